@@ -1,0 +1,1 @@
+"""Numba kernels: arrays in, arrays out. Internal; nothing here imports from mcgen."""
