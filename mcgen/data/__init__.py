@@ -1,0 +1,1 @@
+"""Observed data: samples, and the files they are read from."""

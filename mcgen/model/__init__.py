@@ -1,0 +1,1 @@
+"""Plain descriptions of a question: design, family, statistic. Loads neither Numba nor SciPy."""

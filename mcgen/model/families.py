@@ -1,0 +1,139 @@
+"""The registry of named families.
+
+A family that can be fitted is a standard law for y = x or y = log x, with two slots: the
+*spread* (the scale of y, or the shape of a law that has one) and the *centre* (y's location).
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ..errors import InputError
+from ..kernels import codes
+from . import checks
+
+_UNBOUNDED = ("mean", "meanlog", "loc", "low", "high")
+
+
+class Slot(NamedTuple):
+    """The parameter that fills a slot, and the maps from it and back to it."""
+
+    name: str
+    forward: Callable[[float], float] = float
+    back: Callable[[float], float] = float
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """A named family. A slot holds a parameter, or a constant."""
+
+    name: str
+    parameters: tuple[str, ...]
+    scipy: Callable[..., Any]  # (scipy.stats, **parameters) -> frozen distribution
+    law: int | None = None  # None: the parameters must be given
+    logged: bool = False
+    spread: Slot | float = 1.0
+    centre: Slot | float = 0.0
+    defaults: Mapping[str, float] = field(default_factory=dict)  # these are never estimated
+
+    def freeze(self, values: Mapping[str, float]) -> Any:
+        """The SciPy distribution with these parameters."""
+        from scipy import stats
+
+        return self.scipy(stats, **values)
+
+    def check(self, values: Mapping[str, float] | None) -> dict[str, float]:
+        """Some or all of the parameters, checked."""
+        checked = parameter_values(values, self.name, self.parameters)
+        for name, value in checked.items():
+            if name not in _UNBOUNDED and value <= 0:
+                raise InputError(f"{self.name}'s {name} must be positive, not {value:g}")
+        if checked.get("low", -math.inf) >= checked.get("high", math.inf):
+            raise InputError(f"{self.name}'s low must be below its high")
+        if abs(checked.get("meanlog", 0)) > 700:
+            raise InputError(f"meanlog is the mean of log x: {checked['meanlog']:g} is too large")
+        return checked
+
+
+def parameter_values(
+    values: Mapping[str, float] | None, family: str, names: tuple[str, ...]
+) -> dict[str, float]:
+    """Finite values for known parameter names."""
+    if not isinstance(values, Mapping | None):
+        raise InputError(f"parameters must be a mapping of names to numbers, not {values!r}")
+    for name in values or {}:
+        if name not in names:
+            raise checks.unknown(f"{family} parameter", name, names)
+    return {name: checks.number(value, name) for name, value in (values or {}).items()}
+
+
+def _reciprocal(value: float) -> float:
+    return 1 / value
+
+
+def _v_shape(stats: Any, power: float) -> Any:
+    from .vshape import VShape
+
+    return VShape(a=0.0, b=1.0, name="vshape")(power)
+
+
+_LOG_SCALE = Slot("scale", math.log, math.exp)
+_INVERSE_SHAPE = Slot("shape", _reciprocal, _reciprocal)
+_PLAIN: dict[str, Any] = {"spread": Slot("scale"), "centre": Slot("loc")}
+
+_ALL = (
+    Family("uniform", ("low", "high"), lambda s, low, high: s.uniform(low, high - low)),
+    Family(
+        "normal", ("mean", "sd"), lambda s, mean, sd: s.norm(mean, sd),
+        codes.NORMAL, spread=Slot("sd"), centre=Slot("mean"),
+    ),
+    Family(
+        "lognormal", ("meanlog", "sdlog"),
+        lambda s, meanlog, sdlog: s.lognorm(sdlog, scale=math.exp(meanlog)),
+        codes.NORMAL, logged=True, spread=Slot("sdlog"), centre=Slot("meanlog"),
+    ),
+    Family(
+        "exponential", ("scale",), lambda s, scale: s.expon(scale=scale),
+        codes.GUMBEL_MIN, logged=True, centre=_LOG_SCALE,
+    ),
+    Family(
+        "weibull", ("shape", "scale", "loc"),
+        lambda s, shape, scale, loc: s.weibull_min(shape, loc, scale),
+        codes.GUMBEL_MIN, logged=True, spread=_INVERSE_SHAPE, centre=_LOG_SCALE,
+        defaults={"loc": 0.0},
+    ),
+    Family(
+        "gumbel_min", ("loc", "scale"), lambda s, loc, scale: s.gumbel_l(loc, scale),
+        codes.GUMBEL_MIN, **_PLAIN,
+    ),
+    Family(
+        "gumbel_max", ("loc", "scale"), lambda s, loc, scale: s.gumbel_r(loc, scale),
+        codes.GUMBEL_MAX, **_PLAIN,
+    ),
+    Family(
+        "logistic", ("loc", "scale"), lambda s, loc, scale: s.logistic(loc, scale),
+        codes.LOGISTIC, **_PLAIN,
+    ),
+    Family(
+        "loglogistic", ("shape", "scale"), lambda s, shape, scale: s.fisk(shape, scale=scale),
+        codes.LOGISTIC, logged=True, spread=_INVERSE_SHAPE, centre=_LOG_SCALE,
+    ),
+    Family(
+        "gamma", ("shape", "scale"), lambda s, shape, scale: s.gamma(shape, scale=scale),
+        codes.GAMMA, logged=True, spread=Slot("shape"), centre=_LOG_SCALE,
+    ),
+    Family(
+        "chi2", ("df",), lambda s, df: s.chi2(df),
+        codes.GAMMA, logged=True, spread=Slot("df", lambda df: df / 2, lambda shape: 2 * shape),
+        centre=math.log(2),
+    ),
+    Family(
+        "pareto", ("shape", "scale"), lambda s, shape, scale: s.lomax(shape, scale=scale),
+        codes.PARETO, logged=True, spread=Slot("shape"), centre=_LOG_SCALE,
+    ),
+    Family("beta", ("a", "b"), lambda s, a, b: s.beta(a, b)),
+    Family("vshape", ("power",), _v_shape),
+)  # fmt: skip
+
+FAMILIES = {family.name: family for family in _ALL}

@@ -1,0 +1,99 @@
+"""What the user's `dist` and `known_params` say: a family, and what is left to estimate."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError
+from . import checks
+from .families import FAMILIES, Family, Slot, parameter_values
+
+Parameters = Mapping[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    """A named family, another SciPy family, a fully specified distribution, or none at all."""
+
+    name: str
+    known: dict[str, float] = field(default_factory=dict)
+    free: tuple[str, ...] = ()
+    family: Family | None = None
+    generic: Any = None  # a SciPy family that has no kernel
+    given: Any = None  # a frozen distribution or a CDF
+
+    def check(self, values: Parameters | None) -> dict[str, float]:
+        """Values for some of the estimated parameters, checked."""
+        for name in values or {}:
+            if name in self.known or not self.free:
+                raise InputError(f"{name} is not estimated, so there is nothing to simulate it at")
+        if self.family:
+            return self.family.check(values)
+        return parameter_values(values, self.name, self.free)
+
+    def parameters(self, estimates: Parameters) -> dict[str, float]:
+        """Known and estimated values together, in the family's order."""
+        values = {**self.known, **estimates}
+        order = self.family.parameters if self.family else scipy_parameters(self.generic)
+        return {name: values[name] for name in order if name in values}
+
+    def freeze(self, estimates: Parameters) -> Any:
+        """The distribution with these values for the estimated parameters."""
+        if self.family:
+            return self.family.freeze(self.parameters(estimates))
+        return self.generic(**self.parameters(estimates)) if self.generic else self.given
+
+    def slot(self, slot: Slot | float) -> float | None:
+        """The slot's value, or None if it is estimated."""
+        if not isinstance(slot, Slot):
+            return slot
+        return slot.forward(self.known[slot.name]) if slot.name in self.known else None
+
+    def unconstrained(self) -> "Hypothesis":
+        """The same named family with everything estimated that can be."""
+        defaults = self.family.defaults if self.family else {}
+        return hypothesis(self.name, {name: self.known[name] for name in defaults})
+
+
+def scipy_parameters(family: Any) -> tuple[str, ...]:
+    """The parameter names of a SciPy family, in its order."""
+    if family is None:
+        return ()
+    return (*(family.shapes or "").replace(",", " ").split(), "loc", "scale")
+
+
+def hypothesis(dist: Any, known_params: Parameters | None = None) -> Hypothesis:
+    """Check `dist` and `known_params`."""
+    if isinstance(dist, str):
+        name = dist.strip().lower()
+        if name in FAMILIES:
+            return _named(FAMILIES[name], known_params)
+        from scipy import stats
+
+        if not isinstance(getattr(stats, name, None), stats.rv_continuous):
+            raise checks.unknown("family", dist, [*FAMILIES, "or a continuous one of scipy.stats"])
+        dist = getattr(stats, name)
+    if any(base.__name__ == "rv_continuous" for base in type(dist).__mro__):
+        names = scipy_parameters(dist)
+        known = parameter_values(known_params, dist.name, names)
+        free = tuple(name for name in names if name not in known)
+        return Hypothesis(dist.name, known, free, generic=dist)
+    if known_params:
+        raise InputError("known parameters go with a family's name, and none was given")
+    if dist is None:
+        return Hypothesis("any continuous distribution")
+    if not (callable(dist) or hasattr(dist, "cdf")):
+        raise InputError(f"dist must be a family's name, a distribution or a CDF, not {dist!r}")
+    if not hasattr(dist, "kwds"):
+        return Hypothesis("the given distribution", given=dist)
+    return Hypothesis(dist.dist.name, given=dist)
+
+
+def _named(family: Family, known_params: Parameters | None) -> Hypothesis:
+    known = {**family.defaults, **family.check(known_params)}
+    free = tuple(name for name in family.parameters if name not in known)
+    if free and family.law is None:
+        raise InputError(
+            f"{family.name}'s parameters cannot be estimated: give {' and '.join(free)}"
+        )
+    return Hypothesis(family.name, known, free, family)

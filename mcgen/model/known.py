@@ -1,0 +1,83 @@
+"""Probabilities under a fully specified distribution: a SciPy one, or a plain CDF."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .checks import Floats
+
+
+def log_tails(dist: Any, x: Floats) -> tuple[Floats, Floats]:
+    """log F(x) and log(1 - F(x)). Where `dist` has a density, far tails stay finite."""
+    if type(getattr(dist, "dist", dist)).__module__.endswith("_discrete_distns") or any(
+        base.__name__ in ("rv_discrete", "rv_discrete_frozen", "DiscreteDistribution")
+        for base in type(dist).__mro__
+    ):
+        raise InputError("the distribution is discrete; these tests need a continuous one")
+    with np.errstate(all="ignore"):
+        upper = getattr(dist, "logsf", None) or getattr(dist, "logccdf", None)
+        if upper is None:
+            z = _call_cdf(getattr(dist, "cdf", dist), x)
+            return np.log(z), np.log1p(-z)
+        log_z, log_s = (np.array(tail(x), dtype=np.float64) for tail in (dist.logcdf, upper))
+        if log_z.shape != x.shape or np.ndim(dist.support()[0]):
+            raise InputError("the distribution's parameters must be single numbers, not arrays")
+        if np.isnan(log_z).any() or np.isnan(log_s).any():
+            raise InputError("the distribution's CDF is NaN: are its parameters valid?")
+        for logs, end in zip((log_z, log_s), dist.support(), strict=True):
+            for index in np.flatnonzero(np.isinf(logs) & (x != end)):
+                logs[index] = _integrate_tail(dist, x[index], end)
+    return log_z, log_s
+
+
+def conditional_log_tails(dist: Any, x: Floats, cut: float | None) -> tuple[Floats, Floats]:
+    """The same, given that the value is above `cut`."""
+    if cut is None:
+        return log_tails(dist, x)
+    log_s = log_tails(dist, np.r_[cut, x])[1]
+    if np.isinf(log_s[0]):
+        raise InputError(f"the distribution has no probability above the truncation point {cut:g}")
+    log_s = np.minimum(log_s[1:] - log_s[0], 0.0)
+    return log1mexp(log_s), log_s
+
+
+def log1mexp(x: Floats) -> Floats:
+    """log(1 - exp(x)) for x <= 0, accurate at both ends."""
+    with np.errstate(divide="ignore"):
+        return np.where(x < -1, np.log1p(-np.exp(x)), np.log(-np.expm1(x)))
+
+
+def _call_cdf(cdf: Any, x: Floats) -> Floats:
+    if not callable(cdf):
+        raise InputError(f"dist must be a family's name, a distribution or a CDF, not {cdf!r}")
+    try:
+        z = np.asarray(cdf(x), dtype=np.float64)
+    except (TypeError, ValueError):  # written for one number at a time
+        z = np.array([cdf(value) for value in x.tolist()], dtype=np.float64)
+    if z.shape != x.shape:
+        raise InputError(f"the CDF returned shape {z.shape} for {x.size} values")
+    bad = np.flatnonzero(~((z >= 0) & (z <= 1)))
+    if bad.size:
+        raise InputError(f"the CDF returned {z[bad[0]]:g} at {x[bad[0]]:g}: not a probability")
+    if (np.diff(z[np.argsort(x)]) < -1e-12).any():
+        raise InputError("the CDF decreases: is it a density or a survival function?")
+    return z
+
+
+def _integrate_tail(dist: Any, x: float, end: float) -> float:
+    """The log probability between x and the end of the support, where the CDF underflowed."""
+    from scipy import integrate
+
+    here = float(dist.logpdf(x))
+    step = np.sign(end - x) * min(1e-7 * abs(x), abs(end - x) / 2)
+    fall = here - float(dist.logpdf(x + step))
+    if not (np.isfinite(here) and np.isfinite(fall) and fall > 0):
+        return -np.inf
+    scale = step / fall  # the density falls by about e over this distance
+    with warnings.catch_warnings(action="ignore"):
+        mass = integrate.quad(
+            lambda t: np.exp(dist.logpdf(x + scale * t) - here), 0, min((end - x) / scale, 200)
+        )[0]
+    return here + float(np.log(mass * abs(scale)))

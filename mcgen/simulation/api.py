@@ -1,0 +1,156 @@
+"""The generator's public functions."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..files import PathLike
+from ..kernels.codes import LANES, STATISTIC_COUNT
+from ..model import checks
+from ..model.checks import Floats
+from ..model.design import Design, as_design
+from ..model.hypothesis import Parameters, hypothesis
+from ..model.null import describe, make_cell
+from ..model.statistics import STATISTICS, names
+from .distribution import NullDistribution
+from .effort import make_effort
+from .scheduler import run
+from .store import Checkpoint
+
+
+def simulate(
+    statistics: str | Iterable[str],
+    design: Design | int,
+    *,
+    dist: Any = None,
+    known_params: Parameters | None = None,
+    at: Parameters | None = None,
+    replicates: int | None = None,
+    tolerance: float | None = None,
+    alpha: float | Iterable[float] | None = None,
+    seed: int | None = None,
+    n_jobs: int = -1,
+    checkpoint: PathLike | None = None,
+) -> dict[str, NullDistribution]:
+    """Simulate null distributions, all from the same draws.
+
+    Parameters
+    ----------
+    statistics : str or list of str
+        From ks, ks_plus, ks_minus, ad, cvm, g, kuiper, watson and correlation.
+    design : Design or int
+        An int is a complete sample of that size.
+    dist : str or SciPy family, optional
+        The family that is fitted to each replicate. By default all parameters are known.
+    known_params : dict, optional
+        Parameters of `dist` that are not estimated.
+    at : dict, optional
+        Values of estimated parameters to simulate at, where the null depends on them.
+    replicates : int, optional
+        By default 10**6, or fewer where that would take more than a few seconds.
+    tolerance : float, optional
+        Simulate until the critical values at `alpha` have standard errors this small.
+    alpha : float or list of float, optional
+        The levels that will be read. For a tolerance, by default 0.1, 0.05 and 0.01.
+    seed : int, optional
+        By default 0. One seed gives the same bits for any workers and backend.
+    n_jobs : int
+        Workers, as in joblib: -1 is all cores.
+    checkpoint : path, optional
+        A folder in which progress is kept. The same call goes on from it, and empties it.
+
+    Returns
+    -------
+    dict of str to NullDistribution
+
+    Examples
+    --------
+    >>> nulls = simulate(["ks", "ad"], Design.ranks(15, range(1, 13)), replicates=10**6, seed=1)
+    >>> round(nulls["ks"].critical_value(0.05).value, 2)
+    0.33
+    """
+    question = hypothesis(dist, known_params)
+    cells = [make_cell(name, as_design(design), question, at) for name in names(statistics)]
+    alphas = () if alpha is None else checks.levels(alpha)
+    effort = make_effort(replicates, tolerance, alphas, seed, n_jobs)
+    place = None if checkpoint is None else Checkpoint(Path(checkpoint))
+    tallies = run(cells, effort, checkpoint=place)
+    for cell in cells:
+        if place:
+            place.forget(cell, effort)
+    return {
+        cell.statistic: NullDistribution(cell, describe(cell, question), tallies[cell], effort.seed)
+        for cell in cells
+    }
+
+
+def batch_statistics(
+    statistics: str | Iterable[str], uniforms: ArrayLike, design: Design | None = None
+) -> dict[str, Floats]:
+    """Run the kernels on your own sorted uniforms.
+
+    Parameters
+    ----------
+    statistics : str or list of str
+    uniforms : array of shape (replicates, observed)
+        Each row ascending, from 0 to 1.
+    design : Design, optional
+        A rank or progressive design. By default each row is a complete sample.
+
+    Returns
+    -------
+    dict of str to array of shape (replicates,)
+
+    Examples
+    --------
+    >>> batch_statistics("ks", [[0.1, 0.4, 0.7], [0.5, 0.6, 0.9]])["ks"].round(3).tolist()
+    [0.3, 0.5]
+    """
+    from ..kernels import drivers
+    from .buffers import buffer, fixed_steps
+
+    z = _sorted_uniforms(uniforms)
+    replicates, k = z.shape
+    design = as_design(k if design is None else design)
+    if design.kind not in ("ranks", "progressive"):
+        raise InputError("a batch needs a fixed number of points: a rank or progressive design")
+    if design.observed != checks.points(k):
+        raise InputError(f"the design observes {design.observed} points, but each row has {k}")
+    used = {
+        name: STATISTICS[make_cell(name, design, hypothesis(None)).statistic].code
+        for name in names(statistics)
+    }
+    steps, wanted = fixed_steps(design), sum(1 << code for code in used.values())
+    results = {name: np.empty(replicates) for name in used}
+    size = LANES * max(1, 2**12 // k)
+    for start in range(0, replicates, size):
+        part = z[start : start + size]
+        count, batches = len(part), -(-len(part) // LANES)
+        if count % LANES:
+            part = np.pad(part, ((0, -count % LANES), (0, 0)), "edge")
+        points = buffer(batches * (k + 2)).reshape(batches, k + 2, LANES)
+        points[:, 1:-1], points[:, -1] = part.reshape(batches, LANES, k).swapaxes(1, 2), 1.0
+        out = buffer(STATISTIC_COUNT * batches)
+        drivers.given_points(wanted, out, steps, points)
+        for name, code in used.items():
+            results[name][start : start + size] = out.reshape(STATISTIC_COUNT, -1)[code, :count]
+    return results
+
+
+def _sorted_uniforms(uniforms: ArrayLike) -> Floats:
+    try:
+        z = np.asarray(uniforms, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"uniforms must be a rectangular array of numbers: {error}") from None
+    if z.ndim != 2 or not z.size:
+        raise InputError(f"uniforms must have shape (replicates, observed), not {z.shape}")
+    if not (z.min() >= 0 and z.max() <= 1):
+        where = np.argwhere(~((z >= 0) & (z <= 1)))[0]
+        raise InputError(f"uniforms must be from 0 to 1, but row {where[0]} has {z[*where]}")
+    if (falls := z[:, 1:] < z[:, :-1]).any():
+        raise InputError(f"uniforms must be sorted, but row {falls.any(axis=1).argmax()} is not")
+    return z

@@ -1,0 +1,114 @@
+"""How much to simulate: a number of replicates, or until a standard error is reached."""
+
+import os
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..model import checks
+from ..model.checks import MOST_REPLICATES
+from ..model.null import Cell
+from ..version import DEFAULT_SEED
+from .empirical import Empirical, check_level, replicates_needed
+from .job import cost
+from .tally import Tally
+
+USUAL_LEVELS = (0.1, 0.05, 0.01)
+_DEFAULTS = (10**6, 500_000, 200_000, 10**5, 50_000, 20_000, 10**4, 5000, 2000, 1000)
+_BUDGET = 2e9  # rough nanoseconds for a default run
+_STRETCHED_BUDGET = 3e10  # the same, when a small alpha asks for more
+_WELL_BEYOND = 100
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The checked options of a run."""
+
+    replicates: int | None
+    tolerance: float | None
+    alphas: tuple[float, ...]  # the levels that will be read, and that the tolerance is for
+    seed: int
+    n_jobs: int
+
+    def first_target(self, cell: Cell) -> int:
+        """The replicates to run before looking at the result."""
+        if self.replicates:
+            return self.replicates
+        each = cost(cell.design, cell.model)
+        usual = next((count for count in _DEFAULTS if count * each <= _BUDGET), _DEFAULTS[-1])
+        wanted = max((replicates_needed(alpha, _WELL_BEYOND) for alpha in self.alphas), default=0)
+        if self.tolerance:
+            return min(MOST_REPLICATES, max(usual // 10, wanted))
+        return max(usual, min(wanted, 10 ** int(np.log10(_STRETCHED_BUDGET / each + 1))))
+
+    def check(self, cell: Cell) -> None:
+        """Refuse, before any work, what this effort cannot answer."""
+        checks.points(cell.design.points)
+        for alpha in self.alphas:
+            check_level(alpha, self.first_target(cell))
+
+    def next_target(self, cell: Cell, tally: Tally) -> int:
+        """The replicates that the cell should have next; no more than it has, if it is done.
+
+        A tolerance is judged only on a fixed ladder of counts, so the stopping point does not
+        depend on the workers or on interruptions.
+        """
+        target = self.first_target(cell)
+        if not self.tolerance:
+            return target
+        while target < tally.attempted:
+            target += target // 4
+        if target > tally.attempted or not tally.replicates:
+            return target
+        error = Empirical(tally, cell.has_atoms).quantiles(np.array(self.alphas))[1].max()
+        if error <= self.tolerance:
+            return target
+        needed = target * (error / self.tolerance) ** 2
+        if needed > MOST_REPLICATES:
+            raise InputError(
+                f"a standard error of {self.tolerance:g} for {cell.statistic} needs about "
+                f"{needed:.0e} replicates; the limit is {MOST_REPLICATES:.0e}"
+            )
+        if cell.has_atoms:
+            _check_resolution(cell, tally, self.alphas, self.tolerance)
+        return target + target // 4
+
+
+def _check_resolution(cell: Cell, tally: Tally, alphas: tuple[float, ...], tolerance: float) -> None:
+    binning = Empirical(tally, atoms=True).binning(np.array(alphas)).max()
+    if binning > 0.9 * tolerance:
+        raise InputError(
+            f"this null has atoms, and {cell.statistic} is resolved to {binning:.1e} at best: "
+            "ask for a wider tolerance"
+        )
+
+
+def make_effort(
+    replicates: float | None = None,
+    tolerance: float | None = None,
+    alphas: tuple[float, ...] = (),
+    seed: int | None = None,
+    n_jobs: int = -1,
+) -> Effort:
+    """Check a run's options."""
+    if replicates is not None:
+        if tolerance is not None:
+            raise InputError("give replicates or a tolerance, not both")
+        replicates = checks.whole(replicates, "replicates", 1, MOST_REPLICATES)
+    if tolerance is not None:
+        if checks.number(tolerance, "tolerance") <= 0:
+            raise InputError(f"tolerance must be positive, not {tolerance}")
+        alphas = alphas or USUAL_LEVELS
+    seed = DEFAULT_SEED if seed is None else checks.whole(seed, "seed", 0, 2**63 - 1)
+    if checks.whole(n_jobs, "the number of jobs", -1024, 1024) == 0:
+        raise InputError("the number of jobs cannot be 0: use -1 for all cores")
+    return Effort(replicates, tolerance, alphas, seed, int(n_jobs))
+
+
+def memory_allowance() -> int:
+    """The bytes that all workers together may use: half of the machine's."""
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // 2
+    except (AttributeError, ValueError):  # Windows
+        return 4 * 2**30

@@ -1,0 +1,100 @@
+"""Quantiles and tail probabilities of a tally, with their standard errors."""
+
+import math
+
+import numpy as np
+
+from ..errors import InputError
+from ..model.checks import Floats
+from .tally import Tally
+
+LEAST_BEYOND = 10  # replicates expected beyond a critical value, for its error to mean anything
+ROUNDING = 1e-9  # values this close, relatively, are the same atom
+
+
+def replicates_needed(alpha: float, beyond: int = LEAST_BEYOND) -> int:
+    """The replicates that put this many, on average, on the thinner side of the level."""
+    return math.ceil(min(beyond / min(alpha, 1 - alpha) * (1 - 1e-9), 1e300))
+
+
+def check_level(alpha: float, replicates: int, failed: int = 0) -> None:
+    """Refuse a level that these replicates cannot resolve."""
+    needed = replicates_needed(alpha)
+    if replicates < needed:
+        lost = f" ({failed:,} more could not be fitted)" if failed else ""
+        raise InputError(
+            f"alpha = {alpha:g} needs at least {needed:,} replicates, "
+            f"and there are {replicates:,}{lost}"
+        )
+
+
+class Empirical:
+    """The distribution that a tally describes.
+
+    A bin's count is spread evenly over it. Where the null may have atoms, the count sits at the
+    bin's upper edge instead: a p-value then includes all of an atom, and a critical value lies
+    above all of it. Either way the error that binning may cause is part of the standard error.
+    """
+
+    def __init__(self, tally: Tally, atoms: bool) -> None:
+        self.size, self.atoms, self.tally = tally.replicates, atoms, tally
+        filled = np.flatnonzero(tally.counts)
+        self.counts = tally.counts[filled].astype(np.float64)
+        self.below = np.cumsum(self.counts) - self.counts
+        self.lower = tally.bins.edges(filled + tally.offset)
+        self.upper = tally.bins.edges(filled + tally.offset + 1)
+        if filled.size:
+            self.lower[0] = min(tally.least, self.upper[-1])
+            self.upper[-1] = min(tally.greatest, 1e300)
+        # How far from even a bin may be, judged by its neighbours. Bins double in width at each
+        # power of two, so compare densities.
+        density = np.r_[0.0, self.counts / np.maximum(self.upper - self.lower, 1e-290), 0.0]
+        change = np.abs(np.diff(density)) / np.maximum(density[1:], density[:-1]).clip(1e-300)
+        self.unevenness = np.full(filled.size, 0.5) if atoms else (change[1:] + change[:-1]) / 8
+
+    def _locate(self, below: Floats) -> tuple[Floats, Floats]:
+        """The least x with this many replicates at or under it, and its binning error."""
+        index = np.clip(np.searchsorted(self.below, below, side="left") - 1, 0, None)
+        share = 1.0 if self.atoms else np.clip((below - self.below[index]) / self.counts[index], 0, 1)
+        width = self.upper[index] - self.lower[index]
+        return self.upper[index] - (1 - share) * width, width * self.unevenness[index]
+
+    def quantiles(self, alphas: Floats) -> tuple[Floats, Floats]:
+        """Critical values, at which the p-value falls to alpha, and their standard errors.
+
+        The error is a quarter of the order-statistic interval of two binomial sd each way.
+        """
+        below = self.size + 1 - alphas * (self.size + 1)
+        reach = 2 * np.sqrt(self.size * alphas * (1 - alphas))
+        values, binning = self._locate(below)
+        interval = self._locate(below + reach)[0] - self._locate(below - reach)[0]
+        return values, np.hypot(interval / 4, binning)
+
+    def binning(self, alphas: Floats) -> Floats:
+        """The part of those errors that more replicates may not remove."""
+        return self._locate(self.size * (1 - alphas))[1]
+
+    def beyond(self, value: float, strictly: bool = False) -> tuple[float, float]:
+        """How many replicates are at or above the value, and that count's binning error."""
+        if self.atoms and math.isfinite(value):
+            value += (ROUNDING * abs(value) + 1e-15) * (1 if strictly else -1)
+        index = int(np.searchsorted(self.upper, value, side="left"))
+        if index == len(self.upper):
+            return 0.0, 0.0
+        after = self.size - self.below[index]
+        if value <= self.lower[index]:
+            return float(after), 0.0
+        if self.atoms:
+            # Only what an even neighbour holds can lie under the value: the rest is the atom.
+            near = self.counts[max(index - 1, 0) : index + 2]
+            return float(after), float(near.min()) / 2 if near.size == 3 else 0.0
+        share = (value - self.lower[index]) / (self.upper[index] - self.lower[index])
+        count = self.counts[index]
+        return float(after - share * count), float(count * self.unevenness[index])
+
+    def pvalue(self, value: float) -> tuple[float, float, bool]:
+        """(k + 1) / (B + 1), its standard error, and whether the value was beyond every replicate."""
+        count, binning = self.beyond(value)
+        p = (count + 1) / (self.size + 1)
+        error = math.hypot(math.sqrt(p * (1 - p) / self.size), binning / self.size)
+        return p, error, count == 0

@@ -1,0 +1,151 @@
+"""The scheduler: shards go to joblib, and their tallies are merged in order.
+
+Merging in order keeps every tally a prefix of its stream, which is all a checkpoint needs.
+"""
+
+import contextlib
+import time
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from ..model.null import Cell
+from ..version import STREAM_VERSION
+from .effort import Effort, memory_allowance
+from .job import Job, can_sweep, cost
+from .progress import progress_bar
+from .store import Checkpoint
+from .tally import PILOT, Tally, place_bins
+
+if TYPE_CHECKING:
+    from .quantiles import Tabulation
+
+_SAVE_EVERY = 2.0  # seconds
+_Range = tuple[Job, int, int]
+
+
+def run(
+    cells: Iterable[Cell],
+    effort: Effort,
+    *,
+    checkpoint: Checkpoint | None = None,
+    earlier: Mapping[Cell, Tally] | None = None,
+    alternative: "Tabulation | None" = None,
+) -> dict[Cell, Tally]:
+    """Simulate the cells, going on from the checkpoint or from `earlier` tallies."""
+    cells = list(dict.fromkeys(cells))
+    tallies = {}
+    for cell in cells:
+        effort.check(cell)
+        found = [checkpoint and checkpoint.load(cell, effort), (earlier or {}).get(cell)]
+        if starts := [tally for tally in found if tally]:
+            tallies[cell] = max(starts, key=lambda tally: tally.attempted)
+    tallies |= _pilots([cell for cell in cells if cell not in tallies], effort.seed)
+
+    unsaved: set[Cell] = set()
+    saved_at = time.monotonic()
+
+    def save() -> None:
+        nonlocal saved_at
+        while checkpoint and unsaved:
+            cell = unsaved.pop()
+            checkpoint.save(cell, effort, tallies[cell])
+        saved_at = time.monotonic()
+
+    try:
+        while ranges := _outstanding(tallies, effort, alternative):
+            with contextlib.closing(_results(ranges, tallies, effort.n_jobs)) as results:
+                for job, parts in results:
+                    for cell, part in zip(job.cells, parts, strict=True):
+                        tallies[cell] += part
+                        unsaved.add(cell)
+                    if time.monotonic() - saved_at > _SAVE_EVERY:
+                        save()
+    except KeyboardInterrupt:
+        save()
+        raise
+    if checkpoint and checkpoint.required:
+        save()
+    return tallies
+
+
+def _jobs(cells: Iterable[Cell], seed: int, alternative: "Tabulation | None" = None) -> list[Job]:
+    """Group cells by the draws they can share."""
+    by_null: dict[Any, list[Cell]] = defaultdict(list)
+    for cell in cells:
+        by_null[cell.design, cell.model].append(cell)
+    groups, sweep = [], []
+    for group in by_null.values():
+        if len(group) == 1 and can_sweep(group[0]) and not alternative:
+            sweep += group
+        else:
+            groups.append(group)
+    if sweep:
+        groups.append(sorted(sweep, key=lambda cell: cell.design.n))
+    return [Job(tuple(group), seed, alternative) for group in groups]
+
+
+def _pilots(cells: list[Cell], seed: int) -> dict[Cell, Tally]:
+    """Empty tallies with their bins placed. This also compiles the kernels, on this thread."""
+    from .shard import raw_values
+
+    tallies = {}
+    for job in _jobs(cells, seed):
+        pilots = raw_values(job, 4 if job.cells[0].model.generic else PILOT)
+        for cell, pilot in zip(job.cells, pilots, strict=True):
+            tallies[cell] = Tally(place_bins(cell, pilot))
+    return tallies
+
+
+def _outstanding(
+    tallies: dict[Cell, Tally], effort: Effort, alternative: "Tabulation | None"
+) -> list[_Range]:
+    by_range: dict[tuple[int, int], list[Cell]] = defaultdict(list)
+    for cell, tally in tallies.items():
+        if (target := effort.next_target(cell, tally)) > tally.attempted:
+            by_range[tally.attempted, target].append(cell)
+    return [
+        (job, start, stop)
+        for (start, stop), cells in by_range.items()
+        for job in _jobs(cells, effort.seed, alternative)
+    ]
+
+
+def _work(job: Job, replicates: int) -> float:
+    return replicates * cost(job.cells[-1].design, job.cells[-1].model)
+
+
+def _results(
+    ranges: list[_Range], tallies: dict[Cell, Tally], n_jobs: int
+) -> Generator[tuple[Job, list[Tally]]]:
+    """Each shard's tallies, in order."""
+    import joblib
+
+    from .shard import run_shard
+
+    most = max(1, memory_allowance() // max(job.memory for job, _, _ in ranges))
+    prefer = "processes" if any(job.cells[0].model.generic for job, _, _ in ranges) else "threads"
+    bins = {job: [tallies[cell].bins for cell in job.cells] for job, _, _ in ranges}
+    workers = joblib.effective_n_jobs(n_jobs)
+
+    def shards() -> Iterator[_Range]:
+        for job, start, stop in ranges:
+            yield from ((job, *shard) for shard in job.shards(start, stop, workers))
+
+    delayed: Callable[..., Any] = joblib.delayed(run_shard)
+    calls = (delayed(STREAM_VERSION, job, bins[job], *span) for job, *span in shards())
+    if len(list(islice(shards(), 2))) == 1:
+        results = (function(*arguments) for function, arguments, _ in calls)
+    else:
+        parallel = joblib.Parallel(min(workers, most), prefer=prefer, return_as="generator")
+        results = parallel(calls)
+    try:
+        with progress_bar(sum(_work(job, stop - start) for job, start, stop in ranges)) as advance:
+            for parts, (job, start, stop) in zip(results, shards(), strict=True):
+                yield job, parts
+                advance(_work(job, stop - start))
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # joblib warns of the shards it drops
+            results.close()

@@ -1,0 +1,153 @@
+"""Tallies on disk, as checkpoints and in the user's cache.
+
+Each is one checksummed file, written atomically, so processes need no locks. A file that is
+missing or damaged is simply not there: its replicates are simulated again, to the same bits.
+"""
+
+import contextlib
+import hashlib
+import json
+import os
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import SimulationError
+from ..files import write_atomically
+from ..model.null import Cell
+from ..version import STREAM_VERSION
+from .effort import Effort
+from .tally import Bins, Tally
+
+_SUFFIX = ".counts"
+_DEFAULT_CACHE_MB = 200.0
+
+
+def _name(cell: Cell, seed: int, goal: object) -> str:
+    identity = json.dumps([STREAM_VERSION, cell.key, seed, goal])
+    return hashlib.sha256(identity.encode()).hexdigest()[:40] + _SUFFIX
+
+
+def _encode(name: str, tally: Tally) -> bytes:
+    head = [tally.bins, tally.attempted, tally.failed, tally.least, tally.greatest, tally.offset]
+    by_byte = tally.counts.astype("<i8").view(np.uint8).reshape(-1, 8).T  # compresses better
+    body = zlib.compress(json.dumps(head).encode() + b"\n" + by_byte.tobytes(), 1)
+    return hashlib.sha256(name.encode() + body).digest() + body
+
+
+def _read(path: Path) -> Tally | None:
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return None
+    if hashlib.sha256(path.name.encode() + content[32:]).digest() != content[:32]:
+        return None
+    head, _, data = zlib.decompress(content[32:]).partition(b"\n")
+    bins, attempted, failed, least, greatest, offset = json.loads(head)
+    counts = np.frombuffer(data, np.uint8).reshape(8, -1).T.copy().view("<i8").ravel()
+    return Tally(Bins(*bins), attempted, failed, least, greatest, offset, counts)
+
+
+def _own_files(folder: Path) -> list[Path]:
+    """Tallies, and temporary files that a killed process left."""
+    return [*folder.glob("?" * 40 + _SUFFIX), *folder.glob("." + "?" * 32 + ".tmp")]
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """A folder of unfinished work. If `required`, failing to write it stops the run."""
+
+    folder: Path
+    required: bool = True
+
+    def _path(self, cell: Cell, effort: Effort) -> Path:
+        goal = ["partial", effort.first_target(cell)]
+        goal += [effort.tolerance, effort.alphas] if effort.tolerance else []
+        return self.folder / _name(cell, effort.seed, goal)
+
+    def load(self, cell: Cell, effort: Effort) -> Tally | None:
+        return _read(self._path(cell, effort))
+
+    def save(self, cell: Cell, effort: Effort, tally: Tally) -> None:
+        path = self._path(cell, effort)
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            write_atomically(path, _encode(path.name, tally), replace=True, durable=False)
+        except OSError as error:
+            if self.required:
+                raise SimulationError(
+                    f"could not write the checkpoint in {self.folder}: {error.strerror}. "
+                    "Once that is mended, the same command goes on from what was saved."
+                ) from error
+
+    def forget(self, cell: Cell, effort: Effort) -> None:
+        with contextlib.suppress(OSError):
+            self._path(cell, effort).unlink()
+
+    def remove(self) -> None:
+        """Delete the tallies, and the folder if it held nothing else."""
+        with contextlib.suppress(OSError):
+            for path in _own_files(self.folder):
+                path.unlink()
+            self.folder.rmdir()
+
+
+@dataclass(frozen=True)
+class Cache:
+    """Finished tallies. Past its limit, those used least recently are deleted."""
+
+    folder: Path
+    limit: float  # bytes
+
+    @classmethod
+    def of_user(cls) -> "Cache":
+        """The cache that MCGEN_CACHE_DIR and MCGEN_CACHE_MB describe."""
+        import platformdirs
+
+        folder = os.environ.get("MCGEN_CACHE_DIR") or platformdirs.user_cache_dir("mcgen")
+        try:
+            megabytes = float(os.environ.get("MCGEN_CACHE_MB", _DEFAULT_CACHE_MB))
+        except ValueError:
+            megabytes = _DEFAULT_CACHE_MB
+        return cls(Path(folder), megabytes * 1e6)
+
+    @property
+    def checkpoint(self) -> Checkpoint | None:
+        """Where a run that has no checkpoint of its own keeps its place."""
+        return Checkpoint(self.folder, required=False) if self.limit > 0 else None
+
+    def load(self, cell: Cell, seed: int, replicates: int) -> Tally | None:
+        path = self.folder / _name(cell, seed, replicates)
+        tally = _read(path) if self.limit > 0 else None
+        if tally:
+            with contextlib.suppress(OSError):
+                os.utime(path)
+        return tally
+
+    def save(self, tallies: dict[Cell, Tally], seed: int) -> None:
+        if not self.limit > 0:
+            return
+        with contextlib.suppress(OSError):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            for cell, tally in tallies.items():
+                if not cell.model.generic:  # its name may not identify a user's own family
+                    name = _name(cell, seed, tally.attempted)
+                    content = _encode(name, tally)
+                    write_atomically(self.folder / name, content, replace=True, durable=False)
+        self._trim()
+
+    def _trim(self) -> None:
+        files = []
+        with contextlib.suppress(OSError):
+            for path in _own_files(self.folder):
+                with contextlib.suppress(FileNotFoundError):  # another process is trimming too
+                    status = path.stat()
+                    files.append((status.st_mtime, status.st_size, path))
+            excess = sum(size for _, size, _ in files) - self.limit
+            for _, size, path in sorted(files):
+                if excess <= 0:
+                    break
+                path.unlink(missing_ok=True)
+                excess -= size

@@ -1,0 +1,1 @@
+"""Quantile tables on disk, and the lookup that serves them."""

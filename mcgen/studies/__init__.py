@@ -1,0 +1,1 @@
+"""Work built on the generator: audits of printed tables, power and throughput."""
