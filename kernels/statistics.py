@@ -26,6 +26,7 @@ from .lanes import (
 )
 
 _SUPREMA = (1 << KS) | (1 << KS_PLUS) | (1 << KS_MINUS) | (1 << KUIPER)
+_QUADRATIC = (1 << CVM) | (1 << WATSON)
 _SERIES = tuple((-1.0) ** m / (m + 3) for m in range(10))
 
 
@@ -76,6 +77,20 @@ def quadratic(steps: Steps, z: Array, k: int, centred: bool) -> tuple[Lanes, Lan
     return cvm, maximum(0.0, cvm - 0.25 * steps.n * area * area / span)
 
 
+@routine
+def complete_distances(z: Array, n: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """D+, D-, Cramér-von Mises and Watson for a complete sample, from z[i] - (i - 1/2) / n."""
+    least, greatest = lanes(1.0), lanes(-1.0)
+    total = square = lanes(0.0)
+    step = 1.0 / n
+    for j in range(1, n + 1):
+        distance = row(z, j) - (j - 0.5) * step
+        least, greatest = minimum(least, distance), maximum(greatest, distance)
+        total, square = total + distance, fma(distance, distance, square)
+    cvm = square + step / 12.0
+    return 0.5 * step - least, 0.5 * step + greatest, cvm, cvm - step * total * total
+
+
 @inline
 def _over_distance(start: Lanes, rise: Lanes, r: Lanes) -> Lanes:
     """The integral of (start + rise u)² r / (1 + r u) over 0 < u < 1."""
@@ -115,12 +130,35 @@ def anderson_darling_by_segments(steps: Steps, z: Array, s: Array | None, k: int
 
 
 @routine
-def anderson_darling_by_products(steps: Steps, z: Array, s: Array | None, k: int) -> Lanes:
-    """Anderson-Darling for adjacent ranks i, with a few logs for the whole sample.
+def anderson_darling_complete(z: Array, s: Array | None, n: int) -> Lanes:
+    """-n - Σ (2i - 1) log(z[i] s[n + 1 - i]) / n, with one log for the whole sample.
 
-    The weights in Σ (2i - 1) log z + (2(n - i) + 1) log s are linear in i, so the sum is the
-    log of a product of running products. Exponents are set aside every four points.
+    The weights are linear in i, so the sum is the log of a product of running products.
+    Exponents are set aside every four points.
     """
+    product = nested = lanes(1.0)
+    product_power = nested_power = lanes(0.0)
+    for m in range(n % 4):
+        product *= row(z, n - m) * _above(z, s, m + 1)
+        nested *= product
+    nested, nested_power = split(nested)
+    product, product_power = split(product)
+    for chunk in range(n // 4):
+        for offset in range(4):
+            m = n % 4 + 4 * chunk + offset
+            product *= row(z, n - m) * _above(z, s, m + 1)
+            nested *= product
+        nested, power = split(nested)
+        nested_power += fma(product_power, 4.0, power)
+        product, power = split(product)
+        product_power += power
+    logs = fma(2.0 * nested_power - product_power, LN2, log(nested * nested / product))
+    return -n - logs * (1.0 / n)
+
+
+@routine
+def anderson_darling_by_products(steps: Steps, z: Array, s: Array | None, k: int) -> Lanes:
+    """The same device for one run of ranks i, on Σ (2i - 1) log z + (2(n - i) + 1) log s."""
     below = above = nested = lanes(1.0)
     below_power = above_power = nested_power = lanes(0.0)
     for chunk in range(0, k, 4):
@@ -137,9 +175,6 @@ def anderson_darling_by_products(steps: Steps, z: Array, s: Array | None, k: int
         above_power += power
 
     n, first, last = steps.n, steps.first_rank, steps.first_rank + k - 1
-    if k == n:
-        power = 2.0 * nested_power - below_power - above_power
-        return -n - fma(power, LN2, log(nested * nested / (below * above))) * (1.0 / n)
     weighted = 2.0 * fma(nested_power, LN2, log(nested))
     weighted += (2.0 * (last - k) - 1.0) * fma(below_power, LN2, log(below))
     weighted += (2.0 * (n - first - k) + 1.0) * fma(above_power, LN2, log(above))
@@ -196,25 +231,33 @@ def evaluate(
     wanted: int, steps: Steps, z: Array, s: Array | None, k: int, out: Array, batch: int
 ) -> None:
     """Store each statistic whose bit is set in `wanted`. Without `s`, 1 - z stands for it."""
+    complete = steps.first_rank > 0 and k == steps.n
+    plus = minus = cvm = watson = lanes(0.0)
+    if complete and wanted & (_SUPREMA | _QUADRATIC):
+        plus, minus, cvm, watson = complete_distances(z, k)
     if wanted & _SUPREMA:
-        plus, minus = suprema(steps, z, k)
+        if not complete:
+            plus, minus = suprema(steps, z, k)
         store(out, KS, batch, maximum(plus, minus))
         if wanted & (_SUPREMA - (1 << KS)):
             store(out, KS_PLUS, batch, plus)
             store(out, KS_MINUS, batch, minus)
             store(out, KUIPER, batch, plus + minus)
-    if wanted & ((1 << CVM) | (1 << WATSON)):
+    if wanted & _QUADRATIC:
         centred = wanted & (1 << WATSON) > 0
-        cvm, watson = quadratic(steps, z, k, centred)
+        if not complete:
+            cvm, watson = quadratic(steps, z, k, centred)
         store(out, CVM, batch, cvm)
         if centred:
             store(out, WATSON, batch, watson)
     if wanted & (1 << AD):
         # Four points multiply up to twenty factors: none may be small enough to underflow.
         extreme = minimum(row(z, 1), _above(z, s, k)) < 1e-14
-        if steps.first_rank > 0 and not any_lane(extreme):
-            store(out, AD, batch, anderson_darling_by_products(steps, z, s, k))
-        else:
+        if steps.first_rank == 0 or any_lane(extreme):
             store(out, AD, batch, anderson_darling_by_segments(steps, z, s, k))
+        elif complete:
+            store(out, AD, batch, anderson_darling_complete(z, s, k))
+        else:
+            store(out, AD, batch, anderson_darling_by_products(steps, z, s, k))
     if wanted & (1 << G):
         store(out, G, batch, chen(steps, z, k))

@@ -1,1 +1,1 @@
-"""Data files: the shipped tables, the recipe that makes them, and published figures."""
+"""The shipped tables, the recipe that makes them, and published figures for the audit."""

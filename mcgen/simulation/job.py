@@ -38,7 +38,8 @@ class Job:
         """Ranges of replicates that take 20 ms to half a second. They do not affect results."""
         last = self.cells[-1]
         each = cost(last.design, last.model) + 2 * len(self.cells)
-        wanted = min(max(2e7, each * (stop - start) / (32 * workers)), 5e8)
+        count = 4 if workers == 1 else 24 * workers  # so that no worker idles for long at the end
+        wanted = min(max(2e7, each * (stop - start) / count), 5e8)
         least = 1 if last.model.generic else 4 * codes.LANES
         size = max(least, 1 << max(0, int(wanted / each).bit_length() - 1))
         for edge in range(start - start % size, stop, size):
