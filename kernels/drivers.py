@@ -197,9 +197,16 @@ def suspended_design(
 
 
 @kernel
-def fit_batch(model: Model, shape: float | None, data: Data, k: int, out: Array) -> None:
-    """Fit the caller's data with the simulation's estimator: a, b and the log-likelihood."""
+def fit_batch(
+    model: Model, shape: float | None, data: Data, k: int, cut: float, s: Array, out: Array
+) -> None:
+    """Fit the caller's data with the simulation's estimator: a, b and the log-likelihood.
+
+    As many rows of y as `s` has are then replaced by their fitted probabilities.
+    """
     a, b, value = fitting.fit(model, data, k, shape)
     put(out, 0, a)
     put(out, 1, b)
     put(out, 2, value)
+    a, b = where(value == value, a, 1.0), where(value == value, b, 0.0)
+    fitting.to_probabilities(model.law, shape, a, b, data.y, s, range(len(s)), cut)

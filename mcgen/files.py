@@ -3,10 +3,13 @@
 import os
 import uuid
 from pathlib import Path
+from typing import BinaryIO
 
 from .errors import InputError, SimulationError
 
 PathLike = str | os.PathLike[str]
+
+MOST_BYTES = 10**9
 
 
 def write_atomically(path: Path, content: bytes, *, replace: bool, durable: bool = True) -> None:
@@ -36,7 +39,9 @@ def check_target(path: PathLike, overwrite: bool) -> Path:
     if target.is_dir():
         raise InputError(f"{target} is a folder")
     if target.exists() and not overwrite:
-        raise InputError(f"{target} already exists; to replace it, use --overwrite (overwrite=True)")
+        raise InputError(
+            f"{target} already exists; to replace it, use --overwrite (overwrite=True)"
+        )
     if not target.parent.is_dir():
         raise InputError(f"the folder {target.parent} does not exist")
     if not os.access(target.parent, os.W_OK):
@@ -60,6 +65,23 @@ def write_output(path: PathLike, content: bytes, overwrite: bool) -> None:
 def read_input(path: PathLike) -> bytes:
     """The bytes of a file that the user named."""
     try:
-        return Path(path).read_bytes()
+        if os.path.getsize(path) <= MOST_BYTES:
+            with open(path, "rb") as file:
+                return read_stream(file, os.fspath(path))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+    raise _too_large(os.fspath(path))
+
+
+def read_stream(stream: BinaryIO, name: str) -> bytes:
+    """The bytes of a stream, which may never end."""
+    parts, size = [], 0
+    while part := stream.read(2**24):
+        parts.append(part)
+        if (size := size + len(part)) > MOST_BYTES:
+            raise _too_large(name)
+    return b"".join(parts)
+
+
+def _too_large(name: str) -> InputError:
+    return InputError(f"{name} is larger than the limit of {MOST_BYTES:,} bytes")

@@ -1,6 +1,8 @@
 """Checks made once, where input enters, and the size limits."""
 
 import difflib
+import importlib
+import itertools
 import math
 from collections.abc import Iterable
 from numbers import Real
@@ -47,14 +49,24 @@ def probability(value: Any, name: str) -> float:
 
 def levels(alphas: float | Iterable[float]) -> tuple[float, ...]:
     """One or more significance levels."""
-    given = list(alphas) if isinstance(alphas, Iterable) and np.ndim(alphas) else [alphas]  # type: ignore[arg-type]
-    if not given:
-        raise InputError("no alpha was given")
-    return tuple(dict.fromkeys(probability(alpha, "alpha") for alpha in given))
+    return tuple(dict.fromkeys(probability(alpha, "alpha") for alpha in several(alphas, "alpha")))
 
 
-def vector(values: ArrayLike, name: str) -> Floats:
-    """A one-dimensional copy of finite floats, possibly empty."""
+def several(given: Any, name: str) -> list[Any]:
+    """One thing or a grid of them, as a list that is not empty."""
+    one = (
+        isinstance(given, str) or not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0
+    )
+    found = [given] if one else list(itertools.islice(given, MOST_CELLS + 1))
+    if not found:
+        raise InputError(f"no {name} was given")
+    if len(found) > MOST_CELLS:
+        raise InputError(f"a grid may hold at most {MOST_CELLS:,} of each: too many for {name}")
+    return found
+
+
+def vector(values: ArrayLike, name: str, *, infinite: bool = False) -> Floats:
+    """A one-dimensional copy of floats, possibly empty, and finite unless `infinite` allows."""
     if np.ma.is_masked(values):
         raise InputError(f"{name} has masked entries: remove them, or mark them as censored")
     try:
@@ -65,7 +77,7 @@ def vector(values: ArrayLike, name: str) -> Floats:
         raise InputError(f"{name} must be a list of real numbers: {error}") from None
     if array.ndim != 1:
         raise InputError(f"{name} must be one-dimensional, not of shape {array.shape}")
-    bad = np.flatnonzero(~np.isfinite(array))
+    bad = np.flatnonzero(np.isnan(array) if infinite else ~np.isfinite(array))
     if bad.size:
         what = "NaN" if np.isnan(array[bad[0]]) else "infinite"
         raise InputError(f"{name} must be finite, but entry {bad[0] + 1} is {what}")
@@ -93,6 +105,16 @@ def points(count: int) -> int:
     if count > MOST_POINTS:
         raise InputError(f"this needs {count:,} points a sample; the limit is {MOST_POINTS:,}")
     return count
+
+
+def optional(module: str, extra: str) -> Any:
+    """Import a module that an extra provides."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise InputError(
+            f"this needs {module.partition('.')[0]}: install mcgen-gof with its extra [{extra}]"
+        ) from None
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:

@@ -1,6 +1,7 @@
 """A design says which of n units are observed. It is plain data, on the probability scale."""
 
 import hashlib
+import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -71,12 +72,19 @@ class Design:
     def complete(cls, n: int) -> "Design":
         """All n units are observed."""
         n = checks.whole(n, "n", 1, MOST_UNITS)
-        return cls(n=n, kind="ranks", runs=((1, n),))
+        return one_run(n, 1, n)
 
     @classmethod
     def ranks(cls, n: int, ranks: Iterable[int]) -> "Design":
         """Only these ranks, counted from 1, are observed: Type II on either side, or with gaps."""
         n = checks.whole(n, "n", 1, MOST_UNITS)
+        if (
+            isinstance(ranks, range)
+            and ranks.step == 1
+            and ranks
+            and 1 <= ranks[0] <= ranks[-1] <= n
+        ):
+            return one_run(n, ranks[0], ranks[-1])
         ordered = np.sort(checks.whole_vector(ranks, "ranks", 1, n))
         if not ordered.size:
             raise InputError("ranks is empty: at least one must be observed")
@@ -94,7 +102,7 @@ class Design:
             raise InputError("removals is empty: give one number for each failure")
         n = checks.whole(int(removed.sum()) + removed.size, "n", 1, MOST_UNITS)
         if not removed[:-1].any():
-            return cls(n=n, kind="ranks", runs=((1, removed.size),))
+            return one_run(n, 1, removed.size)
         return cls(n=n, kind="progressive", removals=tuple(removed.tolist()))
 
     @classmethod
@@ -112,9 +120,7 @@ class Design:
         return limited(checks.whole(n, "n", 1, MOST_UNITS), float(low), float(high))
 
     @classmethod
-    def multiple(
-        cls, failures: ArrayLike, suspensions: ArrayLike, *, dist: Any = None
-    ) -> "Design":
+    def multiple(cls, failures: ArrayLike, suspensions: ArrayLike, *, dist: Any = None) -> "Design":
         """Suspensions anywhere, as in one observed study. Its null is a conditional bootstrap.
 
         The times are probabilities, or values of `dist`, a frozen distribution or a CDF.
@@ -212,7 +218,9 @@ class Design:
             parts.append(f"truncated at hazard {self.cut_hazard:.12g}")
         return "; ".join(parts)
 
-    def __str__(self) -> str:
+    @property
+    def pattern(self) -> str:
+        """The pattern in a few words."""
         if self.kind == "type1":
             sides = [f"below F = {self.left:.4g}"] if self.left > 0 else []
             sides += [f"above F = {self.right:.4g}"] if self.right < 1 else []
@@ -224,7 +232,10 @@ class Design:
             pattern = pattern if len(pattern) < 70 else pattern[:66] + "..."
         if self.cut_hazard:
             pattern += f", after truncation at F = {-math.expm1(-self.cut_hazard):.4g}"
-        return f"n = {self.n:,}, {pattern}"
+        return pattern
+
+    def __str__(self) -> str:
+        return f"n = {self.n:,}, {self.pattern}"
 
     def __repr__(self) -> str:
         return f"<Design: {self}>"
@@ -263,16 +274,36 @@ def as_design(design: Design | int) -> Design:
     return design if isinstance(design, Design) else Design.complete(design)
 
 
-def as_designs(designs: Design | int | Iterable[Design | int]) -> list[Design]:
-    """One design or a grid of them, without repeats."""
-    found: dict[Design, None] = {}
-    for count, design in enumerate(designs if isinstance(designs, Iterable) else [designs]):
-        if count == checks.MOST_CELLS:
-            raise InputError(f"a grid may hold at most {checks.MOST_CELLS:,} designs")
-        found[as_design(design)] = None
-    if not found:
-        raise InputError("no design was given")
-    return list(found)
+def one_run(n: int, first: int, last: int) -> Design:
+    """One run of ranks, without listing them."""
+    return Design(n=n, kind="ranks", runs=((first, last),))
+
+
+def censor_fraction(design: Design, fraction: float) -> Design:
+    """A complete design, stopped when this fraction of its units (to the nearest) is left."""
+    if not 0 <= checks.number(fraction, "a censored fraction") < 1:
+        raise InputError(f"a censored fraction must be from 0 to below 1, not {fraction}")
+    if not design.is_complete:
+        raise InputError("a censored fraction goes with plain sizes, not with another pattern")
+    observed = math.floor(design.n * (1 - fraction) + 0.5 + 1e-9)
+    if not observed:
+        raise InputError(f"censoring {fraction:g} of {design.n} units leaves none to observe")
+    return one_run(design.n, 1, observed)
+
+
+def design_grid(designs: Any, censored: Any = None) -> list[tuple[Design, float | None]]:
+    """One design or several, each at every censored fraction, and with that fraction."""
+    found = [as_design(design) for design in checks.several(designs, "design")]
+    if censored is None:
+        return [(design, None) for design in found]
+    fractions = checks.several(censored, "censored fraction")
+    pairs = checks.several(itertools.product(found, fractions), "design")
+    return [(censor_fraction(design, fraction), float(fraction)) for design, fraction in pairs]
+
+
+def as_designs(designs: Any, censored: Any = None) -> list[Design]:
+    """The designs of that grid, without repeats."""
+    return list(dict.fromkeys(design for design, _ in design_grid(designs, censored)))
 
 
 def _probabilities(values: Any, name: str, dist: Any) -> Floats:

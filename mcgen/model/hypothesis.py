@@ -1,7 +1,8 @@
 """What the user's `dist` and `known_params` say: a family, and what is left to estimate."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 from ..errors import InputError
@@ -35,13 +36,21 @@ class Hypothesis:
         """Known and estimated values together, in the family's order."""
         values = {**self.known, **estimates}
         order = self.family.parameters if self.family else scipy_parameters(self.generic)
-        return {name: values[name] for name in order if name in values}
+        return {name: values[name] for name in order or values if name in values}
 
     def freeze(self, estimates: Parameters) -> Any:
         """The distribution with these values for the estimated parameters."""
         if self.family:
             return self.family.freeze(self.parameters(estimates))
         return self.generic(**self.parameters(estimates)) if self.generic else self.given
+
+    def describe(self, estimates: Parameters) -> str:
+        """The name with the parameters, leaving out those at a default."""
+        defaults = self.family.defaults if self.family else {}
+        shown = [
+            item for item in self.parameters(estimates).items() if item not in defaults.items()
+        ]
+        return ", ".join([self.name, *(f"{name} = {value:.6g}" for name, value in shown)])
 
     def slot(self, slot: Slot | float) -> float | None:
         """The slot's value, or None if it is estimated."""
@@ -51,8 +60,9 @@ class Hypothesis:
 
     def unconstrained(self) -> "Hypothesis":
         """The same named family with everything estimated that can be."""
-        defaults = self.family.defaults if self.family else {}
-        return hypothesis(self.name, {name: self.known[name] for name in defaults})
+        if not (self.family and self.family.law is not None):
+            return self
+        return hypothesis(self.name, {name: self.known[name] for name in self.family.defaults})
 
 
 def scipy_parameters(family: Any) -> tuple[str, ...]:
@@ -86,7 +96,23 @@ def hypothesis(dist: Any, known_params: Parameters | None = None) -> Hypothesis:
         raise InputError(f"dist must be a family's name, a distribution or a CDF, not {dist!r}")
     if not hasattr(dist, "kwds"):
         return Hypothesis("the given distribution", given=dist)
-    return Hypothesis(dist.dist.name, given=dist)
+    values = dict(zip(scipy_parameters(dist.dist), dist.args, strict=False)) | dist.kwds
+    known = {name: float(value) for name, value in values.items() if isinstance(value, Real)}
+    return Hypothesis(dist.dist.name, known, given=dist)
+
+
+def parse_parameters(pairs: Iterable[str]) -> dict[str, float]:
+    """Values from texts such as ``shape=2``."""
+    values: dict[str, float] = {}
+    for pair in pairs:
+        name, _, text = (part.strip() for part in pair.partition("="))
+        if name in values:
+            raise InputError(f"the parameter {name} is given twice")
+        try:
+            values[name] = float(text)
+        except ValueError:
+            raise InputError(f"a parameter is written name=number, not {pair!r}") from None
+    return values
 
 
 def _named(family: Family, known_params: Parameters | None) -> Hypothesis:

@@ -73,6 +73,13 @@ class Key(NamedTuple):
     n: int
     design: str
 
+    @property
+    def has_atoms(self) -> bool:
+        """Whether single values of the statistic can have positive probability."""
+        if " limit " in self.design:  # Type I
+            return self.estimated == "none" or self.statistic in ("ks_plus", "ks_minus")
+        return self.statistic == "kuiper" and not self.design.startswith(("complete", "ranks"))
+
 
 class Cell(NamedTuple):
     """One statistic under one null."""
@@ -87,10 +94,7 @@ class Cell(NamedTuple):
 
     @property
     def has_atoms(self) -> bool:
-        """Whether single values of the statistic can have positive probability."""
-        if self.design.kind == "type1":
-            return not self.model.free or STATISTICS[self.statistic].signed
-        return self.statistic == "kuiper" and self.design.kind != "ranks"
+        return self.key.has_atoms
 
     @property
     def exact(self) -> bool:
@@ -134,7 +138,9 @@ class Null:
     estimator: str | None
     exact: bool
 
-    def __str__(self) -> str:
+    @property
+    def method(self) -> str:
+        """The null in words, apart from its design."""
         fit = "parameters known"
         if self.estimator:
             fit = f"{' and '.join(self.estimated)} estimated by {self.estimator}"
@@ -143,7 +149,10 @@ class Null:
         method = "exact" if self.exact else "parametric bootstrap"
         if self.design.kind == "multiple":
             method = "conditional bootstrap"
-        return f"{self.design}; {self.family}, {fit}; {method}"
+        return f"{self.family}, {fit}; {method}"
+
+    def __str__(self) -> str:
+        return f"{self.design}; {self.method}"
 
 
 def describe(cell: Cell, hypothesis: Hypothesis) -> Null:

@@ -38,10 +38,7 @@ MAIN = ("ks", "ad", "cvm", "g")
 
 def names(statistics: str | Iterable[str]) -> tuple[str, ...]:
     """One name or several, checked and without repeats."""
-    several = isinstance(statistics, Iterable) and not isinstance(statistics, str)
-    given = [str(name).strip().lower() for name in (statistics if several else [statistics])]
-    if not given:
-        raise InputError("no statistic was given")
+    given = [str(name).strip().lower() for name in checks.several(statistics, "statistic")]
     for name in given:
         if name not in PUBLIC:
             raise checks.unknown("statistic", name, PUBLIC)

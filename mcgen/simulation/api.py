@@ -18,6 +18,7 @@ from ..model.null import describe, make_cell
 from ..model.statistics import STATISTICS, names
 from .distribution import NullDistribution
 from .effort import make_effort
+from .empirical import Empirical
 from .scheduler import run
 from .store import Checkpoint
 
@@ -83,7 +84,9 @@ def simulate(
         if place:
             place.forget(cell, effort)
     return {
-        cell.statistic: NullDistribution(cell, describe(cell, question), tallies[cell], effort.seed)
+        cell.statistic: NullDistribution(
+            cell, describe(cell, question), Empirical(tallies[cell], cell.has_atoms), effort.seed
+        )
         for cell in cells
     }
 

@@ -1,21 +1,30 @@
-"""A simulated null distribution."""
+"""A null distribution, as users meet it."""
 
 import math
-from typing import Any
-
-import numpy as np
+from typing import Any, Protocol
 
 from ..errors import InputError
 from ..model import checks
 from ..model.null import Cell, Null
 from ..model.results import CriticalValue, PValue, Source
-from .empirical import Empirical, check_level
-from .tally import Tally
+from .empirical import Empirical
+
+
+class Quantiles(Protocol):
+    """Counts, or a stored curve. Each answer comes with its standard error."""
+
+    @property
+    def replicates(self) -> int: ...
+    @property
+    def failed(self) -> int: ...
+    def critical_value(self, alpha: float) -> tuple[float, float]: ...
+    def pvalue(self, value: float) -> tuple[float, float, bool]: ...
 
 
 def observed_value(value: Any) -> float:
     """A statistic's value, which may be infinite."""
-    return math.inf if value == math.inf else checks.number(value, "the statistic's value")
+    infinite = isinstance(value, float) and value == math.inf
+    return math.inf if infinite else checks.number(value, "the statistic's value")
 
 
 def failure_notes(failed: int, replicates: int) -> tuple[str, ...]:
@@ -24,33 +33,21 @@ def failure_notes(failed: int, replicates: int) -> tuple[str, ...]:
         return ()
     return (
         f"{failed:,} of {failed + replicates:,} replicates had too few failures or no maximum of "
-        "the likelihood. The null is that of the rest: of samples that can be tested.",
+        "the likelihood. The result is that of the rest: of samples that can be tested.",
     )
 
 
-class NullDistribution:
-    """The simulated null distribution of one statistic. `simulate` makes these.
-
-    Attributes
-    ----------
-    statistic : str
-    null : Null
-    replicates : int
-        The replicates that it rests on.
-    failed : int
-        Further replicates that could not be fitted or tested.
-    seed : int
-    """
+class Distribution:
+    """Answers from any source, each with its null and its origin."""
 
     def __init__(
-        self, cell: Cell, null: Null, tally: Tally, seed: int, source: Source = "simulated"
+        self, cell: Cell, null: Null, quantiles: Quantiles, source: Source, notes: tuple[str, ...]
     ) -> None:
-        if not tally.replicates:
-            raise InputError(f"none of {tally.failed:,} replicates could be tested under {null}")
-        self.statistic, self.null, self.seed = cell.statistic, null, seed
-        self.replicates, self.failed = tally.replicates, tally.failed
-        self._empirical = Empirical(tally, cell.has_atoms)
-        notes = failure_notes(self.failed, self.replicates)
+        self.statistic, self.null, self._quantiles = cell.statistic, null, quantiles
+        self.replicates, self.failed = quantiles.replicates, quantiles.failed
+        if not self.replicates:
+            raise InputError(f"none of {self.failed:,} replicates could be tested under {null}")
+        notes += failure_notes(self.failed, self.replicates)
         if cell.model.generic:
             notes += (
                 f"{null.family} has no compiled kernel, so SciPy refitted each replicate. That is "
@@ -64,14 +61,44 @@ class NullDistribution:
     def critical_value(self, alpha: float = 0.05) -> CriticalValue:
         """The upper `alpha` point, with its standard error."""
         alpha = checks.probability(alpha, "alpha")
-        check_level(alpha, self.replicates, self.failed)
-        value, error = (float(each[0]) for each in self._empirical.quantiles(np.array([alpha])))
+        value, error = self._quantiles.critical_value(alpha)
         return CriticalValue(value=value, standard_error=error, alpha=alpha, **self._origin)
 
     def pvalue(self, value: float) -> PValue:
         """The probability of this value or a larger one, with its standard error."""
-        p, error, is_bound = self._empirical.pvalue(observed_value(value))
+        p, error, is_bound = self._quantiles.pvalue(observed_value(value))
         return PValue(value=p, standard_error=error, is_bound=is_bound, **self._origin)
 
+
+class NullDistribution(Distribution):
+    """The simulated null distribution of one statistic. `simulate` makes these.
+
+    It gives any ``critical_value(alpha)`` and any ``pvalue(value)``.
+
+    Attributes
+    ----------
+    statistic : str
+    null : Null
+    replicates : int
+        The replicates that it rests on.
+    failed : int
+        Further replicates that could not be fitted or tested.
+    seed : int
+    """
+
+    def __init__(
+        self,
+        cell: Cell,
+        null: Null,
+        counts: Empirical,
+        seed: int,
+        source: Source = "simulated",
+        notes: tuple[str, ...] = (),
+    ) -> None:
+        super().__init__(cell, null, counts, source, notes)
+        self.seed = seed
+
     def __repr__(self) -> str:
-        return f"<NullDistribution of {self.statistic}: {self.null}; {self.replicates:,} replicates>"
+        return (
+            f"<NullDistribution of {self.statistic}: {self.null}; {self.replicates:,} replicates>"
+        )

@@ -75,7 +75,9 @@ class Effort:
         return target + target // 4
 
 
-def _check_resolution(cell: Cell, tally: Tally, alphas: tuple[float, ...], tolerance: float) -> None:
+def _check_resolution(
+    cell: Cell, tally: Tally, alphas: tuple[float, ...], tolerance: float
+) -> None:
     binning = Empirical(tally, atoms=True).binning(np.array(alphas)).max()
     if binning > 0.9 * tolerance:
         raise InputError(

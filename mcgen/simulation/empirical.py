@@ -37,7 +37,7 @@ class Empirical:
     """
 
     def __init__(self, tally: Tally, atoms: bool) -> None:
-        self.size, self.atoms, self.tally = tally.replicates, atoms, tally
+        self.replicates, self.failed, self.atoms = tally.replicates, tally.failed, atoms
         filled = np.flatnonzero(tally.counts)
         self.counts = tally.counts[filled].astype(np.float64)
         self.below = np.cumsum(self.counts) - self.counts
@@ -54,8 +54,8 @@ class Empirical:
 
     def _locate(self, below: Floats) -> tuple[Floats, Floats]:
         """The least x with this many replicates at or under it, and its binning error."""
-        index = np.clip(np.searchsorted(self.below, below, side="left") - 1, 0, None)
-        share = 1.0 if self.atoms else np.clip((below - self.below[index]) / self.counts[index], 0, 1)
+        index = np.maximum(self.below.searchsorted(below) - 1, 0)
+        share = 1.0 if self.atoms else ((below - self.below[index]) / self.counts[index]).clip(0, 1)
         width = self.upper[index] - self.lower[index]
         return self.upper[index] - (1 - share) * width, width * self.unevenness[index]
 
@@ -64,15 +64,21 @@ class Empirical:
 
         The error is a quarter of the order-statistic interval of two binomial sd each way.
         """
-        below = self.size + 1 - alphas * (self.size + 1)
-        reach = 2 * np.sqrt(self.size * alphas * (1 - alphas))
+        below = self.replicates + 1 - alphas * (self.replicates + 1)
+        reach = 2 * np.sqrt(self.replicates * alphas * (1 - alphas))
         values, binning = self._locate(below)
         interval = self._locate(below + reach)[0] - self._locate(below - reach)[0]
         return values, np.hypot(interval / 4, binning)
 
+    def critical_value(self, alpha: float) -> tuple[float, float]:
+        """One of those, if the replicates can resolve the level."""
+        check_level(alpha, self.replicates, self.failed)
+        values, errors = self.quantiles(np.array([alpha]))
+        return float(values[0]), float(errors[0])
+
     def binning(self, alphas: Floats) -> Floats:
         """The part of those errors that more replicates may not remove."""
-        return self._locate(self.size * (1 - alphas))[1]
+        return self._locate(self.replicates * (1 - alphas))[1]
 
     def beyond(self, value: float, strictly: bool = False) -> tuple[float, float]:
         """How many replicates are at or above the value, and that count's binning error."""
@@ -81,7 +87,7 @@ class Empirical:
         index = int(np.searchsorted(self.upper, value, side="left"))
         if index == len(self.upper):
             return 0.0, 0.0
-        after = self.size - self.below[index]
+        after = self.replicates - self.below[index]
         if value <= self.lower[index]:
             return float(after), 0.0
         if self.atoms:
@@ -93,8 +99,8 @@ class Empirical:
         return float(after - share * count), float(count * self.unevenness[index])
 
     def pvalue(self, value: float) -> tuple[float, float, bool]:
-        """(k + 1) / (B + 1), its standard error, and whether the value was beyond every replicate."""
+        """(k + 1) / (B + 1), its standard error, and whether it was beyond every replicate."""
         count, binning = self.beyond(value)
-        p = (count + 1) / (self.size + 1)
-        error = math.hypot(math.sqrt(p * (1 - p) / self.size), binning / self.size)
+        p = (count + 1) / (self.replicates + 1)
+        error = math.hypot(math.sqrt(p * (1 - p) / self.replicates), binning / self.replicates)
         return p, error, count == 0

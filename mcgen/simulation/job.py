@@ -2,14 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from ..kernels import codes
 from ..model.design import Design
 from ..model.null import Cell, Model
-
-if TYPE_CHECKING:
-    from .quantiles import Tabulation
+from .tabulation import Tabulation
 
 # Replicates that share one key of the random stream. Part of the stream's definition.
 BLOCK = 2**16
@@ -21,7 +18,7 @@ class Job:
 
     cells: tuple[Cell, ...]
     seed: int
-    alternative: "Tabulation | None" = None  # what to draw from, if not the null
+    alternative: Tabulation | None = None  # what to draw from, if not the null
 
     @property
     def is_sweep(self) -> bool:

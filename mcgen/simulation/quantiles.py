@@ -1,16 +1,12 @@
 """Quantiles of the standard laws in NumPy, for setting a simulation up."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import special
 
 from ..kernels import codes
 from ..model.checks import Floats
 from ..model.design import Design
-
-_WIDEST_LOGIT = 37.0  # no double strictly between 0 and 1 is drawn beyond it
+from .tabulation import Tabulation, tabulate
 
 
 def quantile(law: int, shape: float | None, z: Floats, s: Floats) -> Floats:
@@ -82,50 +78,6 @@ def _beta_mean(law: int, first: Floats, second: Floats) -> Floats:
     weights = np.exp(log_weights - log_weights.max(axis=1, keepdims=True))
     points = quantile(law, None, special.expit(logit), special.expit(-logit))
     return np.asarray((weights * points).sum(axis=1) / weights.sum(axis=1))
-
-
-def _squeeze(z: Floats, s: Floats) -> Floats:
-    with np.errstate(divide="ignore"):
-        logit = np.clip(np.log(z) - np.log(s), -_WIDEST_LOGIT, _WIDEST_LOGIT)
-    return np.asarray(logit / (1 + np.abs(logit) / codes.SQUEEZE))
-
-
-@dataclass(frozen=True, eq=False)
-class Tabulation:
-    """Any quantile function, as a table that kernels interpolate linearly."""
-
-    table: Floats
-    low: float
-    high: float
-    below: float  # the values beyond each end
-    above: float
-    cut: float = -np.inf  # y at the truncation point
-
-    def __call__(self, z: Floats) -> Floats:
-        positions = np.linspace(self.low, self.high, len(self.table))
-        return np.interp(_squeeze(z, 1 - z), positions, self.table, self.below, self.above)
-
-
-def tabulate(
-    function: Callable[[Floats, Floats], Floats],
-    nodes: int,
-    *,
-    cut: float = -np.inf,
-    outside: tuple[float, float] = (0.0, 0.0),
-) -> Tabulation:
-    """Tabulate y(z, s). `outside` is the probability at each end where y is infinite."""
-    low = float(_squeeze(np.array(outside[0]), np.array(1 - outside[0])))
-    high = float(_squeeze(np.array(1 - outside[1]), np.array(outside[1])))
-    positions = np.linspace(low, high, nodes)
-    # Towards such an end y diverges like a log. This node gives its cell the right mean.
-    inset = np.exp(-2) * (high - low) / (nodes - 1)
-    positions[0] += inset * (outside[0] > 0)
-    positions[-1] -= inset * (outside[1] > 0)
-    logit = positions / (1 - np.abs(positions) / codes.SQUEEZE)
-    table = np.maximum.accumulate(function(special.expit(logit), special.expit(-logit)))
-    below = -1e3 if outside[0] else table[0]
-    above = 1e3 if outside[1] else table[-1]
-    return Tabulation(table, low, high, float(below), float(above), cut)
 
 
 def tabulate_law(law: int, shape: float | None, cut_hazard: float) -> Tabulation:

@@ -152,7 +152,9 @@ class _Source:
 
         source = Source(law, NOTHING, 0.0, 0.0, 0.0, 0.0)
         if table:
-            source = Source(law, table.table.copy(), table.low, table.high, table.below, table.above)
+            source = Source(
+                law, table.table.copy(), table.low, table.high, table.below, table.above
+            )
         fit = None
         if model.law is not None:
             expected = design.staircase().expected

@@ -9,21 +9,26 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..model.null import Cell
 from ..version import STREAM_VERSION
+from .cluster import guarded_backend
 from .effort import Effort, memory_allowance
 from .job import Job, can_sweep, cost
 from .progress import progress_bar
 from .store import Checkpoint
+from .tabulation import Tabulation
 from .tally import PILOT, Tally, place_bins
 
-if TYPE_CHECKING:
-    from .quantiles import Tabulation
-
 _SAVE_EVERY = 2.0  # seconds
+_CELLS_AT_ONCE = 240
 _Range = tuple[Job, int, int]
+
+
+def in_parts(cells: list[Cell]) -> list[list[Cell]]:
+    """A grid in parts that are run one after another, which bounds the memory of their tallies."""
+    return [cells[start : start + _CELLS_AT_ONCE] for start in range(0, len(cells), _CELLS_AT_ONCE)]
 
 
 def run(
@@ -32,7 +37,7 @@ def run(
     *,
     checkpoint: Checkpoint | None = None,
     earlier: Mapping[Cell, Tally] | None = None,
-    alternative: "Tabulation | None" = None,
+    alternative: Tabulation | None = None,
 ) -> dict[Cell, Tally]:
     """Simulate the cells, going on from the checkpoint or from `earlier` tallies."""
     cells = list(dict.fromkeys(cells))
@@ -42,7 +47,7 @@ def run(
         found = [checkpoint and checkpoint.load(cell, effort), (earlier or {}).get(cell)]
         if starts := [tally for tally in found if tally]:
             tallies[cell] = max(starts, key=lambda tally: tally.attempted)
-    tallies |= _pilots([cell for cell in cells if cell not in tallies], effort.seed)
+    tallies |= _pilots([cell for cell in cells if cell not in tallies], effort.seed, alternative)
 
     unsaved: set[Cell] = set()
     saved_at = time.monotonic()
@@ -68,10 +73,13 @@ def run(
         raise
     if checkpoint and checkpoint.required:
         save()
+    elif checkpoint:  # the cache's, which is for unfinished work alone
+        for cell in cells:
+            checkpoint.forget(cell, effort)
     return tallies
 
 
-def _jobs(cells: Iterable[Cell], seed: int, alternative: "Tabulation | None" = None) -> list[Job]:
+def _jobs(cells: Iterable[Cell], seed: int, alternative: Tabulation | None) -> list[Job]:
     """Group cells by the draws they can share."""
     by_null: dict[Any, list[Cell]] = defaultdict(list)
     for cell in cells:
@@ -87,12 +95,12 @@ def _jobs(cells: Iterable[Cell], seed: int, alternative: "Tabulation | None" = N
     return [Job(tuple(group), seed, alternative) for group in groups]
 
 
-def _pilots(cells: list[Cell], seed: int) -> dict[Cell, Tally]:
+def _pilots(cells: list[Cell], seed: int, alternative: Tabulation | None) -> dict[Cell, Tally]:
     """Empty tallies with their bins placed. This also compiles the kernels, on this thread."""
-    from .shard import raw_values
-
     tallies = {}
-    for job in _jobs(cells, seed):
+    for job in _jobs(cells, seed, alternative):
+        from .shard import raw_values
+
         pilots = raw_values(job, 4 if job.cells[0].model.generic else PILOT)
         for cell, pilot in zip(job.cells, pilots, strict=True):
             tallies[cell] = Tally(place_bins(cell, pilot))
@@ -100,7 +108,7 @@ def _pilots(cells: list[Cell], seed: int) -> dict[Cell, Tally]:
 
 
 def _outstanding(
-    tallies: dict[Cell, Tally], effort: Effort, alternative: "Tabulation | None"
+    tallies: dict[Cell, Tally], effort: Effort, alternative: Tabulation | None
 ) -> list[_Range]:
     by_range: dict[tuple[int, int], list[Cell]] = defaultdict(list)
     for cell, tally in tallies.items():
@@ -119,7 +127,7 @@ def _work(job: Job, replicates: int) -> float:
 
 def _results(
     ranges: list[_Range], tallies: dict[Cell, Tally], n_jobs: int
-) -> Generator[tuple[Job, list[Tally]]]:
+) -> Generator[tuple[Job, list[Tally]], None, None]:
     """Each shard's tallies, in order."""
     import joblib
 
@@ -128,7 +136,8 @@ def _results(
     most = max(1, memory_allowance() // max(job.memory for job, _, _ in ranges))
     prefer = "processes" if any(job.cells[0].model.generic for job, _, _ in ranges) else "threads"
     bins = {job: [tallies[cell].bins for cell in job.cells] for job, _, _ in ranges}
-    workers = joblib.effective_n_jobs(n_jobs)
+    remote = guarded_backend()
+    workers = (remote or joblib).effective_n_jobs(n_jobs)
 
     def shards() -> Iterator[_Range]:
         for job, start, stop in ranges:
@@ -136,10 +145,12 @@ def _results(
 
     delayed: Callable[..., Any] = joblib.delayed(run_shard)
     calls = (delayed(STREAM_VERSION, job, bins[job], *span) for job, *span in shards())
-    if len(list(islice(shards(), 2))) == 1:
+    if not remote and len(list(islice(shards(), 2))) == 1:
         results = (function(*arguments) for function, arguments, _ in calls)
     else:
-        parallel = joblib.Parallel(min(workers, most), prefer=prefer, return_as="generator")
+        parallel = joblib.Parallel(
+            min(workers, most), backend=remote, prefer=prefer, return_as="generator"
+        )
         results = parallel(calls)
     try:
         with progress_bar(sum(_work(job, stop - start) for job, start, stop in ranges)) as advance:

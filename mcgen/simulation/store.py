@@ -68,6 +68,8 @@ class Checkpoint:
         return self.folder / _name(cell, effort.seed, goal)
 
     def load(self, cell: Cell, effort: Effort) -> Tally | None:
+        if cell.model.generic and not self.required:  # as in the cache: the name may be ambiguous
+            return None
         return _read(self._path(cell, effort))
 
     def save(self, cell: Cell, effort: Effort, tally: Tally) -> None:

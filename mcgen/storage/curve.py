@@ -59,6 +59,10 @@ class Curve:
         observed = cell.design.observed
         return cls(cell.key, observed, grid, values, errors, tally.replicates, tally.failed, seed)
 
+    @property
+    def attempted(self) -> int:
+        return self.replicates + self.failed
+
     @cached_property
     def _logits(self) -> Floats:
         return np.log(self.alphas / (1 - self.alphas))
@@ -76,9 +80,9 @@ class Curve:
         found = index < len(self.alphas) and self.alphas[index] <= alpha * (1 + 1e-12)
         return index if found else None
 
-    def covers(self, alpha: float, atoms: bool) -> bool:
+    def covers(self, alpha: float) -> bool:
         """Whether the level can be served. A null with atoms jumps, so it is not interpolated."""
-        between = not atoms and self.alphas[0] < alpha < self.alphas[-1]
+        between = not self.key.has_atoms and self.alphas[0] < alpha < self.alphas[-1]
         return bool(between) or self.position(alpha) is not None
 
     def critical_value(self, alpha: float) -> tuple[float, float]:
@@ -106,7 +110,9 @@ class Curve:
             error = min(4 * share * (1 - share) * self._sag[i] / fall, 0.5) * step
         if self.interpolated:
             low, high = max(i - 4, 0), min(i + 4, last)
-            slope = (self.values[low] - self.values[high]) / (self._logits[high] - self._logits[low])
+            slope = (self.values[low] - self.values[high]) / (
+                self._logits[high] - self._logits[low]
+            )
             error = math.hypot(error, self.errors[i] / slope)
         binomial = math.sqrt(p * (1 - p) / self.replicates)
         return p, math.hypot(binomial, error * p * (1 - p)), bool(beyond)

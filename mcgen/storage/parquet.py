@@ -90,7 +90,9 @@ def decode(content: bytes, name: str) -> Contents:
         file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=_TEXT if seal else None)
         about = json.loads((file.metadata.metadata or {}).get(b"mcgen", b"null"))
     except (pa.ArrowException, OSError, ValueError):
-        raise InputError(f"{name} is damaged: it is cut short, or its footer is unreadable") from None
+        raise InputError(
+            f"{name} is damaged: it is cut short, or its footer is unreadable"
+        ) from None
     if not (seal and about):
         raise InputError(f"{name} is a Parquet file, but not an mcgen table: it has no checksum")
     if about["format_version"] > FORMAT_VERSION:
