@@ -1,1 +1,46 @@
-from .simulation.api import *
+"""Monte Carlo critical values for goodness-of-fit tests, for any censoring pattern.
+
+The names in `__all__` are the public interface. Importing them loads NumPy alone: Numba, SciPy,
+PyArrow and Matplotlib are loaded by the first call that needs them.
+"""
+
+from . import plot
+from .data.grouped import Grouped
+from .data.reader import read_data
+from .data.sample import Sample
+from .errors import InputError, SimulationError
+from .inference.compare import Comparison, compare
+from .inference.edf import (
+    ad_test,
+    chen_test,
+    correlation_test,
+    cvm_test,
+    goodness_of_fit,
+    ks_test,
+    kuiper_test,
+    watson_test,
+)
+from .inference.pearson import chi_square_test
+from .inference.result import Result
+from .inference.stephens import stephens_test
+from .lookup import critical_value, pvalue
+from .model.design import Design
+from .model.null import Null
+from .model.results import CriticalValue, PValue
+from .simulation.api import batch_statistics, simulate
+from .simulation.cluster import cluster
+from .simulation.distribution import NullDistribution
+from .storage.table import Table, make_table, read_table
+from .studies.audit import reproduce
+from .studies.power import Power, power, sample_size
+from .studies.throughput import throughput
+from .version import STREAM_VERSION, __version__
+
+__all__ = [
+    "STREAM_VERSION", "Comparison", "CriticalValue", "Design", "Grouped", "InputError", "Null",
+    "NullDistribution", "PValue", "Power", "Result", "Sample", "SimulationError", "Table",
+    "__version__", "ad_test", "batch_statistics", "chen_test", "chi_square_test", "cluster",
+    "compare", "correlation_test", "critical_value", "cvm_test", "goodness_of_fit", "ks_test",
+    "kuiper_test", "make_table", "plot", "power", "pvalue", "read_data", "read_table", "reproduce",
+    "sample_size", "simulate", "stephens_test", "throughput", "watson_test",
+]  # fmt: skip

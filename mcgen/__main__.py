@@ -1,0 +1,5 @@
+"""`python -m mcgen`."""
+
+from .cli import main
+
+main()

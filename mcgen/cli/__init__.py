@@ -1,0 +1,55 @@
+"""The command line. It parses and prints; whatever it can do, the library can do."""
+
+import contextlib
+import io
+import sys
+from typing import Any
+
+import click
+
+from ..errors import InputError, SimulationError
+from ..version import STREAM_VERSION, __version__
+from . import critical, studies, verdicts
+from .output import note
+
+
+class _Commands(click.Group):
+    """Turns the errors that mcgen raises on purpose into a message and an exit status."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            message, status = f"Error: {error}", 2
+        except SimulationError as error:
+            message, status = f"Error: {error}", 1
+        except MemoryError:
+            message, status = "Error: out of memory. Try fewer --jobs, or a smaller design.", 1
+        except KeyboardInterrupt:
+            message, status = "Interrupted. The same command goes on from what was saved.", 130
+        with contextlib.suppress(OSError):
+            note(message)
+        ctx.exit(status)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message=f"mcgen %(version)s, stream version {STREAM_VERSION}")
+def main() -> None:
+    """Critical values and goodness-of-fit tests, for any censoring pattern.
+
+    \b
+    mcgen test failures.csv --dist weibull
+    mcgen critical -s ks,ad --n 15 --ranks 1-12
+    """
+
+
+for _command in (
+    verdicts.test, verdicts.compare, critical.critical, critical.table, critical.show,
+    studies.reproduce, studies.power, studies.bench,
+):  # fmt: skip
+    main.add_command(_command)

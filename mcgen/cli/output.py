@@ -1,0 +1,97 @@
+"""Results to standard output, notes to standard error."""
+
+import io
+import json
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..errors import InputError, SimulationError
+from ..files import check_target, write_output
+from ..model import checks
+from ..model.null import Null
+from ..storage.export import layout, printable, supported
+
+Record = dict[str, Any]
+
+_PICTURES = ("png", "pdf", "svg", "eps")
+
+
+def say(text: str = "") -> None:
+    try:
+        click.echo(text)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise SimulationError(f"could not write the output: {error.strerror}") from error
+
+
+def note(*notes: str) -> None:
+    """Each note once."""
+    for text in dict.fromkeys(notes):
+        click.echo(printable(text), err=True)
+
+
+def null_fields(null: Null) -> Record:
+    """A null as flat keys."""
+    return {
+        "design": null.design.label, "family": null.family, "estimated": "+".join(null.estimated),
+        "estimator": null.estimator, "exact": null.exact,
+    }  # fmt: skip
+
+
+def _json(value: Any) -> Any:
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _flat(value: Any) -> Any:
+    if isinstance(value, dict):
+        return " ".join(f"{name}={each}" for name, each in value.items())
+    if isinstance(value, bool):
+        return str(value).lower()
+    return " ".join(map(str, value)) if isinstance(value, list | tuple) else value
+
+
+def records(rows: list[Record], format: str) -> None:
+    """Records with all their digits, as JSON or CSV."""
+    if format == "json":
+        safe = [{key: _json(value) for key, value in row.items()} for row in rows]
+        say(json.dumps(safe, indent=1, allow_nan=False))
+    else:
+        header = list(dict.fromkeys(key for row in rows for key in row))
+        say(layout(header, ([_flat(row.get(key)) for key in header] for row in rows), "csv"))
+
+
+def grid(header: Sequence[str], rows: Iterable[Sequence[Any]], format: str = "text") -> None:
+    say(layout(header, rows, format))
+
+
+def error_text(error: float) -> str:
+    """A standard error, to two digits."""
+    return f"{error:.2g}" if error >= 1e-4 else f"{error:.1e}"
+
+
+def pvalue_text(p: float, error: float, is_bound: bool) -> str:
+    if is_bound:
+        return f"< {p:.2g}" if p < 0.5 else f"> {p:g}"
+    text = supported(p, max(error, min(p, 0.3) / 100))
+    return text if float(text) else f"{p:.1g}"
+
+
+def check_picture(path: str | None, overwrite: bool) -> None:
+    """Refuse, before any work, a picture that could not be saved."""
+    if path is not None:
+        if Path(path).suffix.lower()[1:] not in _PICTURES:
+            raise InputError(f"the name of a picture must end in one of {', '.join(_PICTURES)}")
+        check_target(path, overwrite)
+        checks.optional("matplotlib", "plot")
+
+
+def save_picture(figure: Any, path: str, overwrite: bool) -> None:
+    content = io.BytesIO()
+    figure.savefig(content, format=Path(path).suffix.lower()[1:], dpi=200)
+    write_output(path, content.getvalue(), overwrite)
+    note(f"Wrote {path}.")

@@ -1,0 +1,180 @@
+"""The commands that run a study: reproduce, power and bench."""
+
+from collections import Counter
+from typing import Any
+
+import click
+
+from .. import plot as plots
+from ..errors import InputError
+from ..model import checks
+from ..model.hypothesis import Parameters, hypothesis
+from ..storage.export import supported
+from ..storage.table import Table
+from ..studies import audit
+from ..studies.alternative import alternative
+from ..studies.power import Power, sample_size
+from ..studies.power import power as simulate_power
+from ..studies.throughput import throughput
+from . import options, output
+from .critical import print_table
+
+
+@click.command()
+@click.argument("name", required=False)
+@options.simulation()
+@options.output("markdown", "latex")
+def reproduce(name: str | None, format: str, **given: Any) -> None:
+    """Regenerate a published table, and judge each printed figure.
+
+    Without NAME, list the tables. "True size" is the rejection rate of a test that uses the
+    printed figure.
+
+    \b
+    mcgen reproduce chen2014
+    """
+    flat = format in ("json", "csv")
+    if name is None:
+        tables = [(key, t.citation) for key, t in (audit.PUBLICATIONS | audit.LAYOUTS).items()]
+        if flat:
+            output.records([{"name": key, "description": text} for key, text in tables], format)
+        else:
+            output.grid(["name", "description"], tables, format)
+        return
+    found = audit.reproduce(name, **given)
+    if isinstance(found, Table):
+        print_table(found, format)
+        output.note(f"{audit.LAYOUTS[name].citation}. No printed figures are held to compare with.")
+        return
+    if flat:
+        output.records([vars(each) | {"printed": float(each.printed)} for each in found], format)
+    else:
+        header = ["statistic", "fitted", "n", "alpha", "printed", "ours", "std error", "true size"]
+        output.grid([*header, "verdict"], map(_finding, found), format)
+    verdicts = ", ".join(f"{count} {v}" for v, count in Counter(f.verdict for f in found).items())
+    replicates = min(each.replicates for each in found)
+    output.note(audit.PUBLICATIONS[name].citation, f"{verdicts}; {replicates:,} replicates.")
+
+
+def _finding(found: audit.Finding) -> list[str]:
+    n = "limit" if found.source == "interpolated" else str(found.n)
+    return [
+        found.statistic, found.family.replace("any", "none"),
+        n if found.observed == found.n else f"{found.observed} of {n}", f"{found.alpha:g}",
+        found.printed, supported(found.critical_value, found.standard_error),
+        output.error_text(found.standard_error), f"{found.true_size:.3g}", found.verdict,
+    ]  # fmt: skip
+
+
+@click.command()
+@options.statistics("ks,ad,cvm,g")
+@click.option(
+    "--against", multiple=True, required=True, metavar="FAMILY:NAME=VALUE,...",
+    help="An alternative with all its parameters; also beta:a=,b= and vshape:power=. Repeatable.",
+)  # fmt: skip
+@options.family()
+@options.pattern
+@options.alpha("0.05")
+@click.option("--target", type=options.NUMBER, help="Find the smallest n with this power.")
+@options.plot
+@options.simulation()
+@options.output("markdown", "latex")
+def power(
+    statistics: list[str],
+    against: tuple[str, ...],
+    target: float | None,
+    plot: str | None,
+    overwrite: bool,
+    format: str,
+    **given: Any,
+) -> None:
+    """Simulate how often each statistic rejects data from an alternative.
+
+    The null is --dist, or else the uniform on (0, 1). Limits are in the data's units.
+
+    \b
+    mcgen power -s ks,ad --n 20 --ranks 1-16 --dist exponential --against weibull:shape=1.5,scale=1
+    mcgen power -s ad --target 0.9 --censored 0.2 --dist weibull --against lognormal:meanlog=0,sdlog=1
+    """  # noqa: E501
+    output.check_picture(plot, overwrite)
+    pattern = {name: given.pop(name) for name in options.PATTERN}
+    question, found = hypothesis(given["dist"], given["known_params"]), []
+    if target is None:
+        for other in list(map(alternative, against)):
+            designs = options.designs(
+                pattern, hypothesis(other.dist) if question.free else question, {}
+            )
+            found += simulate_power(statistics, designs, against=other.label, **given)
+    elif plot or any(value not in (None, ()) for value in pattern.values()):
+        raise InputError(
+            "--target finds n itself: it takes --censored, and no other design or plot"
+        )
+    else:
+        fractions, alphas = given.pop("censored") or [0.0], given.pop("alpha")
+        found = [
+            sample_size(name, target, against=other, censored=fraction, alpha=alpha, **given)
+            for other in against for fraction in fractions for name in statistics for alpha in alphas
+        ]  # fmt: skip
+
+    if format in ("json", "csv"):
+        output.records(list(map(_power_record, found)), format)
+    else:
+        _power_table(found, format, sizes=target is not None)
+    output.note(*(text for each in found for text in each.notes))
+    if plot:
+        figure = checks.optional("matplotlib.figure", "plot").Figure(
+            (6.5, 4.5), layout="constrained"
+        )
+        plots.power_curves(found, ax=figure.subplots())
+        output.save_picture(figure, plot, overwrite)
+
+
+def _power_record(found: Power) -> output.Record:
+    fields = {key: value for key, value in vars(found).items() if key != "null"}
+    return {"statistic": None, "n": None, "alpha": None} | fields | output.null_fields(found.null)
+
+
+def _power_table(found: list[Power], format: str, sizes: bool) -> None:
+    """Statistics across; each entry is a power, or a size with its power."""
+    rows: dict[tuple[Any, ...], dict[str, str]] = {}
+    for each in found:
+        entry = f"{supported(each.power, each.standard_error)} ± {each.standard_error:.1g}"
+        case = [f"{each.censored:g}"] if sizes else [each.n, each.null.design.pattern]
+        row = rows.setdefault((each.against, *case, f"{each.alpha:g}"), {})
+        row[each.statistic] = f"n = {each.n} ({entry})" if sizes else entry
+    if format == "text":
+        output.say("Null: " + "\n      ".join(dict.fromkeys(p.null.method for p in found)) + "\n")
+    header = ["against", *(["censored"] if sizes else ["n", "design"]), "alpha"]
+    body = ([*key, *row.values()] for key, row in rows.items())
+    output.grid([*header, *next(iter(rows.values()))], body, format)
+
+
+@click.command()
+@options.statistics("ks,ad,cvm,g")
+@click.option(
+    "-n", "--n", type=options.Parsed(options.sizes, "sizes"), default="10,50,1000",
+    show_default=True, help="Sample sizes.",
+)  # fmt: skip
+@options.family()
+@options.at
+@click.option("--seconds", type=options.NUMBER, default=0.5, help="The time for each figure.")
+@options.simulation(jobs=1)
+@options.output()
+def bench(statistics: list[str], n: list[int], at: Parameters, format: str, **given: Any) -> None:
+    """Measure this machine's throughput, by statistic and n, quantiles included."""
+    found = throughput(statistics, n, at=at, **given)
+    if format != "text":
+        output.records(list(map(vars, found)), format)
+        return
+    first = found[0]
+    output.say(f"{first.cpu}, {first.vector_bits}-bit vectors, workers: {first.jobs}\n")
+    output.grid(
+        ["statistic", "n", "replicates/s", "values/s", "ns/value", "spread"],
+        (
+            [
+                t.statistic, t.n, f"{t.replicates_per_second:.3g}", f"{t.values_per_second:.3g}",
+                f"{1e9 / t.values_per_second:.2f}", f"{t.spread:.0%}",
+            ]
+            for t in found
+        ),
+    )  # fmt: skip

@@ -1,0 +1,258 @@
+"""The commands that take a data file: test and compare."""
+
+import dataclasses
+import textwrap
+from typing import Any
+
+import click
+
+from .. import plot as plots
+from ..data.grouped import Grouped
+from ..data.reader import read_data
+from ..data.sample import CENSORING, Sample, as_sample
+from ..errors import InputError
+from ..inference.compare import USUAL_FAMILIES, Comparison
+from ..inference.compare import compare as compare_families
+from ..inference.edf import goodness_of_fit
+from ..inference.pearson import ChiSquareResult, chi_square_test
+from ..inference.result import Result
+from ..inference.stephens import stephens_test
+from ..model import checks
+from ..model.hypothesis import Parameters, hypothesis
+from ..model.statistics import MAIN, PUBLIC
+from ..storage.export import printable, supported
+from . import options, output
+
+_ALIASES = {"chi2": "chisquare", "pearson": "chisquare", "chi_square": "chisquare"}
+_TESTS = (*PUBLIC, "chisquare", "stephens")
+_READING = ("column", "status", "failed", "delimiter", "decimal", "sheet", "censoring", "n",
+            "removals", "left", "right", "truncation")  # fmt: skip
+
+_reading = options.together(
+    click.argument("file"),
+    click.option("--column", help="The column of values, by heading or number; or all."),
+    click.option("--status", help="The status column, by heading or number; or none."),
+    click.option("--failed", metavar="CODE", help="The status that marks a failure."),
+    click.option("--delimiter", help="One character, tab or space. [default: detected]"),
+    click.option("--decimal", metavar="MARK", help="A point or a comma. [default: detected]"),
+    click.option("--sheet", help="The sheet of an xlsx file."),
+    click.option("--censoring", type=click.Choice(CENSORING), help="[default: inferred]"),
+    click.option("-n", "--n", type=options.WHOLE, help="Units, if the file lists only some."),
+    click.option("--ranks", type=options.RANKS, help="The observed ranks: 1-4,9-12."),
+    click.option("--removals", type=options.REMOVALS, help="Progressive Type II: 0,0,3,0*4,5."),
+    click.option(*options.RIGHT, type=options.NUMBER, help="A Type I limit on the right."),
+    click.option(*options.LEFT, type=options.NUMBER, help="A Type I limit on the left."),
+    click.option("--truncate", "truncation", type=options.NUMBER, help="Left truncation point."),
+)
+
+
+def _read(given: dict[str, Any]) -> Sample | Grouped:
+    ranks = options.listed(given.pop("ranks"))
+    return read_data(given.pop("file"), ranks=ranks, **{name: given.pop(name) for name in _READING})
+
+
+def _paragraph(label: str, text: str) -> None:
+    head = f"{label}:".ljust(9)
+    output.say(textwrap.fill(printable(text), 100, initial_indent=head, subsequent_indent=" " * 9))
+
+
+def _listing(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+@click.command()
+@options.family(required=True)
+@options.statistics(None, ", chisquare, stephens. [default: ks,ad,cvm,g]")
+@options.alpha("0.05")
+@_reading
+@click.option("--edges", type=options.NUMBERS, help="Where chi-square divides the data.")
+@click.option("--cells", type=options.WHOLE, help="Or how many equiprobable cells it uses.")
+@options.plot
+@options.table
+@options.tolerance
+@options.simulation()
+@options.output()
+def test(
+    dist: str,
+    known_params: Parameters,
+    statistics: list[str] | None,
+    alpha: list[float],
+    plot: str | None,
+    overwrite: bool,
+    format: str,
+    **given: Any,
+) -> None:
+    """Test the data in FILE against a distribution.
+
+    FILE is CSV, TSV, a plain list, Parquet or xlsx, or - for standard input. Censored units are
+    marked 120+ or <5, or in a status column. The exit status is 0 whatever the verdict.
+
+    \b
+    mcgen test failures.csv --dist weibull
+    mcgen test lifetimes.txt --n 15 --ranks 1-12 --dist gamma --param shape=2 --param scale=10
+    """
+    question, alphas = hypothesis(dist, known_params), checks.levels(alpha)
+    output.check_picture(plot, overwrite)
+    data, binning = _read(given), {name: given.pop(name) for name in ("edges", "cells")}
+    binned = any(value is not None for value in binning.values())
+    if statistics is None:
+        statistics = (
+            ["chisquare"] if isinstance(data, Grouped) else [*MAIN, *["chisquare"] * binned]
+        )
+    chosen = list(dict.fromkeys(_ALIASES.get(name, name) for name in statistics))
+    for name in chosen:
+        if name not in _TESTS:
+            raise checks.unknown("statistic", name, _TESTS)
+    if binned and "chisquare" not in chosen:
+        raise InputError("--edges and --cells are for the statistic chisquare: add it with -s")
+    compiled = [name for name in chosen if name in PUBLIC]
+    if plot:
+        as_sample(data)
+
+    results = []
+    for level in alphas:
+        common: dict[str, Any] = {"known_params": known_params, "alpha": level}
+        found = goodness_of_fit(data, dist, compiled, **common, **given) if compiled else {}
+        if "stephens" in chosen:
+            found["stephens"] = stephens_test(data, dist, **common, **given)
+        if "chisquare" in chosen:
+            run = {name: given[name] for name in ("replicates", "seed")}
+            found["chisquare"] = chi_square_test(data, dist, **common, **binning, **run)
+        results += [found[name] for name in chosen]
+
+    if format == "text":
+        _report(data, question.describe(results[0].parameters), results)
+    else:
+        output.records([_record(result, data) for result in results], format)
+        output.note(f"Read {data}.", *data.notes, *(text for r in results for text in r.notes))
+    if plot:
+        shown = "ad" if "ad" in compiled or not compiled else compiled[0]
+        figure = plots.report(
+            data, dist, shown, known_params=known_params, alpha=alphas[0], **given
+        )
+        output.save_picture(figure, plot, overwrite)
+
+
+def _record(result: Result, data: Sample | Grouped) -> output.Record:
+    fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
+    name, value, null, notes = map(fields.pop, ("name", "statistic", "null", "notes"))
+    return {
+        "statistic": name, "value": value, **fields, **output.null_fields(null),
+        "data": str(data), "notes": [*data.notes, *notes],
+    }  # fmt: skip
+
+
+def _pvalue(result: Any) -> str:
+    return output.pvalue_text(result.pvalue, result.pvalue_error, result.pvalue_is_bound)
+
+
+def _report(data: Sample | Grouped, fit: str, results: list[Result]) -> None:
+    _paragraph("Read", str(data))
+    _paragraph("Model", fit)
+    for method in dict.fromkeys(result.null.method for result in results):
+        _paragraph("Null", method)
+    output.say()
+    output.grid(
+        ["statistic", "value", "alpha", "critical value", "p-value", "std error of p", "source"],
+        (
+            [
+                r.name, f"{r.statistic:.7g}", f"{r.alpha:.12g}",
+                supported(r.critical_value, r.critical_value_error), _pvalue(r),
+                "" if r.pvalue_is_bound else output.error_text(r.pvalue_error), r.source,
+            ]
+            for r in results
+        ),
+    )  # fmt: skip
+    output.say()
+    for alpha in dict.fromkeys(result.alpha for result in results):
+        rejected, rest = (
+            [r.name for r in results if r.alpha == alpha and r.reject == side] for side in (1, 0)
+        )
+        verdicts = [f"rejected by {_listing(rejected)}"] if rejected else []
+        verdicts += [f"not rejected by {_listing(rest)}".replace(" and ", " or ")] if rest else []
+        _paragraph(
+            "Verdict", f"At the {100 * alpha:g}% level the model is {', and '.join(verdicts)}."
+        )
+    binned = next((r for r in results if isinstance(r, ChiSquareResult)), None)
+    if binned and len(binned.counts) <= 12:
+        pairs = zip(binned.counts, binned.expected, strict=True)
+        _paragraph("Cells", "seen (expected): " + ", ".join(f"{o} ({e:.4g})" for o, e in pairs))
+    for text in dict.fromkeys([*data.notes, *(text for r in results for text in r.notes)]):
+        _paragraph("Note", text)
+
+
+@click.command()
+@click.option(
+    "--dist", type=options.WORDS, default=",".join(USUAL_FAMILIES), show_default=True,
+    help="The families to fit.",
+)  # fmt: skip
+@options.statistics("ks,ad,cvm")
+@click.option("--alpha", type=options.NUMBER, default=0.05, show_default=True)
+@_reading
+@options.simulation()
+@options.output()
+def compare(dist: list[str], statistics: list[str], format: str, **given: Any) -> None:
+    """Fit several families to the data in FILE, test each, and rank them by SBC.
+
+    \b
+    mcgen compare failures.csv --dist exponential,weibull,gamma,lognormal
+    """
+    data = _read(given)
+    found = compare_families(data, dist, statistics, **given)
+    notes = [*data.notes, *found.not_fitted.values()]
+    by_note: dict[str, list[str]] = {}
+    for fit in found.fits:
+        for text in dict.fromkeys(text for test in fit.tests.values() for text in test.notes):
+            by_note.setdefault(text, []).append(fit.family)
+    for text, families in by_note.items():
+        notes.append(text if len(families) == len(found.fits) else f"{_listing(families)}: {text}")
+    if format == "text":
+        _ranking(data, found, given["alpha"])
+        for text in notes:
+            _paragraph("Note", text)
+    else:
+        output.records(_comparison_records(found), format)
+        output.note(f"Read {data}.", *notes)
+
+
+def _comparison_records(found: Comparison) -> list[output.Record]:
+    rows = []
+    for rank, fit in enumerate(found.fits, 1):
+        row: output.Record = {"rank": rank, **vars(fit)}
+        for name, result in row.pop("tests").items():
+            row |= {name: result.statistic, f"{name}_pvalue": result.pvalue}
+            row |= {f"{name}_pvalue_error": result.pvalue_error, f"{name}_reject": result.reject}
+            row[f"{name}_pvalue_is_bound"] = result.pvalue_is_bound
+        for ratio in found.ratios:
+            if ratio.larger == fit.family:
+                stem = f"lr_{ratio.smaller}"
+                row |= {stem: ratio.statistic, f"{stem}_pvalue": ratio.pvalue}
+                row[f"{stem}_asymptotic_pvalue"] = ratio.asymptotic_pvalue
+        notes = dict.fromkeys(text for test in fit.tests.values() for text in test.notes)
+        rows.append({**row, "notes": list(notes)})
+    return rows
+
+
+def _ranking(data: Sample | Grouped, found: Comparison, alpha: float) -> None:
+    _paragraph("Read", str(data))
+    output.say()
+    tests = [f"p({name})" for name in found.fits[0].tests]
+    output.grid(
+        ["family", "log-lik", "SBC", "AIC", *tests, "parameters"],
+        (
+            [
+                fit.family, f"{fit.log_likelihood:.4f}", f"{fit.sbc:.2f}", f"{fit.aic:.2f}",
+                *(_pvalue(test) + "*" * test.reject for test in fit.tests.values()),
+                hypothesis(fit.family).describe(fit.parameters).partition(", ")[2],
+            ]
+            for fit in found.fits
+        ),
+    )  # fmt: skip
+    output.say(f"\nBest first: a higher SBC is better. * Rejected at the {100 * alpha:g}% level.")
+    for ratio in found.ratios:
+        verdict = "rejected" if ratio.pvalue <= alpha else "not rejected"
+        _paragraph(
+            "Nested",
+            f"{ratio.smaller} within {ratio.larger} is {verdict}: likelihood ratio "
+            f"{ratio.statistic:.4g}, p {_pvalue(ratio)} (chi-square: {ratio.asymptotic_pvalue:.3g})",
+        )

@@ -1,0 +1,254 @@
+"""A sample: the observed values, and what is known of the other units, in the data's units."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..model import checks
+from ..model.checks import MOST_UNITS, Floats
+from ..model.design import Design, Kind, Staircase, one_run, product_limit, rank_staircase
+
+CENSORING = ("type1", "type2", "progressive", "multiple")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Sample:
+    """Data with its censoring. Make one with a class method, or with `read_data`.
+
+    A sample in which nothing turns out to be censored is a complete one.
+
+    Attributes
+    ----------
+    values : array
+        The observed values, ascending.
+    n : int
+        The number of units, observed or not.
+    notes : tuple of str
+        How a file was read.
+
+    Examples
+    --------
+    >>> Sample.type1([12.0, 31.5, 7.2], 10, right=40)
+    <Sample: 10 units, 3 failures, 7 censored at 40 (Type I)>
+    >>> Sample.censored([5, 8, 9, 9], [False, False, False, True])
+    <Sample: 4 units, 3 failures, 1 censored (Type II, ranks 1-3)>
+    """
+
+    values: Floats
+    n: int
+    kind: Kind
+    fixed: Design | None = None  # the design, where it does not depend on the distribution
+    left: float | None = None
+    right: float | None = None
+    below: int = 0
+    suspensions: Floats = field(default_factory=lambda: np.zeros(0))
+    truncation: float | None = None
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def complete(cls, values: ArrayLike) -> "Sample":
+        """Every unit is observed."""
+        x = np.sort(_observed(values))
+        return _with_design(x, Design.complete(len(x)))
+
+    @classmethod
+    def ranks(cls, values: ArrayLike, n: int, ranks: Iterable[int] | None = None) -> "Sample":
+        """The values have these ranks among n units; by default the smallest ones (Type II)."""
+        x = np.sort(_observed(values))
+        if checks.whole(n, "n", 1, MOST_UNITS) < len(x):
+            raise InputError(f"there are {len(x):,} values, but n is {n:,}")
+        design = one_run(int(n), 1, len(x)) if ranks is None else Design.ranks(n, ranks)
+        if design.observed != len(x):
+            raise InputError(f"there are {len(x):,} values, but {design.observed:,} ranks")
+        return _with_design(x, design)
+
+    @classmethod
+    def progressive(cls, values: ArrayLike, removals: Iterable[int]) -> "Sample":
+        """``removals[j]`` surviving units were withdrawn at ``values[j]``, which must ascend."""
+        x, design = _observed(values), Design.progressive(removals)
+        if design.observed != len(x):
+            raise InputError(f"there are {len(x):,} values, but {design.observed:,} removals")
+        if (np.diff(x) < 0).any():
+            raise InputError("the values must ascend, so that each removal has its failure")
+        return _with_design(x, design)
+
+    @classmethod
+    def type1(
+        cls,
+        values: ArrayLike,
+        n: int,
+        *,
+        left: float | None = None,
+        right: float | None = None,
+        below: int | None = None,
+    ) -> "Sample":
+        """The other units lay below `left` or above `right`. With both, say how many `below`."""
+        x, n = np.sort(checks.vector(values, "the data")), checks.whole(n, "n", 1, MOST_UNITS)
+        if left is None and right is None:
+            raise InputError("Type I censoring needs a left limit, a right limit, or both")
+        low = -np.inf if left is None else checks.number(left, "the left limit")
+        high = np.inf if right is None else checks.number(right, "the right limit")
+        if low >= high:
+            raise InputError(f"the left limit {low:g} must be below the right limit {high:g}")
+        if (outside := x[(x < low) | (x > high)]).size:
+            raise InputError(f"the observed value {outside[0]:g} lies beyond a censoring limit")
+        censored = n - checks.points(len(x))
+        if censored < 0:
+            raise InputError(f"there are {len(x):,} values, but n is {n:,}")
+        least, most = censored * (right is None), censored * (left is not None)
+        if below is None and least < most:
+            raise InputError("with both limits, say how many units were below the left one")
+        below = checks.whole(least if below is None else below, "the units below", least, most)
+        if not censored:
+            return cls.complete(x)
+        return cls(values=x, n=n, kind="type1", left=left, right=right, below=below)
+
+    @classmethod
+    def multiple(cls, failures: ArrayLike, suspensions: ArrayLike) -> "Sample":
+        """Units were suspended at any times. One tied with a failure counts as later."""
+        x, times = np.sort(_observed(failures)), np.sort(checks.vector(suspensions, "suspensions"))
+        if not times.size:
+            return cls.complete(x)
+        return cls(
+            values=x, n=checks.points(x.size + times.size), kind="multiple", suspensions=times
+        )
+
+    @classmethod
+    def censored(
+        cls, values: ArrayLike, censored: ArrayLike, *, censoring: str | None = None
+    ) -> "Sample":
+        """One value for each unit, and whether it is right-censored. The design is inferred.
+
+        All censored at the last failure is Type II; at one later time, Type I; anything else is
+        multiple censoring. `censoring` overrides that: type1, type2, progressive or multiple.
+        """
+        x, flags = (
+            checks.vector(values, "the data"),
+            checks.whole_vector(censored, "censored", 0, 1),
+        )
+        if x.size != flags.size:
+            raise InputError(f"there are {x.size:,} values, but {flags.size:,} censoring flags")
+        return infer(x[flags == 0], x[flags == 1], np.zeros(0), censoring)
+
+    def truncated(self, at: float) -> "Sample":
+        """The same sample, given that units at or below `at` could not have been seen."""
+        at = checks.number(at, "the truncation point")
+        if self.truncation is not None:
+            raise InputError("the sample is truncated already")
+        limits = [limit for limit in (self.left, self.right) if limit is not None]
+        lowest = min([*self.values[:1], *limits])
+        if lowest <= at or (self.suspensions[:1] < at).any():
+            lowest = min([lowest, *self.suspensions[:1]])
+            raise InputError(f"{lowest:g} is not above the truncation point {at:g}")
+        return replace(self, truncation=at)
+
+    @property
+    def observed(self) -> int:
+        """The number of observed values."""
+        return len(self.values)
+
+    def __str__(self) -> str:
+        rest = self.n - self.observed
+        parts = [_count(self.n, "unit"), _count(self.observed, "failure")]
+        if self.kind == "multiple":
+            parts.append(f"{rest:,} suspended")
+        elif self.kind == "type1":
+            parts += [f"{self.below:,} below {self.left:g}"] if self.left is not None else []
+            if self.right is not None:
+                parts.append(f"{rest - self.below:,} censored at {self.right:g}")
+            parts[-1] += " (Type I)"
+        elif self.kind == "progressive":
+            parts.append(f"{rest:,} withdrawn (progressive Type II)")
+        elif rest and self.fixed:
+            parts.append(f"{rest:,} censored (Type II, {self.fixed.pattern})")
+        else:
+            parts.append("none censored")
+        parts += [] if self.truncation is None else [f"truncated at {self.truncation:g}"]
+        return ", ".join(parts)
+
+    def __repr__(self) -> str:
+        return f"<Sample: {self}>"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _observed(values: ArrayLike) -> Floats:
+    x = checks.vector(values, "the data")
+    if not checks.points(x.size):
+        raise InputError("the data is empty: there is no observed value")
+    return x
+
+
+def _with_design(values: Floats, design: Design) -> Sample:
+    return Sample(values=values, n=design.n, kind=design.kind, fixed=design)
+
+
+def staircase(sample: Sample) -> Staircase:
+    """The empirical CDF at the observed values."""
+    if sample.fixed:
+        return sample.fixed.staircase()
+    order = np.arange(sample.observed)
+    if sample.kind == "type1":
+        return rank_staircase(sample.n, sample.below + 1 + order)
+    return product_limit(sample.n - order - sample.suspensions.searchsorted(sample.values))
+
+
+def infer(failures: Floats, right: Floats, left: Floats, censoring: str | None = None) -> Sample:
+    """The sample with these exact, right-censored and left-censored values."""
+    if censoring is not None and censoring not in CENSORING:
+        raise checks.unknown("kind of censoring", censoring, CENSORING)
+    x, right, n = np.sort(failures), np.sort(right), failures.size + right.size + left.size
+    if n == x.size:
+        return Sample.complete(x)
+    first, last = x.min(initial=np.inf), x.max(initial=-np.inf)
+    if left.size and (left.min() < left.max() or left[0] > first):
+        raise InputError(
+            "multiple left censoring is not supported: left-censored units must share one limit, "
+            "at or below the smallest observed value"
+        )
+    after_all = not right.size or right[0] >= last
+    one_time = after_all and (not right.size or right[0] == right[-1])
+    if censoring is None:
+        at_failures = (left == first).all() and (right == last).all()
+        censoring = "multiple" if not one_time else "type2" if at_failures else "type1"
+
+    if censoring == "type1":
+        if not one_time:
+            raise InputError("Type I needs one censoring time, at or after the last failure")
+        low, high = (float(side[0]) if side.size else None for side in (left, right))
+        return Sample.type1(x, n, left=low, right=high, below=left.size)
+    if censoring == "type2":
+        if not after_all:
+            raise InputError(f"this is not Type II: a unit is censored at {right[0]:g}, too early")
+        return _with_design(_observed(x), one_run(n, left.size + 1, left.size + x.size))
+    if left.size:
+        raise InputError("left censoring together with suspensions is not supported")
+    if censoring == "multiple":
+        return Sample.multiple(x, right)
+    place = _observed(x).searchsorted(right, side="right") - 1
+    if (stray := right[x[place] != right]).size:
+        raise InputError(f"this is not progressive Type II: no unit fails at {stray[0]:g}")
+    return Sample.progressive(x, np.bincount(place, minlength=x.size))
+
+
+def as_sample(data: Any) -> Sample:
+    """A Sample, a scipy.stats.CensoredData, or the values of a complete sample."""
+    if isinstance(data, Sample):
+        return data
+    if type(data).__name__ == "Grouped":
+        raise InputError(
+            "grouped (interval-censored) data is supported by the chi-square test only"
+        )
+    if not hasattr(data, "num_censored"):
+        return Sample.complete(data)
+    if len(data._interval):  # CensoredData has no public way to read it
+        raise InputError("interval censoring is not supported; for grouped counts, use chi-square")
+    parts = (data._uncensored, data._right, data._left)
+    exact, right, left = (checks.vector(part, "the data") for part in parts)
+    return infer(exact, right, left)

@@ -1,0 +1,137 @@
+"""Several families on one sample: likelihoods, tests, and ratios for nested pairs."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+from ..data.sample import Sample, as_sample
+from ..errors import InputError
+from ..lookup import Options, Request, make_request, resolve
+from ..model import checks
+from ..model.hypothesis import Hypothesis, hypothesis
+from ..model.null import Cell, make_model
+from ..model.statistics import names
+from .edf import run_tests
+from .evidence import evidence, log_likelihood
+from .fit import estimate
+from .fitted import Fitted
+from .result import Result
+
+USUAL_FAMILIES = ("exponential", "weibull", "gamma", "lognormal")
+
+# Smaller and larger family, and the smaller one as a case of the larger.
+_NESTED = {
+    ("exponential", "weibull"): {"shape": 1.0},
+    ("exponential", "gamma"): {"shape": 1.0},
+    ("chi2", "gamma"): {"scale": 2.0},
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelFit:
+    """One family's maximum likelihood fit, and its tests by statistic.
+
+    `sbc` is l - (p/2) ln n, and higher is better; `aic` is 2p - 2l, and lower is better.
+    """
+
+    family: str
+    parameters: dict[str, float]
+    log_likelihood: float
+    sbc: float
+    aic: float
+    tests: dict[str, Result]
+
+
+@dataclass(frozen=True, kw_only=True)
+class LikelihoodRatio:
+    """The test of a `smaller` family within a `larger` one, by 2 (l1 - l0).
+
+    `pvalue` is simulated, and `asymptotic_pvalue` is from the chi-square law with `df` degrees.
+    """
+
+    smaller: str
+    larger: str
+    statistic: float
+    df: int
+    pvalue: float
+    pvalue_error: float
+    pvalue_is_bound: bool
+    asymptotic_pvalue: float
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """`fits` in order of SBC, best first; `ratios`; and the reason for each family `not_fitted`."""
+
+    fits: tuple[ModelFit, ...]
+    ratios: tuple[LikelihoodRatio, ...]
+    not_fitted: dict[str, str]
+
+
+def compare(
+    data: Any,
+    dists: Iterable[Any] = USUAL_FAMILIES,
+    statistics: str | Iterable[str] = ("ks", "ad", "cvm"),
+    *,
+    alpha: float = 0.05,
+    **options: Unpack[Options],
+) -> Comparison:
+    """Fit and test each family, and rank them. The arguments are those of `goodness_of_fit`.
+
+    Examples
+    --------
+    >>> found = compare([0.83, 0.32, 4.35, 2.34, 0.75], ["exponential", "weibull"])
+    >>> [fit.family for fit in found.fits], round(found.ratios[0].statistic, 2)
+    (['exponential', 'weibull'], 0.21)
+    """
+    sample, statistics = as_sample(data), names(statistics)
+    request = make_request((checks.probability(alpha, "alpha"),), **options)
+    questions = {each.name: each for each in map(hypothesis, checks.several(dists, "family"))}
+    fitted, fits, not_fitted = {}, {}, {}
+    for name, question in questions.items():
+        if not question.free:
+            raise InputError("compare takes families to fit, not distributions with parameters")
+        try:
+            fitted[name] = Fitted(sample, question)
+            fitted[name].cell("ks")
+        except InputError as error:
+            not_fitted[name] = str(error)
+        else:
+            fits[name] = _model_fit(sample, question, run_tests(fitted[name], statistics, request))
+    if not fits:
+        raise InputError(next(iter(not_fitted.values())))
+    ratios = [
+        _ratio(fitted[smaller], fits[smaller], fits[larger], request)
+        for smaller, larger in _NESTED
+        if smaller in fits and larger in fits
+    ]
+    ranked = sorted(fits.values(), key=lambda fit: -fit.sbc)
+    return Comparison(fits=tuple(ranked), ratios=tuple(ratios), not_fitted=not_fitted)
+
+
+def _model_fit(sample: Sample, question: Hypothesis, tests: dict[str, Result]) -> ModelFit:
+    data, free = evidence(sample), len(question.free)
+    estimates = estimate(data, question)  # the true maximum, also for the normal
+    value = log_likelihood(data, question.freeze(estimates))
+    return ModelFit(
+        family=question.name, parameters=question.parameters(estimates), log_likelihood=value,
+        sbc=value - free / 2 * math.log(sample.n), aic=2 * free - 2 * value, tests=tests,
+    )  # fmt: skip
+
+
+def _ratio(
+    fitted: Fitted, smaller: ModelFit, larger: ModelFit, request: Request
+) -> LikelihoodRatio:
+    within = hypothesis(larger.family, _NESTED[smaller.family, larger.family])
+    model = make_model(within, {"shape": smaller.parameters.get("df", 2.0) / 2})
+    cell = Cell("likelihood_ratio", fitted.design, model)
+    (null,) = resolve([cell], within, request, pvalues=True).values()
+    value = max(0.0, 2 * (larger.log_likelihood - smaller.log_likelihood))
+    p = null.pvalue(value)
+    return LikelihoodRatio(
+        smaller=smaller.family, larger=larger.family, statistic=value, df=1,
+        pvalue=p.value, pvalue_error=p.standard_error, pvalue_is_bound=p.is_bound,
+        asymptotic_pvalue=math.erfc(math.sqrt(value / 2)), notes=p.notes,
+    )  # fmt: skip

@@ -1,0 +1,158 @@
+"""The tests whose statistics the kernels simulate."""
+
+from collections.abc import Iterable
+from typing import Any, Unpack
+
+from ..data.sample import as_sample
+from ..lookup import Options, Request, make_request, resolve
+from ..model import checks
+from ..model.hypothesis import Parameters, hypothesis
+from ..model.statistics import MAIN, names
+from .fitted import Fitted
+from .result import Result, judge
+
+
+class TestOptions(Options, total=False):
+    """The keywords that every test takes. See `goodness_of_fit`."""
+
+    known_params: Parameters | None
+    alpha: float
+
+
+def goodness_of_fit(
+    data: Any,
+    dist: Any,
+    statistics: str | Iterable[str] = MAIN,
+    *,
+    known_params: Parameters | None = None,
+    alpha: float = 0.05,
+    **options: Unpack[Options],
+) -> dict[str, Result]:
+    """Test data against a distribution with several statistics, from one fit and one simulation.
+
+    Parameters
+    ----------
+    data : array-like, Sample or scipy.stats.CensoredData
+    dist : str, SciPy distribution or callable
+        A frozen distribution or a CDF is fully known. For a family, by name or from SciPy,
+        what `known_params` does not give is estimated, and the null allows for that.
+    statistics : str or list of str
+        By default ks, ad, cvm and g.
+    known_params : dict, optional
+    alpha : float
+    table, replicates, tolerance, seed, n_jobs
+        As in `critical_value`.
+
+    Returns
+    -------
+    dict of str to Result
+
+    Examples
+    --------
+    >>> results = goodness_of_fit([0.83, 0.32, 4.35, 2.34, 0.75], "exponential")
+    >>> round(results["ks"].statistic, 4), results["ks"].reject
+    (0.2169, False)
+    """
+    statistics = names(statistics)
+    request = make_request((checks.probability(alpha, "alpha"),), **options)
+    return run_tests(Fitted(as_sample(data), hypothesis(dist, known_params)), statistics, request)
+
+
+def run_tests(fitted: Fitted, statistics: Iterable[str], request: Request) -> dict[str, Result]:
+    """The results for a sample that has been fitted."""
+    (alpha,) = request.effort.alphas
+    cells = [fitted.cell(name) for name in statistics]
+    values = [fitted.value(cell.statistic) for cell in cells]
+    nulls, notes = resolve(cells, fitted.question, request, pvalues=True), fitted.notes()
+    return {
+        cell.statistic: Result(
+            **judge(value, nulls[cell, alpha], alpha, notes),
+            parameters=dict(fitted.parameters),
+            observed=fitted.sample.observed,
+        )
+        for cell, value in zip(cells, values, strict=True)
+    }
+
+
+def ks_test(
+    data: Any, dist: Any, *, alternative: str = "two-sided", **options: Unpack[TestOptions]
+) -> Result:
+    """The Kolmogorov-Smirnov test. See `goodness_of_fit`.
+
+    As in SciPy, the `alternative` "greater" uses D+ and "less" uses D-.
+
+    Examples
+    --------
+    >>> round(ks_test([0.1, 0.4, 0.7], lambda x: x).statistic, 3)
+    0.3
+    """
+    sides = {"two-sided": "ks", "greater": "ks_plus", "less": "ks_minus"}
+    if alternative not in sides:
+        raise checks.unknown("alternative", alternative, sides)
+    return goodness_of_fit(data, dist, sides[alternative], **options)[sides[alternative]]
+
+
+def ad_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
+    """The Anderson-Darling test. See `goodness_of_fit`.
+
+    Examples
+    --------
+    >>> round(ad_test([0.83, 0.32, 4.35, 2.34, 0.75], "exponential").statistic, 4)
+    0.2539
+    """
+    return goodness_of_fit(data, dist, "ad", **options)["ad"]
+
+
+def cvm_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
+    """The Cramér-von Mises test. See `goodness_of_fit`.
+
+    Examples
+    --------
+    >>> round(cvm_test([0.83, 0.32, 4.35, 2.34, 0.75], "exponential").statistic, 4)
+    0.0404
+    """
+    return goodness_of_fit(data, dist, "cvm", **options)["cvm"]
+
+
+def chen_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
+    """Chen's test, by the spacings statistic G. See `goodness_of_fit`.
+
+    Examples
+    --------
+    >>> chen_test([0.50, 0.51, 0.52, 0.99, 0.995], lambda x: x, alpha=0.1).reject
+    False
+    """
+    return goodness_of_fit(data, dist, "g", **options)["g"]
+
+
+def kuiper_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
+    """Kuiper's test. See `goodness_of_fit`.
+
+    Examples
+    --------
+    >>> round(kuiper_test([0.1, 0.4, 0.7], lambda x: x).statistic, 3)
+    0.4
+    """
+    return goodness_of_fit(data, dist, "kuiper", **options)["kuiper"]
+
+
+def watson_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
+    """Watson's test. See `goodness_of_fit`.
+
+    Examples
+    --------
+    >>> round(watson_test([0.1, 0.4, 0.7], lambda x: x).statistic, 3)
+    0.03
+    """
+    return goodness_of_fit(data, dist, "watson", **options)["watson"]
+
+
+def correlation_test(data: Any, dist: str, **options: Unpack[TestOptions]) -> Result:
+    """The correlation test Z = n (1 - r²) for a location-scale family. See `goodness_of_fit`.
+
+    Examples
+    --------
+    >>> round(correlation_test([0.83, 0.32, 4.35, 2.34, 0.75], "exponential").statistic, 4)
+    0.1236
+    """
+    return goodness_of_fit(data, dist, "correlation", **options)["correlation"]

@@ -1,0 +1,236 @@
+"""Pearson's chi-square test, on raw or grouped data."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..data.grouped import Grouped, cell_edges
+from ..data.sample import Sample, as_sample
+from ..errors import InputError
+from ..model import checks
+from ..model.checks import Floats, Integers
+from ..model.design import Design, limited
+from ..model.hypothesis import Hypothesis, Parameters, hypothesis
+from ..model.known import conditional_log_tails, log_tails
+from ..model.null import describe, make_cell
+from ..simulation.distribution import Distribution
+from ..simulation.effort import make_effort
+from ..simulation.empirical import check_level, replicates_needed
+from . import pearson_null
+from .evidence import Evidence
+from .fit import estimate
+from .fitted import Fitted
+from .pearson_null import Cells, equiprobable, pearson
+from .result import Result, judge
+
+_LEAST_EXPECTED = 5
+_MOST_REPLICATES = 10**8  # they are held in memory
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChiSquareResult(Result):
+    """A `Result` whose p-value is simulated, with the chi-square law's beside it.
+
+    Attributes
+    ----------
+    df : int
+        Cells, less one, less the estimated parameters.
+    asymptotic_pvalue : float
+        From the chi-square law: only a limit, and too small where raw data was fitted.
+    counts, expected : tuple
+        For each cell.
+    """
+
+    df: int
+    asymptotic_pvalue: float
+    counts: tuple[int, ...]
+    expected: tuple[float, ...]
+
+
+class _Binned(NamedTuple):
+    cells: Cells
+    counts: Integers
+    estimates: dict[str, float]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def expected(self) -> Floats:
+        return self.cells.n * np.diff(self.cells.edges, prepend=0.0, append=1.0)
+
+    @property
+    def value(self) -> float:
+        return float(pearson(self.counts, self.expected))
+
+
+def chi_square_test(
+    data: Any,
+    dist: Any,
+    *,
+    edges: ArrayLike | None = None,
+    cells: int | None = None,
+    known_params: Parameters | None = None,
+    alpha: float = 0.05,
+    replicates: int | None = None,
+    seed: int | None = None,
+) -> ChiSquareResult:
+    """Pearson's test. Censored units at either end form a cell of their own.
+
+    Parameters
+    ----------
+    data : array-like, Sample, scipy.stats.CensoredData or Grouped
+        Parameters are fitted to raw data as it is, and to grouped data by its counts.
+    dist, known_params, alpha, replicates, seed
+        As in `goodness_of_fit`.
+    edges : array-like, optional
+        Where to divide raw data; a value on an edge goes to the lower cell. The outer cells
+        always run to the ends of the distribution.
+    cells : int, optional
+        Or how many equiprobable cells to use: by default about 2 n^0.4, each expecting at least 5.
+
+    Examples
+    --------
+    >>> result = chi_square_test(Grouped([0, 0.25, 0.5, 1], [30, 20, 50]), lambda x: x)
+    >>> result.statistic, result.df, round(result.asymptotic_pvalue, 3)
+    (2.0, 2, 0.368)
+    """
+    from scipy import special
+
+    alpha, question = checks.probability(alpha, "alpha"), hypothesis(dist, known_params)
+    effort = make_effort(replicates, None, (alpha,), seed)
+    if (edges is not None) + (cells is not None) + isinstance(data, Grouped) > 1:
+        raise InputError("the cells come from one of: grouped data, edges, or a number of cells")
+    data = data if isinstance(data, Grouped) else _as_type1(as_sample(data))
+    inner = None if edges is None else cell_edges(edges)
+    binned = (
+        _group(data, question) if isinstance(data, Grouped) else _bin(data, question, inner, cells)
+    )
+    layout, expected, notes = binned.cells, binned.expected, binned.notes
+    df = len(expected) - 1 - len(question.free)
+    if (small := int((expected < _LEAST_EXPECTED - 1e-9).sum())) > 0:
+        notes += (f"{small} of {len(expected)} cells expect fewer than 5: trust the simulated p.",)
+
+    frozen = question.freeze(binned.estimates)
+    design = limited(data.n, layout.edges[0] * layout.left, layout.edges[-1] if layout.right else 1)
+    if data.truncation is not None:
+        log_kept = log_tails(frozen, np.array([data.truncation]))[1][0]
+        design = replace(design, cut_hazard=abs(float(log_kept)))
+    cell = make_cell("ks", design, question, binned.estimates)._replace(statistic="chisquare")
+    null = describe(cell, question)
+    if question.free and not layout.moving:
+        null = replace(null, exact=False)
+    if question.free and layout.grouped:
+        null = replace(null, estimator="maximum likelihood from the counts")
+
+    if cell.model.generic:
+        batch, usual = _generic_batch(data, question, binned, design, inner), 1000
+    elif question.free:
+        work = len(expected) if layout.grouped else checks.points(data.n)
+        batch, usual = pearson_null.fitted_batch(layout, cell), min(20_000, 2 * 10**7 // work)
+    else:
+        batch, usual = pearson_null.known_batch(layout), min(200_000, 10**7 // len(expected))
+    count = effort.replicates or max(usual, replicates_needed(alpha, 25))
+    check_level(alpha, checks.whole(count, "replicates for chi-square", 1, _MOST_REPLICATES))
+    simulated = pearson_null.Replicates(batch, count, effort.seed)
+
+    limit = float(special.chdtrc(df, binned.value))
+    notes += (f"Chi-square has {len(expected)} cells; its law with {df} df gives p = {limit:.3g}.",)
+    return ChiSquareResult(
+        **judge(binned.value, Distribution(cell, null, simulated, "simulated", ()), alpha, notes),
+        parameters=question.parameters(binned.estimates),
+        observed=data.n if isinstance(data, Grouped) else data.observed,
+        df=df, asymptotic_pvalue=limit,
+        counts=tuple(binned.counts.tolist()), expected=tuple(expected.tolist()),
+    )  # fmt: skip
+
+
+def _as_type1(sample: Sample) -> Sample:
+    """Type II censoring is taken as censoring at the outermost observed values."""
+    if sample.kind == "type1" or sample.n == sample.observed:
+        return sample
+    if not (sample.fixed and len(sample.fixed.runs) == 1):
+        raise InputError(
+            "chi-square needs each unit in a known cell: progressive censoring, multiple "
+            "censoring and gaps in the ranks are not supported"
+        )
+    first, last = sample.fixed.runs[0]
+    left = float(np.nextafter(sample.values[0], -np.inf)) if first > 1 else None
+    right = float(sample.values[-1]) if last < sample.n else None
+    return replace(sample, kind="type1", fixed=None, left=left, right=right, below=first - 1)
+
+
+def _check_cells(count: int, question: Hypothesis) -> None:
+    if count < (least := len(question.free) + 2):
+        raise InputError(f"chi-square needs at least {least} cells here, not {count}")
+
+
+def _group(data: Grouped, question: Hypothesis) -> _Binned:
+    inner, filled = data.edges[1:-1], data.counts > 0
+    _check_cells(len(data.counts), question)
+    lower = np.r_[-np.inf if data.truncation is None else data.truncation, inner][filled]
+    upper, counts, none = np.r_[inner, np.inf][filled], data.counts[filled] * 1.0, np.zeros(0)
+    if question.free and filled.sum() <= len(question.free):
+        raise InputError(f"too few cells have a count to estimate {' and '.join(question.free)}")
+    estimates = estimate(Evidence(none, none, lower, upper, counts, data.truncation), question)
+    frozen, finite = question.freeze(estimates), np.isfinite(data.edges)
+    z = 1.0 * (data.edges > 0)
+    z[finite] = np.exp(conditional_log_tails(frozen, data.edges[finite], data.truncation)[0])
+    notes: tuple[str, ...] = ()
+    if (outside := z[0] + 1 - z[-1]) > 1e-6:
+        notes = (
+            f"The outer cells were taken to run to the ends of the distribution, which puts "
+            f"{outside:.2g} beyond the given edges. If such values could not be seen, give the "
+            "truncation point; if they could, add an empty cell.",
+        )
+    return _Binned(Cells(data.n, z[1:-1], False, False, False, True), data.counts, estimates, notes)
+
+
+def _bin(sample: Sample, question: Hypothesis, edges: Floats | None, count: int | None) -> _Binned:
+    fitted = Fitted(sample, question)
+    low, high = (fitted.design.left, fitted.design.right)
+    left, right = sample.left is not None, sample.right is not None
+    if edges is None:
+        if count is None:
+            most = int(sample.n * (high - low) / _LEAST_EXPECTED + 1e-9)
+            count = min(most, math.ceil(2 * sample.observed**0.4))
+            count = max(count, len(question.free) + 2 - left - right, 1)
+        count = checks.whole(count, "the number of cells", 1, checks.MOST_CELLS)
+        inner = equiprobable(np.array(low), np.array(high), count)
+        up_to = fitted.cdf(sample.values).searchsorted(inner, "right")
+    else:
+        edges = edges[np.isfinite(edges)]
+        z = fitted.cdf(edges)
+        if (beyond := edges[(z < low) | (z > high)]).size:
+            raise InputError(f"the edge {beyond[0]:g} lies beyond a censoring limit")
+        inside = (low < z) & (z < high)
+        inner, up_to = z[inside], sample.values.searchsorted(edges[inside], "right")
+    above = sample.n - sample.observed - sample.below
+    counts = [*[sample.below] * left, *np.diff(np.r_[0, up_to, sample.observed]), *[above] * right]
+    _check_cells(len(counts), question)
+    cells = Cells(
+        sample.n, np.r_[[low] * left, inner, [high] * right], left, right, edges is None, False
+    )
+    return _Binned(cells, np.array(counts), fitted.estimates, fitted.notes())
+
+
+def _generic_batch(
+    data: Sample | Grouped,
+    question: Hypothesis,
+    binned: _Binned,
+    design: Design,
+    edges: Floats | None,
+) -> pearson_null.Batch:
+    from .bootstrap import draw
+
+    frozen, cells = question.freeze(binned.estimates), binned.cells
+    count = len(binned.counts) - cells.left - cells.right
+
+    def replicate(rng: np.random.Generator) -> float:
+        if isinstance(data, Sample):
+            return _bin(draw(design, frozen, rng), question, edges, count).value
+        counts = rng.multinomial(data.n, binned.expected / data.n)
+        return _group(Grouped(data.edges, counts, truncation=data.truncation), question).value
+
+    return pearson_null.one_by_one(replicate)

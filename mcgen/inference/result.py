@@ -1,0 +1,72 @@
+"""The result of a test."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..model.null import Null
+from ..model.results import Source
+from ..simulation.distribution import Distribution
+from ..simulation.empirical import ROUNDING
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of one goodness-of-fit test.
+
+    Attributes
+    ----------
+    name : str
+        The statistic's name.
+    statistic : float
+    pvalue, pvalue_error : float
+        The p-value, never 0, and its Monte Carlo standard error.
+    pvalue_is_bound : bool
+        Whether the statistic lay beyond all that was simulated or tabulated.
+    critical_value, critical_value_error : float
+    alpha : float
+    reject : bool
+        Whether the statistic exceeds the critical value.
+    parameters : dict
+        The distribution's parameters, known or estimated.
+    n, observed : int
+    null : Null
+        The design, what was estimated and how, and whether the test is exact.
+    replicates : int
+    source : {"table", "interpolated", "cache", "simulated"}
+    notes : tuple of str
+    """
+
+    name: str
+    statistic: float
+    pvalue: float
+    pvalue_error: float
+    pvalue_is_bound: bool
+    critical_value: float
+    critical_value_error: float
+    alpha: float
+    reject: bool
+    parameters: dict[str, float]
+    n: int
+    observed: int
+    null: Null
+    replicates: int
+    source: Source
+    notes: tuple[str, ...]
+
+
+def judge(value: float, null: Distribution, alpha: float, notes: tuple[str, ...]) -> dict[str, Any]:
+    """The fields of a result that follow from a value and its null distribution."""
+    point, p = null.critical_value(alpha), null.pvalue(value)
+    if abs(value - point.value) < 2 * point.standard_error and abs(p.value - alpha) < 0.2 * alpha:
+        notes += (
+            f"{null.statistic} is within Monte Carlo error of its critical value: "
+            "more replicates may change the verdict.",
+        )
+    return {
+        "name": null.statistic, "statistic": value, "alpha": alpha,
+        "pvalue": p.value, "pvalue_error": p.standard_error, "pvalue_is_bound": p.is_bound,
+        "critical_value": point.value, "critical_value_error": point.standard_error,
+        "reject": value > point.value + ROUNDING * abs(point.value),  # not for the same atom
+        "n": null.null.design.n, "null": null.null, "replicates": null.replicates,
+        "source": point.source, "notes": notes + point.notes,
+    }  # fmt: skip

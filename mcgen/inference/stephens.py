@@ -1,0 +1,66 @@
+"""Stephens' modified Kolmogorov-Smirnov statistic, for those who follow a textbook."""
+
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+from ..errors import InputError
+from ..storage.published import printed
+from .edf import TestOptions, ks_test
+from .result import Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class StephensResult(Result):
+    """A `Result` on the scale of the modified statistic, with the textbook's answer beside it.
+
+    Attributes
+    ----------
+    printed_value : float or None
+        Stephens' point, which exists for alpha 0.15, 0.1, 0.05, 0.025 and 0.01.
+    printed_reject : bool or None
+        The verdict by that point.
+    """
+
+    printed_value: float | None
+    printed_reject: bool | None
+
+
+def stephens_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> StephensResult:
+    """Stephens' modified D for a complete sample: known, or a fitted normal or exponential.
+
+    The p-value, critical value and verdict are the simulated ones. See `goodness_of_fit`.
+
+    Examples
+    --------
+    >>> result = stephens_test([0.83, 0.32, 4.35, 2.34, 0.75], "exponential")
+    >>> round(result.statistic, 3), result.printed_value, result.printed_reject
+    (0.481, 1.094, False)
+    """
+    return modified(ks_test(data, dist, **options))
+
+
+def modified(ks: Result) -> StephensResult:
+    """The result of a KS test, on Stephens' scale."""
+    null = ks.null
+    cases = {("normal", 2): "normal", ("lognormal", 2): "normal", ("exponential", 1): "exponential"}
+    family = cases.get((null.family, len(null.estimated)))
+    if not null.design.is_complete or not null.exact or (null.estimated and not family):
+        raise InputError(
+            "Stephens' modified KS is for complete samples with known parameters, or with a "
+            "fitted normal or exponential; the simulated ks covers this case"
+        )
+    rows = [r for r in printed("stephens_modified") if (r.statistic, r.family) == ("ks", family)]
+    intercept, slope = rows[0].line(ks.n)
+    value = intercept + slope * ks.statistic
+    point = next((row.value for row in rows if row.alpha == ks.alpha), None)
+    note = "Stephens gives points for alpha 0.15, 0.1, 0.05, 0.025 and 0.01 only."
+    if point:
+        note = f"By Stephens' printed point {point:g}: {'rejected' if value > point else 'not rejected'}."
+    changes = {
+        "name": "stephens", "statistic": value, "notes": (*ks.notes, note),
+        "critical_value": intercept + slope * ks.critical_value,
+        "critical_value_error": slope * ks.critical_value_error,
+    }  # fmt: skip
+    fields: dict[str, Any] = vars(ks) | changes
+    verdict = None if point is None else value > point
+    return StephensResult(**fields, printed_value=point, printed_reject=verdict)
