@@ -5,17 +5,17 @@ import numpy as np
 from scipy import stats
 
 LEVELS = (0.1, 0.05, 0.01)
-_BLOCK = 2**15  # values: the fastest power of two here, with two such arrays in the L2 cache
+_BLOCK = 2**15  # values that stay in the L2 cache
 
 
 def _points(values: np.ndarray) -> np.ndarray:
     return np.quantile(values, [1 - alpha for alpha in LEVELS], axis=-1, overwrite_input=True)
 
 
-def blocked_numpy(n: int, replicates: int) -> np.ndarray:
+def blocked_numpy(n: int, replicates: int, block: int = _BLOCK) -> np.ndarray:
     """KS, AD, CvM and G in cache-sized blocks: no sort, no temporaries, one log for AD."""
     rng = np.random.Generator(np.random.SFC64(0))
-    width = max(64, _BLOCK // (n + 1))
+    width = max(16, block // (n + 1))
     blocks = -(-replicates // width)
     out = np.empty((4, blocks, width))
     sums, work = np.empty((n + 1, width)), np.empty((n, width))
@@ -125,15 +125,17 @@ def scipy_monte_carlo(n: int, replicates: int) -> np.ndarray:
     return _points(np.concatenate(kept[1:], axis=1))
 
 
-def scipy_power(n: int, replicates: int) -> float:
+def scipy_power(n: int, replicates: int, bare: bool = False) -> float:
     """The power of KS for uniformity against beta(2, 2), by `scipy.stats.power`.
 
-    The test is as cheap as it can be made: vectorised, with the critical value given.
+    The test is SciPy's own, or a `bare` one: the statistic alone, with its critical value given.
     """
     rng, point = np.random.default_rng(0), stats.kstwo.isf(0.05, n)
     middles = (np.arange(n) + 0.5) / n
 
     def test(x: np.ndarray, axis: int = -1) -> np.ndarray:
+        if not bare:
+            return stats.ks_1samp(x, lambda z: z, axis=axis).pvalue
         return 1.0 * (np.abs(np.sort(x, axis=axis) - middles).max(axis=axis) + 0.5 / n <= point)
 
     return stats.power(

@@ -78,17 +78,17 @@ def quadratic(steps: Steps, z: Array, k: int, centred: bool) -> tuple[Lanes, Lan
 
 
 @routine
-def complete_distances(z: Array, n: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """D+, D-, Cramér-von Mises and Watson for a complete sample, from z[i] - (i - 1/2) / n."""
+def complete_distances(steps: Steps, z: Array, n: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """D+, D-, Cramér-von Mises and Watson for a complete sample, all from z[i] - i / n."""
     least, greatest = lanes(1.0), lanes(-1.0)
     total = square = lanes(0.0)
-    step = 1.0 / n
     for j in range(1, n + 1):
-        distance = row(z, j) - (j - 0.5) * step
+        distance = row(z, j) - row(steps.after, j)
         least, greatest = minimum(least, distance), maximum(greatest, distance)
         total, square = total + distance, fma(distance, distance, square)
-    cvm = square + step / 12.0
-    return 0.5 * step - least, 0.5 * step + greatest, cvm, cvm - step * total * total
+    step = 1.0 / n
+    cvm = fma(total + 1.0 / 3.0, step, square)
+    return -least, greatest + step, cvm, cvm - step * (total + 0.5) * (total + 0.5)
 
 
 @inline
@@ -234,7 +234,7 @@ def evaluate(
     complete = steps.first_rank > 0 and k == steps.n
     plus = minus = cvm = watson = lanes(0.0)
     if complete and wanted & (_SUPREMA | _QUADRATIC):
-        plus, minus, cvm, watson = complete_distances(z, k)
+        plus, minus, cvm, watson = complete_distances(steps, z, k)
     if wanted & _SUPREMA:
         if not complete:
             plus, minus = suprema(steps, z, k)

@@ -1,5 +1,5 @@
 """`python -m mcgen`."""
 
-from .cli import main
+from .cli import run
 
-main()
+run()

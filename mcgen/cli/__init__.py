@@ -1,6 +1,8 @@
 """The command line. It parses and prints; whatever it can do, the library can do."""
 
+import atexit
 import contextlib
+import gc
 import io
 import sys
 from typing import Any
@@ -35,6 +37,13 @@ class _Commands(click.Group):
         with contextlib.suppress(OSError):
             note(message)
         ctx.exit(status)
+
+
+def run() -> None:
+    """The program. Collecting garbage among the libraries' modules is a fifth of a short run."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    main(prog_name="mcgen")
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -1,0 +1,195 @@
+"""Every speed and memory figure in docs/performance.md, in one run: `make bench`.
+
+Writes results.json and results.png into the folder given as the argument.
+"""
+
+import json
+import math
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # one core means one core
+os.environ["MCGEN_CACHE_MB"] = "0"
+
+import baselines
+import numpy as np
+from measure import Task, child, peak_megabytes, race, ratios, summary
+
+import mcgen
+from mcgen.studies.throughput import machine
+
+FOUR = ("ks", "ad", "cvm", "g")
+AVX2 = {
+    "NUMBA_CPU_NAME": "haswell",
+    "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+sse4.2",
+}
+Row = tuple[str, str, list[float]]  # what is measured, its target, and each round's figure
+TIMES: dict[str, dict[str, list[float]]] = {}
+
+
+def ours(design, values, statistics=FOUR, n_jobs=1, **options) -> Task:
+    points = design if isinstance(design, int) else design.observed
+    replicates = int(values / points)
+
+    def work():
+        nulls = mcgen.simulate(statistics, design, replicates=replicates, n_jobs=n_jobs, **options)
+        levels = baselines.LEVELS if replicates >= 1000 else (0.1,)
+        return [null.critical_value(alpha) for null in nulls.values() for alpha in levels]
+
+    return work, replicates * points
+
+
+def theirs(function, n, values) -> Task:
+    return partial(function, n, int(values / n)), int(values / n) * n
+
+
+def tuned_numpy(n) -> Task:
+    """The NumPy baseline at whichever block size is fastest here."""
+    tasks = {
+        power: theirs(partial(baselines.blocked_numpy, block=2**power), n, 1e7)
+        for power in range(13, 19)
+    }
+    times = race(tasks, repeats=3)
+    return tasks[min(times, key=lambda power: min(times[power]))]
+
+
+def known() -> Iterator[Row]:
+    for n in (10, 50, 1000):
+        tasks = {
+            "mcgen": ours(n, 1e8),
+            "NumPy, cache-blocked": tuned_numpy(n),
+            "NumPy, only drawing": theirs(baselines.numpy_draws, n, 5e7),
+            "Numba, plain loop": theirs(baselines.plain_numba, n, 1e7),
+            "SciPy monte_carlo_test": theirs(baselines.scipy_monte_carlo, n, 1e7),
+            "SciPy goodness_of_fit": theirs(baselines.scipy_known, n, 2e6),
+        }
+        times = TIMES[f"Known parameters, n = {n:,}"] = race(tasks)
+        targets = {"NumPy, cache-blocked": ">= 5"}
+        if n == 50:
+            targets |= {"SciPy goodness_of_fit": ">= 50", "NumPy, only drawing": ">= 1"}
+            targets |= {"SciPy monte_carlo_test": "", "Numba, plain loop": ""}
+        for name, target in targets.items():
+            yield f"Four statistics, n = {n:,}: times {name}", target, ratios(times, name, "mcgen")
+
+
+def fitted() -> Iterator[Row]:
+    for dist, family, values, target in (
+        ("weibull", "gumbel_l", 5e4, ">= 500"),
+        ("logistic", "logistic", 5e4, ">= 500"),
+        ("normal", "norm", 2e6, ">= 10"),
+    ):
+        tasks = {
+            "mcgen": ours(50, 3e7, "ad", dist=dist),
+            "SciPy goodness_of_fit": theirs(partial(baselines.scipy_fitted, family), 50, values),
+        }
+        times = TIMES[f"AD, fitted {dist}, n = 50"] = race(tasks)
+        label = f"AD, fitted {dist}, n = 50: times SciPy ({family})"
+        yield label, target, ratios(times, "SciPy goodness_of_fit", "mcgen")
+
+
+def against_numpy() -> list[float]:
+    return ratios(race({"numpy": tuned_numpy(50), "mcgen": ours(50, 1e8)}), "numpy", "mcgen")
+
+
+def hardware() -> Iterator[Row]:
+    if machine()[1] >= 256:
+        figures = json.loads(child(__file__, "--against-numpy", **AVX2)[1])
+        yield "Kernels for AVX2 only, n = 50: times NumPy, cache-blocked", ">= 2.5", figures
+    times = race({"one": ours(50, 1e9), "two": ours(50, 1e9, n_jobs=2)})
+    yield "Two cores: times one", ">= 1.8", ratios(times, "one", "two")
+
+
+def scaling() -> Iterator[Row]:
+    table = partial(mcgen.make_table, "g", replicates=10**7, n_jobs=1)
+    times = race({"all": (partial(table, range(2, 48)), 1), "row": (partial(table, 47), 1)})
+    yield "Chen's table: time over that of its largest row", "<= 4", ratios(times, "all", "row")
+
+    times = race({n: ours(n, 5e8) for n in (10**3, 10**4, 10**5, 10**6)}, repeats=3)
+    spread = [max(each) / min(each) for each in zip(*times.values(), strict=True)]
+    yield "Time per value, n = 1,000 to 10^6: most over least", "<= 3", spread
+
+    designs = {n: mcgen.Design.ranks(n, range(n // 20, n, n // 10)) for n in (100, 10**6)}
+    times = race({n: ours(design, 2e7) for n, design in designs.items()})
+    yield "Ten ranks: time at n = 10^6 over that at n = 100", "about 1", ratios(times, 10**6, 100)
+
+
+def memory() -> Iterator[Row]:
+    yield "Peak MB, n = 10^6, all cores", "< 1000", [peak_megabytes(10**6, 1000)]
+    yield "Peak MB, n = 5, 10^6 replicates", "", [peak_megabytes(5, 10**6)]
+    yield "Peak MB, n = 5, 10^9 replicates", "< 500", [peak_megabytes(5, 10**9)]
+
+
+def first_answers() -> Iterator[Row]:
+    ask = ("-m", "mcgen", "critical", "--n", "15")
+    for what, more, target in (("known", (), "< 10"), ("fitted", ("--dist", "weibull"), "< 25")):
+        cold, warm = [], []
+        for _ in range(3):
+            with tempfile.TemporaryDirectory() as empty:
+                for seconds in (cold, warm):
+                    seconds.append(child(*ask, "--ranks", "1-12", *more, NUMBA_CACHE_DIR=empty)[0])
+        yield f"Seconds to the first simulated answer, {what}", target, cold
+        yield f"Seconds to a later simulated answer, {what}", "< 1.5", warm
+    yield "Seconds to an answer from a table", "about 0.5", [child(*ask)[0] for _ in range(7)]
+    times = race({"call": (lambda: [mcgen.critical_value("ad", 20) for _ in range(1000)], 1e9)})
+    yield "Milliseconds for a repeated lookup in Python", "< 1", times["call"]
+
+
+def power() -> Iterator[Row]:
+    work = partial(mcgen.power, "ks", 50, against="beta:a=2,b=2", replicates=10**6, n_jobs=1)
+    tasks = {
+        "mcgen": (work, 5e7),
+        "test": theirs(baselines.scipy_power, 50, 1e5),
+        "bare": theirs(partial(baselines.scipy_power, bare=True), 50, 5e6),
+    }
+    times = race(tasks)
+    label = "Power of KS, n = 50: times scipy.stats.power"
+    yield f"{label} with ks_1samp", ">= 10", ratios(times, "test", "mcgen")
+    yield f"{label} with a bare NumPy statistic", "", ratios(times, "bare", "mcgen")
+
+
+def draw(path: Path, title: str) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure((8, 7.5), layout="constrained")
+    heights = [len(times) for times in TIMES.values()]
+    axes = figure.subplots(len(TIMES), sharex=True, height_ratios=heights)
+    for ax, (work, times) in zip(axes, TIMES.items(), strict=True):
+        middle, least, most = np.array([list(summary(t).values()) for t in times.values()]).T
+        colours = ["#0072B2" if name == "mcgen" else "#AAAAAA" for name in times]
+        bars = ax.barh(list(times), middle, xerr=[middle - least, most - middle], color=colours)
+        ax.bar_label(
+            bars, [f"{x:,.{max(0, 1 - math.floor(math.log10(x)))}f}" for x in middle], padding=4
+        )
+        ax.set(xscale="log", xlim=(1, 4e4))
+        ax.set_title(work, loc="left", fontsize="medium")
+        ax.invert_yaxis()
+        ax.spines[["top", "right"]].set_visible(False)
+    axes[-1].set_xlabel("Nanoseconds for each simulated value, one core (median and range)")
+    figure.suptitle(title, fontsize="medium")
+    figure.savefig(path, dpi=110)
+
+
+def main(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    (cpu, bits), rows = machine(), []
+    print("| Measure | Target | Median | Range |\n|---|---|---|---|")
+    for part in (known, fitted, hardware, scaling, memory, first_answers, power):
+        for what, target, figures in part():
+            rows.append({"measure": what, "target": target, **summary(figures)})
+            line = "| {measure} | {target} | {median:.3g} | {least:.3g} to {most:.3g} |"
+            print(line.format(**rows[-1]), flush=True)
+    speeds = {work: {k: summary(t) for k, t in times.items()} for work, times in TIMES.items()}
+    results = {"cpu": cpu, "vector_bits": bits, "rows": rows, "ns_per_value": speeds}
+    (folder / "results.json").write_text(json.dumps(results, indent=1) + "\n")
+    draw(folder / "results.png", f"{cpu}, {bits}-bit vectors")
+
+
+if __name__ == "__main__":
+    if sys.argv[1] == "--against-numpy":
+        print(json.dumps(against_numpy()))
+    else:
+        main(Path(sys.argv[1]))
