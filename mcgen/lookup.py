@@ -127,7 +127,8 @@ def _simulated(
             keep(cell, counts, "cache")
     if rest := [cell for cell in cells if cell not in made]:
         tallies = run(rest, effort, checkpoint=cache.checkpoint)
-        cache.save(tallies, effort.seed)
+        if request.use_cache:
+            cache.save(tallies, effort.seed)
         for cell, tally in tallies.items():
             keep(cell, Empirical(tally, cell.has_atoms), "simulated")
     return made

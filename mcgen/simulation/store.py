@@ -8,6 +8,7 @@ import contextlib
 import hashlib
 import json
 import os
+import re
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,7 +23,9 @@ from .effort import Effort
 from .tally import Bins, Tally
 
 _SUFFIX = ".counts"
+_OWN_NAME = re.compile(r"[0-9a-f]{40}\.counts|\.[0-9a-f]{32}\.tmp")
 _DEFAULT_CACHE_MB = 200.0
+_MOST_FILES = 2000  # each save looks at them all
 
 
 def _name(cell: Cell, seed: int, goal: object) -> str:
@@ -50,9 +53,10 @@ def _read(path: Path) -> Tally | None:
     return Tally(Bins(*bins), attempted, failed, least, greatest, offset, counts)
 
 
-def _own_files(folder: Path) -> list[Path]:
+def _own_files(folder: Path) -> list[os.DirEntry[str]]:
     """Tallies, and temporary files that a killed process left."""
-    return [*folder.glob("?" * 40 + _SUFFIX), *folder.glob("." + "?" * 32 + ".tmp")]
+    with os.scandir(folder) as entries:
+        return [entry for entry in entries if _OWN_NAME.fullmatch(entry.name)]
 
 
 @dataclass(frozen=True)
@@ -91,8 +95,8 @@ class Checkpoint:
     def remove(self) -> None:
         """Delete the tallies, and the folder if it held nothing else."""
         with contextlib.suppress(OSError):
-            for path in _own_files(self.folder):
-                path.unlink()
+            for entry in _own_files(self.folder):
+                os.unlink(entry)
             self.folder.rmdir()
 
 
@@ -143,13 +147,11 @@ class Cache:
     def _trim(self) -> None:
         files = []
         with contextlib.suppress(OSError):
-            for path in _own_files(self.folder):
+            for entry in _own_files(self.folder):
                 with contextlib.suppress(FileNotFoundError):  # another process is trimming too
-                    status = path.stat()
-                    files.append((status.st_mtime, status.st_size, path))
-            excess = sum(size for _, size, _ in files) - self.limit
-            for _, size, path in sorted(files):
-                if excess <= 0:
-                    break
-                path.unlink(missing_ok=True)
-                excess -= size
+                    files.append((entry.stat().st_mtime_ns, entry.stat().st_size, entry.path))
+            total = 0
+            for count, (_, size, path) in enumerate(sorted(files, reverse=True)):
+                total += size
+                if total > self.limit or count >= _MOST_FILES:
+                    Path(path).unlink(missing_ok=True)
