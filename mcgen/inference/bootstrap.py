@@ -11,7 +11,7 @@ from ..data.sample import Sample
 from ..errors import InputError
 from ..kernels.codes import LANES
 from ..model.checks import Floats
-from ..model.design import Design
+from ..model.design import Design, suspended_at
 from ..model.hypothesis import hypothesis
 from ..simulation.job import Job
 from .fitted import Fitted
@@ -32,13 +32,16 @@ def _sample(design: Design, dist: Any, z: Floats, suspensions: Any = (), below: 
 
 
 def typical(design: Design, dist: Any) -> Sample:
-    """The sample whose values all lie at their expected probabilities."""
+    """A sample with little noise in it: points at their expected probabilities, or many."""
+    if design.kind == "multiple":
+        copies = -(-(10**5) // design.n)
+        times, places = (
+            np.repeat(x, copies) for x in (design.suspensions, design.suspended_before)
+        )
+        many = suspended_at(times, places * copies, design.last_failure)
+        return draw(replace(many, cut_hazard=design.cut_hazard), dist, np.random.default_rng(0))
     if design.kind != "type1":
-        z = design.staircase().expected
-        if design.kind == "multiple":  # each failure must stay between its suspensions
-            ends, place = np.r_[0.0, design.suspensions, 1.0], np.array(design.suspended_before)
-            z = z.clip(np.nextafter(ends[place], 1), ends[place + 1])
-        return _sample(design, dist, z, design.suspensions)
+        return _sample(design, dist, design.staircase().expected)
     n = max(design.n, min(10**5, round(50 / (design.right - design.left))))  # enough for a fit
     z = (np.arange(np.ceil(n * design.left - 0.5), np.floor(n * design.right + 0.5)) + 0.5) / n
     seen = z[(design.left < z) & (z < design.right)]

@@ -46,7 +46,7 @@ def estimate(
             for slot, value in ((family.spread, spread), (family.centre, centre))
             if isinstance(slot, Slot) and slot.name in question.free
         }
-        return family.check(found)
+        return family.check({name: found[name] for name in question.free})
     except (OverflowError, InputError):
         raise _no_maximum(question) from None
 

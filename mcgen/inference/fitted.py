@@ -58,7 +58,9 @@ class Fitted:
         sample = self.sample
         if sample.kind == "multiple":
             before = sample.suspensions.searchsorted(sample.values)
-            design = suspended_at(self.cdf(sample.suspensions), before)
+            design = suspended_at(
+                self.cdf(sample.suspensions), before, self.cdf(sample.values[-1:])[0]
+            )
         else:
             design = sample.fixed or limited(sample.n, *np.exp(self._ends[0]).tolist())
         if sample.truncation is None:

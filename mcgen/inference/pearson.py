@@ -170,12 +170,16 @@ def _group(data: Grouped, question: Hypothesis) -> _Binned:
     inner, filled = data.edges[1:-1], data.counts > 0
     _check_cells(len(data.counts), question)
     lower = np.r_[-np.inf if data.truncation is None else data.truncation, inner][filled]
-    upper, counts, none = np.r_[inner, np.inf][filled], data.counts[filled] * 1.0, np.zeros(0)
+    upper, counts, none = (
+        np.r_[inner, np.inf][filled],
+        data.counts[filled].astype(np.float64),
+        np.zeros(0),
+    )
     if question.free and filled.sum() <= len(question.free):
         raise InputError(f"too few cells have a count to estimate {' and '.join(question.free)}")
     estimates = estimate(Evidence(none, none, lower, upper, counts, data.truncation), question)
     frozen, finite = question.freeze(estimates), np.isfinite(data.edges)
-    z = 1.0 * (data.edges > 0)
+    z = (data.edges > 0).astype(np.float64)
     z[finite] = np.exp(conditional_log_tails(frozen, data.edges[finite], data.truncation)[0])
     notes: tuple[str, ...] = ()
     if (outside := z[0] + 1 - z[-1]) > 1e-6:

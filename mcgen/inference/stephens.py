@@ -55,7 +55,7 @@ def modified(ks: Result) -> StephensResult:
     point = next((row.value for row in rows if row.alpha == ks.alpha), None)
     note = "Stephens gives points for alpha 0.15, 0.1, 0.05, 0.025 and 0.01 only."
     if point:
-        note = f"By Stephens' printed point {point:g}: {'rejected' if value > point else 'not rejected'}."
+        note = f"By Stephens' printed point {point:g}: {'not ' * (value <= point)}rejected."
     changes = {
         "name": "stephens", "statistic": value, "notes": (*ks.notes, note),
         "critical_value": intercept + slope * ks.critical_value,

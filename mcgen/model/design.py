@@ -18,6 +18,11 @@ from .known import log_tails
 
 Kind = Literal["ranks", "progressive", "type1", "multiple"]
 
+# Beyond a last failure, censoring goes on at this multiple of the failure hazard, at a few times.
+# The multiple was chosen by simulating the size under four kinds of study (docs/accuracy.md).
+_TAIL_HAZARD = 3
+_TAIL_TIMES = 4
+
 
 class Staircase(NamedTuple):
     """The empirical CDF just before and after each observed point, and the point's mean."""
@@ -66,6 +71,7 @@ class Design:
     right: float = 1.0
     suspensions: tuple[float, ...] = ()
     suspended_before: tuple[int, ...] = ()  # for each failure
+    last_failure: float = 0.0  # if it comes after every suspension
     cut_hazard: float = 0.0  # -log P(above the truncation point)
 
     @classmethod
@@ -127,7 +133,7 @@ class Design:
         """
         failed = np.sort(_probabilities(failures, "failures", dist))
         suspended = np.sort(_probabilities(suspensions, "suspensions", dist))
-        return suspended_at(suspended, np.searchsorted(suspended, failed))
+        return suspended_at(suspended, np.searchsorted(suspended, failed), failed.max(initial=0))
 
     def truncated(self, at: float, *, dist: Any = None) -> "Design":
         """The same design, given that all n units lie above `at` (left truncation).
@@ -146,6 +152,7 @@ class Design:
             left=max(0.0, (self.left - cut) / (1 - cut)),
             right=(self.right - cut) / (1 - cut),
             suspensions=tuple((time - cut) / (1 - cut) for time in self.suspensions),
+            last_failure=max(0.0, (self.last_failure - cut) / (1 - cut)),
             cut_hazard=-math.log1p(-cut),
         )
 
@@ -191,12 +198,21 @@ class Design:
 
         The distinct suspension times; the censoring distribution's product-limit survival just
         after each; the time of each suspended unit; and each failed unit's first later time.
+
+        If the last unit failed, the estimate does not reach 0, and the data do not say where
+        the rest belongs. Never censoring it makes the test conservative (about 2% for 5%), and
+        censoring it at once makes it liberal (about 7%). So it is spread beyond that failure.
         """
         times, first, kept, counts = np.unique(
             self.suspensions, return_index=True, return_inverse=True, return_counts=True
         )
         failed_before = np.searchsorted(self.suspended_before, first, side="right")
         survival = np.cumprod(1 - counts / (self.n - first - failed_before))
+        if self.last_failure:
+            left_over = np.linspace(1, 0, _TAIL_TIMES + 1)
+            middles = (left_over[1:] + left_over[:-1]) / 2
+            times = np.r_[times, 1 - (1 - self.last_failure) * middles ** (1 / _TAIL_HAZARD)]
+            survival = np.r_[survival, survival[-1] * left_over[1:]]
         return times, survival, kept, np.searchsorted(first, self.suspended_before)
 
     @cached_property
@@ -211,7 +227,9 @@ class Design:
             parts = [f"left limit {self.left:.12g}"] if self.left > 0 else []
             parts += [f"right limit {self.right:.12g}"] if self.right < 1 else []
         else:
-            pattern = np.array(self.suspensions + self.suspended_before, dtype="<f8")
+            pattern = np.array(
+                (*self.suspensions, *self.suspended_before, self.last_failure), "<f8"
+            )
             digest = hashlib.sha256(pattern.tobytes()).hexdigest()[:24]
             parts = [f"{len(self.suspensions)} suspensions {digest}"]
         if self.cut_hazard:
@@ -255,7 +273,7 @@ def limited(n: int, left: float, right: float) -> Design:
     return Design(n=n, kind="type1", left=left, right=right)
 
 
-def suspended_at(times: Floats, suspended_before: Integers) -> Design:
+def suspended_at(times: Floats, suspended_before: Integers, last_failure: float) -> Design:
     """Multiple censoring, from ascending probabilities and the failures' places among them."""
     if not suspended_before.size:
         raise InputError("a multiply censored sample needs at least one failure")
@@ -266,6 +284,7 @@ def suspended_at(times: Floats, suspended_before: Integers) -> Design:
         kind="multiple",
         suspensions=tuple(times.tolist()),
         suspended_before=tuple(suspended_before.tolist()),
+        last_failure=float(last_failure) if suspended_before[-1] == times.size else 0.0,
     )
 
 

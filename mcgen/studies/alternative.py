@@ -1,5 +1,6 @@
 """An alternative, as a table of quantiles that the kernels draw from."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -62,17 +63,25 @@ def setting(design: Design, question: Hypothesis, against: Alternative) -> Setti
         return _fitted(design, question, against.dist)
     table = _known_table(question, against.dist, design.cut_hazard)
 
-    def convert(*z: float) -> list[float]:
-        with np.errstate(divide="ignore"):
-            logits = np.log(z) - np.log1p(-np.array(z))
-        inner = np.isfinite(logits)
-        if ((logits[inner] < table.table[0]) | (logits[inner] > table.table[-1])).any():
+    def convert(z: Floats) -> Floats:
+        logits = np.log(z) - np.log1p(-z)
+        if ((logits < table.table[0]) | (logits > table.table[-1])).any():
             raise InputError(f"{against.label} lies wholly on one side of a censoring limit")
-        return list(np.where(inner, table.probability(logits), z).tolist())
+        return table.probability(logits)
 
-    left, right, *times = convert(design.left, design.right, *design.suspensions)
-    drawn = replace(design, left=left, right=right, suspensions=tuple(times), cut_hazard=0.0)
-    return Setting(table, drawn, design, {})
+    return Setting(table, _moved(design, convert, 0.0), design, {})
+
+
+def _moved(design: Design, convert: Callable[[Floats], Floats], cut_hazard: float) -> Design:
+    """The design with its limits and times on another probability scale."""
+    z = np.array([design.left, design.right, design.last_failure, *design.suspensions])
+    inner = (z > 0) & (z < 1)
+    z[inner] = convert(z[inner])
+    left, right, last, *times = z.tolist()
+    return replace(
+        design, left=left, right=right, last_failure=last, suspensions=tuple(times),
+        cut_hazard=cut_hazard,
+    )  # fmt: skip
 
 
 def _quantiles(dist: Any, z: Floats, s: Floats, log_kept: float) -> Floats:
@@ -83,7 +92,7 @@ def _quantiles(dist: Any, z: Floats, s: Floats, log_kept: float) -> Floats:
         x[z < s], x[z >= s] = dist.ppf(z[z < s]), dist.isf(s[z >= s])
     if np.isnan(x).any():
         raise InputError("the alternative's quantile function returned NaN")
-    return x.clip(-1e300, 1e300)
+    return np.asarray(x.clip(-1e300, 1e300))
 
 
 @lru_cache(maxsize=16)
@@ -134,9 +143,10 @@ def _fitted(design: Design, question: Hypothesis, dist: Any) -> Setting:
     """A null that depends on the parameters is taken at their fit to a typical sample."""
     table = _fitted_table(question, dist, design.cut_hazard)
     fitted = Fitted(typical(design, dist), question)
-    tested = replace(design, cut_hazard=fitted.design.cut_hazard)
-    if design.kind == "type1":
-        tested = replace(tested, left=fitted.design.left, right=fitted.design.right)
-    elif design.kind == "multiple":
-        tested = replace(tested, suspensions=fitted.design.suspensions)
-    return Setting(table, design, tested, fitted.estimates)
+
+    def convert(z: Floats) -> Floats:
+        return fitted.cdf(_quantiles(dist, z, 1 - z, -design.cut_hazard))
+
+    return Setting(
+        table, design, _moved(design, convert, fitted.design.cut_hazard), fitted.estimates
+    )

@@ -59,10 +59,11 @@ class Layout(NamedTuple):
     censored: tuple[float, ...] | None = None
 
 
+_FRACTIONS = (0, 0.1, 0.2, 0.4, 0.6, 0.8)
 LAYOUTS = {
-    "censored_ks": Layout("KS by n and censored fraction", ("ks",), None, (0, 0.1, 0.2, 0.4, 0.6, 0.8)),
-    "censored_cvm": Layout("CvM by n and censored fraction", ("cvm",), None, (0, 0.1, 0.2, 0.4, 0.6, 0.8)),
-    "censored_ad": Layout("AD by n and censored fraction", ("ad",), None, (0, 0.1, 0.2, 0.4, 0.6, 0.8)),
+    "censored_ks": Layout("KS by n and censored fraction", ("ks",), None, _FRACTIONS),
+    "censored_cvm": Layout("CvM by n and censored fraction", ("cvm",), None, _FRACTIONS),
+    "censored_ad": Layout("AD by n and censored fraction", ("ad",), None, _FRACTIONS),
     "weibull_ks": Layout("KS, fitted Weibull", ("ks",), "weibull"),
     "loglogistic_ks": Layout("KS, fitted log-logistic", ("ks",), "loglogistic"),
 }  # fmt: skip

@@ -228,6 +228,6 @@ def _notes(cell: Cell, counts: Empirical) -> tuple[str, ...]:
     if not cell.exact:
         notes += (
             "The test is a bootstrap. Its power is taken at one critical value, that of the "
-            "family's fit to a typical sample of the alternative: an approximation, not in the error.",
+            "family's fit to the alternative. The standard error leaves this approximation out.",
         )
     return notes
