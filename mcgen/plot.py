@@ -1,4 +1,4 @@
-"""Plots for a paper. Each function draws on a Matplotlib axes, a new one by default, and returns it.
+"""Plots. Each function draws on a Matplotlib axes, a new one by default, and returns it.
 
 The functions of data take `data`, `dist` and `known_params` as `mcgen.goodness_of_fit` does.
 
@@ -189,6 +189,7 @@ def null_distribution(
     else:
         ax.axvline(value, color=_MODEL, linewidth=1.2, ymax=0.8, label=label)
     ax.set_ylim(0, 1.25 * density.max())
+    ax.margins(x=0.02)
     ax.legend(frameon=False, fontsize="small", loc="upper right")
     return ax
 

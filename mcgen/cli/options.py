@@ -86,7 +86,7 @@ def removals(text: str) -> list[int]:
     return found
 
 
-class Parsed(click.ParamType):
+class Parsed(click.ParamType):  # type: ignore[type-arg, unused-ignore]
     """An option whose text one of the functions above reads."""
 
     def __init__(self, read: Callable[[str], Any], name: str) -> None:
@@ -206,7 +206,7 @@ pattern = together(
 
 
 def designs(given: dict[str, Any], units: Hypothesis, at: Parameters) -> list[Design]:
-    """The grid that the pattern options describe, in the units of a distribution if it is whole."""
+    """The grid that the pattern options describe, in the units of a distribution if given."""
     n, left, right = given["n"], given["left"], given["right"]
     multiple = given["failures"] or given["suspensions"]
     dist, values = None, units.check(at)

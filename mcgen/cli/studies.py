@@ -106,9 +106,7 @@ def power(
             )
             found += simulate_power(statistics, designs, against=other.label, **given)
     elif plot or any(value not in (None, ()) for value in pattern.values()):
-        raise InputError(
-            "--target finds n itself: it takes --censored, and no other design or plot"
-        )
+        raise InputError("--target finds n itself: it takes no plot, and no design but --censored")
     else:
         fractions, alphas = given.pop("censored") or [0.0], given.pop("alpha")
         found = [

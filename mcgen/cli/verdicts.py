@@ -53,7 +53,15 @@ def _read(given: dict[str, Any]) -> Sample | Grouped:
 
 def _paragraph(label: str, text: str) -> None:
     head = f"{label}:".ljust(9)
-    output.say(textwrap.fill(printable(text), 100, initial_indent=head, subsequent_indent=" " * 9))
+    output.say(
+        textwrap.fill(
+            printable(text),
+            100,
+            initial_indent=head,
+            subsequent_indent=" " * 9,
+            break_on_hyphens=False,
+        )
+    )
 
 
 def _listing(names: list[str]) -> str:
@@ -253,6 +261,7 @@ def _ranking(data: Sample | Grouped, found: Comparison, alpha: float) -> None:
         verdict = "rejected" if ratio.pvalue <= alpha else "not rejected"
         _paragraph(
             "Nested",
-            f"{ratio.smaller} within {ratio.larger} is {verdict}: likelihood ratio "
-            f"{ratio.statistic:.4g}, p {_pvalue(ratio)} (chi-square: {ratio.asymptotic_pvalue:.3g})",
+            f"{ratio.smaller} within {ratio.larger} is {verdict}: 2 log LR "
+            f"{ratio.statistic:.4g}, p {_pvalue(ratio)} "
+            f"(chi-square: {ratio.asymptotic_pvalue:.2g})",
         )

@@ -24,6 +24,7 @@ _VALUE_WORDS = {
 _LABEL_WORDS = {"", "id", "no", "nr", "unit", "serial", "index", "row", "item", "specimen", "obs"}
 _LIKE_COUNTS = {"n", "number", "num", "weight", "weights", "units"}
 _MISSING = re.compile(r"(?i)[+-]?(nan|na|n/a|null|none|inf|infinity|-+|\?|#.+)")
+_UNITS_OR_RULE = re.compile(r"[(\[].*[)\]]|[-=]{3,}|")
 _MISTYPED = re.compile(r"[<>]?[+\-−]?[\d.,]+\s?\S{0,3}\d*|[OolI][\d.,]+")
 
 
@@ -61,6 +62,10 @@ def _has_number(row: list[str]) -> bool:
     return any(map(is_number, row))
 
 
+def _known_headings(row: list[str]) -> int:
+    return sum(_role(name) is not None or _is_value(name) for name in map(_name, row))
+
+
 def _find_header(sheet: Sheet) -> tuple[list[str], int]:
     """The header, which is empty if there is none, and the index of the first row of data."""
     rows = sheet.rows
@@ -69,46 +74,54 @@ def _find_header(sheet: Sheet) -> tuple[list[str], int]:
     start = next((index for index, row in enumerate(rows) if _has_number(row)), None)
     if start is None:
         raise InputError("the data is empty: there is no number in it")
-    # Lines such as "Units: 38" may stand above a header.
     for index in range(start + 1, min(len(rows) - 1, 30)):
-        names = [_name(cell) for cell in rows[index]]
-        known = sum(_role(name) is not None or _is_value(name) for name in names)
-        labelled = all(row[0] and not is_number(row[0]) for row in rows[:index])
-        fresh = rows[index] not in rows[:index] and len(names) == len(rows[index + 1])
-        if known and labelled and fresh and not _has_number(rows[index]):
-            if not any(holds_words([cell]) for cell in rows[index]) or known > 1:
-                return rows[index], index + 1
+        if _is_late_header(rows, index):
+            return rows[index], index + 1
+    if not start:
+        return [], 0
 
-    width = max(len(row) for row in rows[start : start + 20])
-    for index in range(start - 1, max(start - 3, -1), -1):
-        row, number = rows[index], sheet.numbers[index]
-        for cell, below in zip(row, rows[start], strict=False):
-            if is_number(below) and (_MISSING.fullmatch(cell) or _MISTYPED.fullmatch(cell)):
-                if cell != "#" and not (index and set(cell) == {"-"}):
-                    raise InputError(f"row {number}: the value {cell[:40]!r} is not a number")
-        known = any(_role(_name(cell)) or _is_value(_name(cell)) for cell in row)
-        if index and not known and len(rows[index - 1]) >= max(width, len(row)):
-            above = [_name(cell) for cell in rows[index - 1]]
-            if any(_role(name) or name in _VALUE_WORDS for name in above):
-                if not all(re.fullmatch(r"[(\[].*[)\]]|[-=]*", cell) for cell in row):
-                    raise InputError(f"row {number}: {row[0][:40]!r} is not a number")
-                continue  # units, or a rule, under the header
-        if len(row) == width - 1 and len(row) > 1 and all(len(r) == width for r in rows[start:]):
-            if [r[0] for r in rows[start:]] == [str(i + 1) for i in range(len(rows) - start)]:
-                return ["row", *row], start  # R's write.table leaves its row names unheaded
-        if len(row) == width or (any(_role(_name(cell)) for cell in row) and len(row) > 1):
-            return row, start
-        return (row if len(row) > width and len(row) < width + 3 and known else []), start
-    return [], start
+    row, width = rows[start - 1], max(len(row) for row in rows[start : start + 20])
+    under_header = start > 1 and _is_plain_header(rows[start - 2], max(width, len(row)))
+    if under_header and all(_UNITS_OR_RULE.fullmatch(cell) for cell in row):
+        return rows[start - 2], start
+    for cell, below in zip(row, rows[start], strict=False):
+        like_data = _MISSING.fullmatch(cell) or _MISTYPED.fullmatch(cell)
+        if is_number(below) and (like_data or (under_header and not _is_plain_header(row, 1))):
+            raise InputError(f"row {sheet.numbers[start - 1]}: {cell[:40]!r} is not a number")
+    numbered = all(
+        each[0] == str(i) and len(each) == width for i, each in enumerate(rows[start:], 1)
+    )
+    if len(row) == width - 1 and numbered and (width > 2 or _known_headings(row)):
+        return ["row", *row], start  # R's write.table leaves its row names unheaded
+    is_header = len(row) == width or (len(row) > 1 and _is_plain_header(row, 1))
+    return row if is_header else [], start
+
+
+def _is_plain_header(row: list[str], width: int) -> bool:
+    """Whether the row is wide enough, and has a heading that leaves no doubt."""
+    return len(row) >= width and any(
+        _role(name) or name in _VALUE_WORDS for name in map(_name, row)
+    )
+
+
+def _is_late_header(rows: list[list[str]], index: int) -> bool:
+    """Whether a header stands here, below lines with numbers such as "Units: 38"."""
+    row = rows[index]
+    if _has_number(row) or row in rows[:index] or len(row) != len(rows[index + 1]):
+        return False
+    labelled = all(above[0] and not is_number(above[0]) for above in rows[:index])
+    return labelled and _known_headings(row) > any(holds_words([cell]) for cell in row)
 
 
 def arrange(sheet: Sheet, column: str | int | None, status: str | int | None) -> Layout:
     """Give the columns their roles. `column` and `status` are the user's choices."""
     header, start = _find_header(sheet)
     body, numbers = sheet.rows[start:], sheet.numbers[start:]
-    notes = sheet.notes
+    notes: tuple[str, ...] = ()
     if titles := start - bool(header):
-        notes += (f"Above the data, {titles} line{'s' * (titles > 1)} of text was passed over.",)
+        notes += (f"Lines of text passed over above the data: {titles}.",)
+    if blank := numbers[-1] - numbers[0] + 1 - len(numbers):
+        notes += (f"Blank or comment lines within the data: {blank:,}.",)
     widths = [len(row) for row in body]
     if column == "all" or (column is None and len(header) < 2 and _is_list(body, widths)):
         rows = [number for row, number in zip(body, numbers, strict=True) for cell in row if cell]
@@ -213,19 +226,19 @@ def _value_column(columns: list[Column], has_header: bool) -> Column:
 def _unnamed_status(
     columns: list[Column], roles: dict[str, Column], has_header: bool
 ) -> list[Column]:
-    """Words such as Failed and Suspended speak for themselves, and so may a place without a header."""
+    """Words such as Failed and Suspended need no heading. Without a header, flags count too."""
     for column in columns:
         if holds_words(column.cells, both=has_header) or (
             not has_header and holds_flags(column.cells)
         ):
             roles["status"] = column
             return [c for c in columns if c is not column]
-        if not has_header and len(columns) == 1 and not _has_number(column.cells):
-            if len(set(column.cells)) < min(6, len(column.cells)):
-                raise InputError(
-                    f"column {column.title} may be a status: say so with --status {column.title} "
-                    "and --failed WORD, or give --status none"
-                )
+        few_kinds = len(set(column.cells)) < min(6, len(column.cells))
+        if not has_header and few_kinds and not _has_number(column.cells):
+            raise InputError(
+                f"column {column.title} may be a status: say so with --status {column.title} "
+                "and --failed WORD, or give --status none"
+            )
     return columns
 
 

@@ -210,10 +210,11 @@ def _censor(values: Floats, states: Floats, study: _Study) -> Sample:
     marked = (states != EXACT).any()
     if given + marked > 1:
         raise InputError(
-            "the censoring is described twice: use one of marks in the file, ranks, removals or limits"
+            "the censoring is given twice: use one of marks in the file, ranks, removals or limits"
         )
     if marked or (not given and study.n in (None, len(values))):
-        return infer(*(values[states == state] for state in (EXACT, RIGHT, LEFT)), study.censoring)
+        exact, right, left = (values[states == state] for state in (EXACT, RIGHT, LEFT))
+        return infer(exact, right, left, study.censoring)
     kind = "type1" if limited else "type2" if study.removals is None else "progressive"
     if study.censoring not in (None, kind):
         raise InputError(f"the options describe {kind} censoring, not {study.censoring}")

@@ -1,16 +1,16 @@
-"""From a file's bytes to rows of text cells, whatever the format, encoding and delimiter."""
+"""From a file's bytes to rows of text cells, whatever the format and encoding."""
 
 import codecs
 import csv
 import io
 import re
 import warnings
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..model import checks
+from .delimiter import detect, split_at_spaces
 from .numerals import is_number
 
 _BOMS = (
@@ -18,11 +18,6 @@ _BOMS = (
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 )  # fmt: skip
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
-_ONE_PER_LINE = "\x1f"  # a delimiter that no line holds
-_QUOTED = re.compile(r'"[^"]*"')
-_TOKEN = re.compile(r'"[^"]*"|(?:[<>≤≥]=? *)?[^ \t]+(?: +[+*](?![^ \t])| +[(\[][^)\]]*[)\]])?')
-_COMMA_NUMBER = re.compile(r"[<>]? ?-?\d+(,\d+([eE][+-]?\d+)?)? ?[+*]?")
-_SPACED_NUMBER = re.compile(r"[<>]? ?-?\d{1,3}( \d{3})*([.,]\d+)? ?[+*]?")
 
 
 class Sheet(NamedTuple):
@@ -32,7 +27,6 @@ class Sheet(NamedTuple):
     numbers: list[int]
     usual_decimal: str = "."
     has_header: bool = False  # the format itself says that the first row is one
-    notes: tuple[str, ...] = ()
 
 
 def load(content: bytes, delimiter: str | None, decimal: str | None, sheet: str | None) -> Sheet:
@@ -139,15 +133,14 @@ def _text(text: str, delimiter: str | None, decimal: str | None) -> Sheet:
     first = next((i for i, line in enumerate(lines) if line[:1] not in "#" and line.strip()), 0)
     for index in comments:  # above the data, one may be a header: a title does no harm there
         lines[index] = lines[index].lstrip("# ") if _is_header(lines, index, first) else ""
-    delimiter = _DELIMITERS.get(delimiter or "", delimiter) or _delimiter(lines, decimal)
+    delimiter = _DELIMITERS.get(delimiter or "", delimiter) or detect(lines, decimal)
     if len(delimiter) != 1 or delimiter in '"\r\n':
         raise InputError(
             f"the delimiter must be one character, 'tab' or 'space', not {delimiter!r}"
         )
 
     if delimiter == " ":
-        cells = ([token.strip('"') for token in _TOKEN.findall(line)] for line in lines)
-        sheet = _tidy(enumerate(cells, 1))
+        sheet = _tidy(enumerate(map(split_at_spaces, lines), 1))
     else:
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         try:
@@ -156,9 +149,7 @@ def _text(text: str, delimiter: str | None, decimal: str | None) -> Sheet:
             raise InputError(f"row {reader.line_num}: {error}; is a quote left open?") from None
         if '"' in text:
             _check_quotes(lines, sheet, delimiter)
-    inside = sum(index > first for index in comments)
-    notes = (f"{inside:,} lines that begin with # were taken as comments.",) if inside else ()
-    return sheet._replace(usual_decimal="," if delimiter == ";" else ".", notes=notes)
+    return sheet._replace(usual_decimal="," if delimiter == ";" else ".")
 
 
 def _is_comment(line: str) -> bool:
@@ -179,55 +170,3 @@ def _check_quotes(lines: list[str], sheet: Sheet, delimiter: str) -> None:
         joined = [line for line in lines[previous:number] if line.strip(delimiter + ' "')]
         if sum(any(is_number(c.strip()) for c in line.split(delimiter)) for line in joined) > 1:
             raise InputError(f"rows {previous + 1} to {number} run together: a quote is left open")
-
-
-def _delimiter(lines: list[str], decimal: str | None) -> str:
-    """The delimiter that the lines with numbers agree on."""
-    filled = [line.strip() for line in lines[:2000] if line.strip(' \t,;"')]
-    bare = [_QUOTED.sub("0", line) for line in filled]
-    numeric = [any(map(is_number, re.split(r"[,;|\s]+", line))) for line in bare]
-    wordy = [re.search(r"[^\W\deE]", line) is not None for line in filled]
-    data = [line for line, has in zip(bare, numeric, strict=True) if has]
-    if not all(wordy):  # then leading lines with words are titles and the header
-        start = wordy.index(False)
-        data = data[sum(numeric[:start]) :] if wordy[start:].count(False) >= start / 2 else data
-    for candidate in "\t;|":
-        if 2 * sum(candidate in line for line in data) > len(data):
-            return candidate
-    above = [line for line, has in zip(filled, numeric, strict=True) if not has][-1:]
-    heading = above[0] if above and filled.index(above[0]) < len(filled) - 1 else ""
-    for candidate in "\t;":  # one column, or a last column that is mostly empty
-        if candidate in heading or any(candidate in line for line in data):
-            return candidate
-
-    commas = Counter(line.count(",") for line in data)
-    if all(_COMMA_NUMBER.fullmatch(line) for line in data) and commas[1]:
-        return _comma_or_decimal(data, heading, decimal, lines)
-    if all(_SPACED_NUMBER.fullmatch(line) for line in data) and " " not in heading.split(" (")[0]:
-        ragged = len({len(_TOKEN.findall(line)) for line in data}) > 1
-        if heading and ragged:  # 950 and 1 200 under one heading
-            return _ONE_PER_LINE
-    tokens = [_TOKEN.findall(line) for line in data]
-    if commas[0] < len(data) and "," not in heading:
-        spaced = [row for row in tokens if len(row) > 1 and not any(t[-1] == "," for t in row)]
-        if len(spaced) == len(data) and all(any(map(is_number, row)) for row in spaced):
-            return " "  # with decimal commas
-        if all(map(is_number, data)) and (heading or decimal):
-            return _ONE_PER_LINE  # 1,234.5 under one heading
-    if commas[0] < len(data) or ("," in heading and all(len(row) == 1 for row in tokens)):
-        return ","
-    return " " if any(len(row) > 1 for row in tokens) else _ONE_PER_LINE
-
-
-def _comma_or_decimal(data: list[str], heading: str, decimal: str | None, lines: list[str]) -> str:
-    """Lines like 12,1 are one number or two."""
-    if "," in _QUOTED.sub("", heading).rstrip(",") and decimal != ",":
-        return ","
-    seconds = {line.partition(",")[2] for line in data}
-    if decimal or "" in seconds or (heading and not seconds <= {"0", "1", "2"}):
-        return "," if decimal == "." and not heading else _ONE_PER_LINE
-    row = next(number for number, line in enumerate(lines, 1) if line.strip() == data[0])
-    raise InputError(
-        f"row {row}: {data[0]} is ambiguous, one number with a decimal comma or two columns: "
-        "add a header, or give --decimal , or --delimiter ,"
-    )

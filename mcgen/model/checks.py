@@ -1,5 +1,6 @@
 """Checks made once, where input enters, and the size limits."""
 
+import contextlib
 import difflib
 import importlib
 import itertools
@@ -26,9 +27,10 @@ def number(value: Any, name: str) -> float:
     """A finite float."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{name} must be a number, not {value!r}")
-    if not abs(value) < 1.79e308:  # also NaN, and integers too large for a float
-        raise InputError(f"{name} must be finite, not {value}")
-    return float(value)
+    with contextlib.suppress(OverflowError):  # an integer too large for a float
+        if math.isfinite(value):
+            return float(value)
+    raise InputError(f"{name} must be finite, not {value}")
 
 
 def whole(value: Any, name: str, least: int, most: int) -> int:

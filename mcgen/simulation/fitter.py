@@ -32,8 +32,8 @@ class Fitter:
         k = self._k = len(expected)
         self._model = buffers.kernel_model(model, expected, moments, _TOLERANCE)
         self._shape, self._out = model.shape, buffer(3)
-        rows = [np.where(ends < 0, OPEN, ends + k + 1) for ends in (lower, upper)]
-        self._data = Data(buffer(k + 1 + bounds), buffer(k + 2), *rows, buffer(len(lower)))
+        lower, upper = (np.where(ends < 0, OPEN, ends + k + 1) for ends in (lower, upper))
+        self._data = Data(buffer(k + 1 + bounds), buffer(k + 2), lower, upper, buffer(len(lower)))
         self._above = buffer(k + 1 + bounds)
         self.values, self.bounds = self._data.y[1 : k + 1], self._data.y[k + 1 :]
         self.weights, self.counts = self._data.weights[1 : k + 1], self._data.counts

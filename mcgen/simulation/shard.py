@@ -34,7 +34,7 @@ def run_shard(stream_version: int, job: Job, bins: list[Bins], start: int, stop:
         )
     sampler = make_sampler(job)
     used, layout = np.array(sampler.used), np.array(bins, dtype=np.float64)
-    counts = np.zeros((len(bins), max(each.index(np.inf) for each in bins) + 1), dtype=np.uint32)
+    counts = np.zeros((len(bins), max(each.holding(np.inf) for each in bins) + 1), dtype=np.uint32)
     summary = buffer(3 * len(bins))
     summary[0::3], summary[1::3] = np.inf, -np.inf
     size = min(BLOCK, max(2**10, 1 << (_MOST_VALUES // len(bins)).bit_length() - 1))
@@ -56,7 +56,7 @@ def run_shard(stream_version: int, job: Job, bins: list[Bins], start: int, stop:
     for each, found, lanes in zip(bins, counts, summary.reshape(-1, 3, LANES), strict=True):
         least, greatest, missing = float(lanes[0].min()), float(lanes[1].max()), int(lanes[2].sum())
         found[0] -= missing
-        offset = each.index(least)
-        kept: Any = found[offset : each.index(greatest) + 1].copy()
+        offset = each.holding(least)
+        kept: Any = found[offset : each.holding(greatest) + 1].copy()
         tallies.append(Tally(each, stop - start, missing - padding, least, greatest, offset, kept))
     return tallies

@@ -12,7 +12,7 @@ _WIDEST_LOGIT = 37.0  # no double strictly between 0 and 1 is drawn beyond it
 
 
 def _expit(x: Floats) -> Floats:
-    return 1 / (1 + np.exp(-x))
+    return np.asarray(1 / (1 + np.exp(-x)))
 
 
 def _squeeze(z: Floats, s: Floats) -> Floats:

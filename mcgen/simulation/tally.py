@@ -21,7 +21,7 @@ class Bins(NamedTuple):
     high: float
     shift: int  # bits of a double that are dropped: 40 leaves 4,096 bins to a power of two
 
-    def index(self, x: float) -> int:
+    def holding(self, x: float) -> int:
         """The bin that holds x."""
         distances = np.array([self.low, min(max(x - self.origin, self.low), self.high)])
         first, here = (distances.view(np.int64) >> self.shift).tolist()

@@ -18,6 +18,7 @@ from ..simulation.effort import USUAL_LEVELS, Effort, make_effort
 from ..simulation.empirical import check_level
 from ..simulation.scheduler import in_parts, run
 from ..simulation.store import Cache, Checkpoint
+from ..simulation.tally import Tally
 from ..version import STREAM_VERSION
 from . import export, parquet
 from .curve import Curve
@@ -210,7 +211,8 @@ def _simulate(
     cells: list[Cell], effort: Effort, checkpoint: Checkpoint | None, old: dict[Key, Curve]
 ) -> dict[Key, Curve]:
     """Curves for these cells. The counts behind a file go to the cache, to be extended from."""
-    cache, earlier = Cache.of_user(), {}
+    cache = Cache.of_user()
+    earlier: dict[Cell, Tally] = {}
     for cell in cells:
         curve = old.get(cell.key)
         if curve and curve.stream_version == STREAM_VERSION and not effort.tolerance:

@@ -1,0 +1,74 @@
+"""Telling what separates the cells of a text file."""
+
+import re
+
+from ..errors import InputError
+from .numerals import is_number
+
+_ONE_PER_LINE = "\x1f"  # a delimiter that no line holds
+_QUOTED = re.compile(r'"[^"]*"')
+_TOKEN = re.compile(r'"[^"]*"|(?:[<>≤≥]=? *)?[^ \t]+(?: +[+*](?![^ \t])| +[(\[][^)\]]*[)\]])?')
+_COMMA_NUMBER = re.compile(r"[<>]? ?-?\d+(,\d+([eE][+-]?\d+)?)? ?[+*]?")
+_GROUPED_NUMBER = re.compile(r"[<>]? ?-?\d{1,3}((,\d{3})*(\.\d+)?|(\.\d{3})*(,\d+)?) ?[+*]?")
+_SPACED_NUMBER = re.compile(r"[<>]? ?-?\d{1,3}( \d{3})*([.,]\d+)? ?[+*]?")
+
+
+def split_at_spaces(line: str) -> list[str]:
+    """Cells between spaces. A censoring mark stays with its value, and a unit with its heading."""
+    return [token.strip('"') or " " for token in _TOKEN.findall(line)]
+
+
+def detect(lines: list[str], decimal: str | None) -> str:
+    """The delimiter that the lines with numbers agree on."""
+    heading, data = _sample(lines)
+    for candidate in "\t;|":
+        if 2 * sum(candidate in line for line in data) > len(data):
+            return candidate
+    for candidate in "\t;":  # a last column that is mostly empty
+        if any(candidate in line for line in (heading, *data)):
+            return candidate
+
+    with_comma, tokens = sum("," in line for line in data), [split_at_spaces(x) for x in data]
+    if with_comma and all(_COMMA_NUMBER.fullmatch(line) for line in data):
+        return _comma_or_decimal(data, heading, decimal, lines)
+    ragged = len(split_at_spaces(heading)) == 1 and len({len(row) for row in tokens}) > 1
+    if ragged and all(_SPACED_NUMBER.fullmatch(line) for line in data):
+        return _ONE_PER_LINE  # 950 and 1 200 under one heading
+    if with_comma and "," not in heading:
+        whole = not any(token.endswith(",") for row in tokens for token in row)
+        if whole and all(len(row) > 1 and any(map(is_number, row)) for row in tokens):
+            return " "  # with decimal commas
+        if (heading or decimal) and all(_GROUPED_NUMBER.fullmatch(line) for line in data):
+            return _ONE_PER_LINE  # 1,234.5 under one heading
+    single = all(len(row) == 1 for row in tokens)
+    if 2 * with_comma >= len(data) > 0 or (single and (with_comma or "," in heading)):
+        return ","
+    return _ONE_PER_LINE if single else " "
+
+
+def _sample(lines: list[str]) -> tuple[str, list[str]]:
+    """The line above the data, if any, and some lines of data with their quoted text left out."""
+    filled = [line.strip() for line in lines[:2000] if line.strip(' \t,;"')]
+    numeric = [any(map(is_number, re.split(r'[,;|\s"]+', line))) for line in filled]
+    starts = [i for i in range(1, min(len(filled), 30)) if numeric[i] and not numeric[i - 1]]
+    # A title or a header may hold a number too. Then its words set it apart from bare data.
+    wordy = [re.search(r"[^\W\deE]", line) is not None for line in filled]
+    if not all(wordy) and not any(wordy[wordy.index(False) :]):
+        starts = [wordy.index(False)]
+    start = starts[0] if starts else 0
+    data = [line for line, has in zip(filled[start:], numeric[start:], strict=True) if has]
+    return filled[start - 1] if start else "", [_QUOTED.sub("text", line) for line in data]
+
+
+def _comma_or_decimal(data: list[str], heading: str, decimal: str | None, lines: list[str]) -> str:
+    """Lines like 12,1 are one number or two."""
+    if "," in _QUOTED.sub("", heading).rstrip(",") and decimal != ",":
+        return ","
+    seconds = {line.partition(",")[2] for line in data}
+    if decimal or "" in seconds or (heading and not seconds <= {"0", "1", "2"}):
+        return "," if decimal == "." and not heading else _ONE_PER_LINE
+    row = next(number for number, line in enumerate(lines, 1) if line.strip() == data[0])
+    raise InputError(
+        f"row {row}: {data[0]} is ambiguous, one number with a decimal comma or two columns: "
+        "add a header, or give --decimal , or --delimiter ,"
+    )
