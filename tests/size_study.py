@@ -70,7 +70,9 @@ CENSORING = {
     "Type I right": lambda x, dist, rng: limits(x, right=dist.ppf(0.6)),
     "Type I left": lambda x, dist, rng: limits(x, left=dist.ppf(0.3)),
     "Type I both": lambda x, dist, rng: limits(x, *dist.ppf([0.15, 0.8])),
-    "truncated": lambda x, dist, rng: Sample.complete(above(dist, rng, 0.2)).truncated(dist.ppf(0.2)),
+    "truncated": lambda x, dist, rng: Sample.complete(above(dist, rng, 0.2)).truncated(
+        dist.ppf(0.2)
+    ),
     "truncated, Type I": lambda x, dist, rng: limits(
         above(dist, rng, 0.2), right=dist.ppf(0.8)
     ).truncated(dist.ppf(0.2)),
@@ -103,7 +105,9 @@ def size(family, censoring, trials):
 def entry(rates, tested, exact, trials):
     """In bold, a rate that misses: by 3 standard errors if exact, else outside 4% to 6%."""
     allowed = 3 * np.sqrt(ALPHA * (1 - ALPHA) / tested) if exact else 0.01 + 1e-12
-    shown = [("**{:.1f}**" if abs(r - ALPHA) > allowed else "{:.1f}").format(100 * r) for r in rates]
+    shown = [
+        ("**{:.1f}**" if abs(r - ALPHA) > allowed else "{:.1f}").format(100 * r) for r in rates
+    ]
     refused = f" ({1 - tested / trials:.0%} refused)" if tested < 0.995 * trials else ""
     return " ".join(shown) + " e" * exact + refused
 

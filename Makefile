@@ -1,0 +1,42 @@
+# Each target first sets up .venv if it has to. Python 3.11 or later is all that is needed.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+
+.PHONY: run test lint types package bench accuracy size-study tables
+
+run: $(READY)  ## Regenerate Chen's table at 10^7 replicates
+	$(BIN)/mcgen reproduce chen2014
+
+test: $(READY)
+	$(BIN)/pytest -q
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy cannot follow setuptools' package-dir, so it reads a tree of links in the installed shape.
+types: $(READY)
+	rm -rf build/typed && mkdir -p build/typed/mcgen
+	ln -s "$(CURDIR)"/mcgen/* "$(CURDIR)/kernels" "$(CURDIR)/tables" build/typed/mcgen
+	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p mcgen
+
+package: $(READY)  ## Build the sdist and the wheel, and try each way of installing
+	$(BIN)/python tests/installation.py
+
+bench: $(READY)  ## About 5 minutes, with nothing else running
+	$(BIN)/python benchmarks/run.py benchmarks
+
+accuracy: $(READY)  ## 10^9 replicates against exact laws: about a minute
+	$(BIN)/python tests/accuracy_study.py
+
+size-study: $(READY)  ## About 30 minutes on two cores
+	$(BIN)/python tests/size_study.py 4000
+
+tables: $(READY)  ## About 25 minutes on two cores
+	$(BIN)/python -m mcgen.tables.recipe tables
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@

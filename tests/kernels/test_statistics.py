@@ -1,0 +1,127 @@
+"""The closed forms against quadrature, and the kernels against the test functions' formulas."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import integrate, stats
+
+import mcgen
+from mcgen import Design, Sample
+from mcgen.inference.fitted import Fitted
+from mcgen.model.hypothesis import hypothesis
+
+NAMES = ("ks", "ks_plus", "ks_minus", "kuiper", "cvm", "ad", "watson", "g")
+SEEDS = st.integers(0, 2**32)
+
+
+def by_quadrature(n, z, before, after, expected, start, end, ends_count=False):
+    """The definitions. `start` and `end` are the (t, H) where the span passes the points."""
+    corners = [*start, *zip(z, before, after, strict=True), *end]
+    pieces = [(a[0], a[-1], b[0], b[1]) for a, b in itertools.pairwise(corners)]
+
+    def integral(f):
+        return sum(
+            integrate.quad(lambda t: f(np.interp(t, [a, b], [h, k]) - t, t), a, b, epsabs=1e-12)[0]  # noqa: B023
+            for a, h, b, k in pieces
+        )
+
+    seen = corners if ends_count else corners[len(start) :][: len(z)]
+    plus, minus = max(c[-1] - c[0] for c in seen), max(c[0] - c[1] for c in seen)
+    mean = integral(lambda d, t: d) / (corners[-1][0] - corners[0][0])
+    spacings, e = np.diff([0, *z, 1]), np.diff([0, *expected, 1])
+    return [
+        max(plus, minus), plus, minus, plus + minus,
+        n * integral(lambda d, t: d * d),
+        n * integral(lambda d, t: d * d / (t * (1 - t))),
+        n * integral(lambda d, t: (d - mean) ** 2),
+        ((spacings - e) ** 2).sum() / ((n - 1) / (n + 1) + e @ e),
+    ]  # fmt: skip
+
+
+def check(sample, truth, design=None):
+    fitted = Fitted(sample, hypothesis(lambda x: x))
+    assert [fitted.value(name) for name in NAMES] == pytest.approx(truth, rel=1e-7, abs=1e-10)
+    if design:
+        found = mcgen.batch_statistics(NAMES, [sample.values], design)
+        assert [found[name][0] for name in NAMES] == pytest.approx(truth, rel=1e-7, abs=1e-10)
+
+
+def product_limit(at_risk):
+    after = 1 - np.cumprod(1 - 1 / at_risk)
+    ends = [(0, 0)], [(1, 1)] * int(at_risk[-1] == 1)
+    return np.r_[0, after[:-1]], after, 1 - np.cumprod(at_risk / (at_risk + 1)), *ends
+
+
+@given(SEEDS, st.integers(2, 40), st.sampled_from(["complete", "run", "gaps"]))
+def test_ranks(seed, n, kind):
+    rng = np.random.default_rng(seed)
+    ranks = np.sort(rng.choice(n, rng.integers(2, n + 1), replace=False)) + 1
+    ranks = {"complete": np.arange(n) + 1, "run": np.arange(ranks[0], ranks[1] + 1)}.get(
+        kind, ranks
+    )
+    z = np.sort(rng.beta(*rng.uniform(0.7, 2, 2), len(ranks)))
+    ends = [(0, 0)] * int(ranks[0] == 1), [(1, 1)] * int(ranks[-1] == n)
+    truth = by_quadrature(n, z, (ranks - 1) / n, ranks / n, ranks / (n + 1), *ends)
+    check(Sample.ranks(z, n, ranks), truth, Design.ranks(n, ranks))
+
+
+@given(SEEDS, st.lists(st.integers(0, 4), min_size=2, max_size=15))
+def test_progressive(seed, removals):
+    z, n = np.sort(np.random.default_rng(seed).random(len(removals))), len(removals) + sum(removals)
+    at_risk = np.array([n - j - sum(removals[:j]) for j in range(len(z))])
+    truth = by_quadrature(n, z, *product_limit(at_risk))
+    check(Sample.progressive(z, removals), truth, Design.progressive(removals))
+
+
+@given(SEEDS, st.integers(2, 12), st.integers(1, 12))
+def test_multiple(seed, failures, suspensions):
+    rng = np.random.default_rng(seed)
+    z, times = np.sort(rng.random(failures)), rng.random(suspensions)
+    times[0] = z[0]  # a tie counts as later
+    at_risk = np.array([(z >= t).sum() + (times >= t).sum() for t in z])
+    check(
+        Sample.multiple(z, times), by_quadrature(failures + suspensions, z, *product_limit(at_risk))
+    )
+
+
+@given(SEEDS, st.integers(0, 10), st.integers(0, 4), st.integers(1, 5))
+def test_type1(seed, k, below, above):
+    rng, n = np.random.default_rng(seed), k + below + above
+    left, right = 0.2 * bool(below), rng.uniform(0.3, 0.99)
+    z, ranks = np.sort(rng.uniform(left, right, k)), below + 1 + np.arange(k)
+    ends = [(left, below / n)], [(right, (below + k) / n)]
+    truth = by_quadrature(n, z, (ranks - 1) / n, ranks / n, ranks / (n + 1), *ends, ends_count=True)
+    check(Sample.type1(z, n, left=left or None, right=right, below=below), truth)
+
+
+@pytest.mark.parametrize("n", [1, 2, 3, 4, 5, 50, 100_000])
+def test_complete_samples_match_scipy(n):
+    z = np.sort(np.random.default_rng(n).random((19, n)))
+    z[0, 0] = 1e-200  # its batch takes the careful path
+    found, odd = mcgen.batch_statistics(["ks", "cvm", "ad"], z), 2 * np.arange(n) + 1
+    ad = -n - (np.log(z) + np.log1p(-z[:, ::-1])) @ odd / n
+    np.testing.assert_allclose(found["ad"], ad, rtol=1e-7)
+    assert found["ks"][-1] == pytest.approx(stats.kstest(z[-1], "uniform").statistic)
+    if n > 1:
+        assert found["cvm"][-1] == pytest.approx(stats.cramervonmises(z[-1], "uniform").statistic)
+
+
+def test_the_ends_of_the_interval_make_ad_infinite():
+    found = mcgen.batch_statistics(["ad", "g"], [[0.0, 0.5], [0.5, 1.0], [0.0, 0.0]])
+    assert np.isposinf(found["ad"]).all()
+    assert found["g"][2] == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("uniforms", "message"),
+    [
+        ([[0.5, 0.2]], "sorted"), ([[0.1, 1.2]], "from 0 to 1"), ([[np.nan]], "nan"),
+        ([0.1, 0.2], "shape"), ([[]], "shape"), ([[0.1], [0.1, 0.2]], "rectangular"),
+    ],
+)  # fmt: skip
+def test_bad_batches(uniforms, message):
+    with pytest.raises(mcgen.InputError, match=message):
+        mcgen.batch_statistics("ks", uniforms)

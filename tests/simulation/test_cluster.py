@@ -1,0 +1,113 @@
+"""A real Dask cluster on 127.0.0.1, and the ways it can fail."""
+
+import logging
+import os
+import socket
+
+import distributed
+import joblib
+import pytest
+
+import mcgen
+from mcgen.simulation import scheduler
+
+pytestmark = pytest.mark.filterwarnings("ignore")  # Dask's own, as its workers die
+JOB = {"statistics": "ad", "design": 40, "replicates": 6 * 10**6}
+
+
+def point():
+    return mcgen.simulate(**JOB)["ad"].critical_value()
+
+
+def local_cluster(**options):
+    quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    return distributed.LocalCluster(
+        host="127.0.0.1", dashboard_address=None, threads_per_worker=1,
+        scheduler_kwargs=quiet | {"allowed_failures": 1},
+        silence_logs=logging.CRITICAL, **options,
+    )  # fmt: skip
+
+
+@pytest.fixture(scope="module")
+def client():
+    with local_cluster(n_workers=2) as cluster, distributed.Client(cluster) as client:
+        yield client
+
+
+def crash(marker=None):
+    """A plugin that ends a worker's own process as it starts a task: once in all, or every time."""
+
+    class Crash(distributed.WorkerPlugin):  # local, so that it is pickled whole
+        name, started = "crash", 0
+
+        def transition(self, key, start, finish, **_):
+            self.started += finish == "executing"
+            if finish == "executing" and marker is None:
+                os._exit(1)
+            if self.started == 3 and not os.path.exists(marker):
+                os.mkdir(marker)
+                os._exit(1)
+
+    return Crash()
+
+
+def test_the_command_gives_the_same_bits(client, records):
+    line = "critical -s ks,ad --n 30 --ranks 1-20 --dist weibull --replicates 3e5"
+    with distributed.get_task_stream(client) as stream:
+        remote = records(f"{line} --scheduler {client.scheduler.address}")
+    assert remote == records(line)
+    assert stream.data
+
+
+def test_a_worker_killed_mid_run(client, tmp_path):
+    client.register_plugin(crash(str(tmp_path / "crashed")))
+    with mcgen.cluster(client):
+        remote = point()
+    client.unregister_worker_plugin("crash")
+    assert (tmp_path / "crashed").exists()
+    assert remote == point()
+
+
+def test_another_stream_version(client, monkeypatch):
+    monkeypatch.setattr(scheduler, "STREAM_VERSION", 99)
+    with mcgen.cluster(client), pytest.raises(mcgen.SimulationError, match="stream version 1, but"):
+        point()
+
+
+def test_a_task_that_dask_gives_up_on_even_under_joblibs_own_backend(client):
+    client.wait_for_workers(2)
+    client.register_plugin(crash())
+    with joblib.parallel_config(backend="dask", client=client):  # noqa: SIM117
+        with pytest.raises(mcgen.SimulationError, match=r"gave up.*KilledWorker"):
+            mcgen.simulate("ks", 5, replicates=1000)
+
+
+@pytest.mark.parametrize("lost", ["workers", "scheduler"])
+def test_losing_the_cluster_mid_run(lost, monkeypatch):
+    with local_cluster(n_workers=1, processes=False, protocol="tcp://") as cluster:
+        add = scheduler.Tally.__add__
+
+        def merge(*tallies):
+            cluster.scale(0) if lost == "workers" else cluster.close()
+            monkeypatch.undo()
+            return add(*tallies)
+
+        monkeypatch.setattr(scheduler.Tally, "__add__", merge)
+        with pytest.raises(mcgen.SimulationError, match="cluster"):  # noqa: SIM117
+            with mcgen.cluster(cluster.scheduler_address, timeout=2):
+                mcgen.simulate("ad", 40, replicates=10**9)
+
+
+def test_no_workers():
+    with local_cluster(n_workers=0) as cluster, mcgen.cluster(cluster.scheduler_address, timeout=1):  # noqa: SIM117
+        with pytest.raises(mcgen.SimulationError, match="no workers"):
+            point()
+
+
+def test_an_unreachable_scheduler():
+    with socket.socket() as unused:  # ours, and not listening
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        with pytest.raises(mcgen.SimulationError, match="cannot reach"):  # noqa: SIM117
+            with mcgen.cluster(address, timeout=0.5):
+                point()
