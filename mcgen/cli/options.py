@@ -187,7 +187,7 @@ def simulation(jobs: int = -1) -> Decorator:
 RIGHT, LEFT = ("--right", "--stop", "right"), ("--left", "left")
 PATTERN = ("n", "ranks", "removals", "left", "right", "truncate", "failures", "suspensions")
 pattern = together(
-    click.option("-n", "--n", type=Parsed(sizes, "sizes"), help="Units: 20, 2-50 or 10-100:10,200."),
+    click.option("-n", "--n", type=Parsed(sizes, "sizes"), help="Units: 20, 2-50 or 10-90:10."),
     click.option("--ranks", type=RANKS, multiple=True, help="The observed ranks: 1-4,9-12."),
     click.option("--censored", type=NUMBERS, help="Fractions censored on the right (Type II)."),
     click.option(

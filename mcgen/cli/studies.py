@@ -1,6 +1,7 @@
 """The commands that run a study: reproduce, power and bench."""
 
 from collections import Counter
+from itertools import product
 from typing import Any
 
 import click
@@ -106,13 +107,13 @@ def power(
             )
             found += simulate_power(statistics, designs, against=other.label, **given)
     elif plot or any(value not in (None, ()) for value in pattern.values()):
-        raise InputError("--target finds n itself: it takes no plot, and no design but --censored")
+        raise InputError("--target finds n itself: no plot, and no design but --censored")
     else:
-        fractions, alphas = given.pop("censored") or [0.0], given.pop("alpha")
+        cases = product(against, given.pop("censored") or [0.0], statistics, given.pop("alpha"))
         found = [
             sample_size(name, target, against=other, censored=fraction, alpha=alpha, **given)
-            for other in against for fraction in fractions for name in statistics for alpha in alphas
-        ]  # fmt: skip
+            for other, fraction, name, alpha in cases
+        ]
 
     if format in ("json", "csv"):
         output.records(list(map(_power_record, found)), format)

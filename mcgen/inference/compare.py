@@ -84,7 +84,7 @@ def compare(
     --------
     >>> found = compare([0.83, 0.32, 4.35, 2.34, 0.75], ["exponential", "weibull"])
     >>> [fit.family for fit in found.fits], round(found.ratios[0].statistic, 2)
-    (['exponential', 'weibull'], 0.21)
+    (['exponential', 'weibull'], 0.22)
     """
     sample, statistics = as_sample(data), names(statistics)
     request = make_request((checks.probability(alpha, "alpha"),), **options)

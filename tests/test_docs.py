@@ -1,0 +1,69 @@
+"""The examples in the README, the docs, the docstrings and examples/ all run as written."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import runpy
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+import mcgen
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MODULES = [
+    found.name
+    for found in pkgutil.walk_packages(mcgen.__path__, "mcgen.")
+    if found.name != "mcgen.__main__"
+]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+def failures(test):
+    test.globs |= {name: getattr(mcgen, name) for name in mcgen.__all__} | {"Path": Path}
+    return doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test).failed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page(page, cli, monkeypatch):
+    shutil.copytree(ROOT / "examples", "examples")
+    monkeypatch.setenv("MCGEN_CACHE_MB", "0")
+    for block in blocks(page, "console"):
+        for line, shown in re.findall(r"^\$ mcgen (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
+            printed = cli(shlex.split(line)).stdout
+            assert not shown or doctest.OutputChecker().check_output(
+                shown, printed, doctest.ELLIPSIS
+            ), printed
+    session = "".join(blocks(page, "pycon"))
+    assert not failures(doctest.DocTestParser().get_doctest(session, {}, page.name, None, 0))
+    for link in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / link).exists()
+
+
+def test_docstrings():
+    finder = doctest.DocTestFinder()
+    tests = [test for name in MODULES for test in finder.find(importlib.import_module(name))]
+    assert sum(bool(test.examples) for test in tests) > 20
+    assert [test.name for test in tests if failures(test)] == []
+
+
+def test_the_reference_lists_every_public_name():
+    text = (ROOT / "docs" / "api.md").read_text("utf-8")
+    assert [name for name in mcgen.__all__ if not re.search(rf"`{name}[`(]", text)] == []
+
+
+@pytest.mark.parametrize(
+    ("script", "words"), [("custom_pattern", "1.2442"), ("censored_power", "50%")]
+)
+def test_an_example(script, words, capsys, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [script, "2000"])
+    runpy.run_path(str(ROOT / "examples" / f"{script}.py"))
+    assert words in capsys.readouterr().out
