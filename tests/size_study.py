@@ -56,9 +56,14 @@ def above(dist, rng, p):
     return x[x > dist.ppf(p)][:N]
 
 
-def suspended(x, dist, rng):
-    times = dist.ppf(np.sqrt(rng.random(N)))  # suspends a third of the units
-    return Sample.censored(np.minimum(x, times), times < x, censoring="multiple")
+def suspended(law):
+    """Independent censoring times with this law, on the probability scale."""
+
+    def censor(x, dist, rng):
+        times = dist.ppf(law.ppf(rng.random(N)))
+        return Sample.censored(np.minimum(x, times), times < x, censoring="multiple")
+
+    return censor
 
 
 CENSORING = {
@@ -66,7 +71,7 @@ CENSORING = {
     "Type II": lambda x, dist, rng: ranks(x, range(1, 25)),
     "gaps": lambda x, dist, rng: ranks(x, [*range(4, 16), *range(22, 37)]),
     "progressive": lambda x, dist, rng: progressive(x, rng),
-    "multiple": suspended,
+    "multiple": suspended(stats.beta(2, 1)),
     "Type I right": lambda x, dist, rng: limits(x, right=dist.ppf(0.6)),
     "Type I left": lambda x, dist, rng: limits(x, left=dist.ppf(0.3)),
     "Type I both": lambda x, dist, rng: limits(x, *dist.ppf([0.15, 0.8])),
@@ -76,6 +81,9 @@ CENSORING = {
     "truncated, Type I": lambda x, dist, rng: limits(
         above(dist, rng, 0.2), right=dist.ppf(0.8)
     ).truncated(dist.ppf(0.2)),
+    "early suspensions": suspended(stats.beta(1, 0.5)),
+    "even suspensions": suspended(stats.uniform()),
+    "staggered entry": suspended(stats.uniform(0.3, 0.6)),
 }
 
 
@@ -112,16 +120,17 @@ def entry(rates, tested, exact, trials):
     return " ".join(shown) + " e" * exact + refused
 
 
-def main(trials):
-    for part in (list(CENSORING)[:5], list(CENSORING)[5:]):
-        print("\n| Family | " + " | ".join(part) + " |\n" + "|---" * 6 + "|")
-        cases = (joblib.delayed(size)(f, c, trials) for f in FAMILIES for c in part)
-        results = joblib.Parallel(-1, return_as="generator")(cases)
-        for family in FAMILIES:
-            entries = [entry(*next(results), trials) for _ in part]
-            print(f"| {family} | " + " | ".join(entries) + " |", flush=True)
-        assert next(results, None) is None
+def table(families, kinds, trials):
+    print("\n| Family | " + " | ".join(kinds) + " |\n" + "|---" * (len(kinds) + 1) + "|")
+    cases = (joblib.delayed(size)(family, kind, trials) for family in families for kind in kinds)
+    results = iter(joblib.Parallel(-1)(cases))
+    for family in families:
+        entries = [entry(*next(results), trials) for _ in kinds]
+        print(f"| {family} | " + " | ".join(entries) + " |", flush=True)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    kinds, trials = list(CENSORING), int(sys.argv[1])
+    table(FAMILIES, kinds[:5], trials)
+    table(FAMILIES, kinds[5:10], trials)
+    table(["known", "weibull", "lognormal"], kinds[10:], trials)

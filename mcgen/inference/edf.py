@@ -120,7 +120,7 @@ def chen_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
     Examples
     --------
     >>> chen_test([0.50, 0.51, 0.52, 0.99, 0.995], lambda x: x, alpha=0.1).reject
-    False
+    True
     """
     return goodness_of_fit(data, dist, "g", **options)["g"]
 

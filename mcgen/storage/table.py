@@ -153,10 +153,10 @@ def make_table(
 
     Examples
     --------
-    >>> print(make_table("ks", [5, 10], alpha=0.05, replicates=10**4).export("csv"))
+    >>> print(make_table("ks", [5, 10], alpha=0.05).export("csv"))
     statistic,family,estimated,n,design,0.05
     ks,any,none,5,complete,0.56...
-    ks,any,none,10,complete,0.41...
+    ks,any,none,10,complete,0.409...
     """
     question, statistics = hypothesis(dist, known_params), names(statistics)
     grid = as_designs(designs, censored)

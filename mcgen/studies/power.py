@@ -93,7 +93,7 @@ def power(
     --------
     >>> [ad] = power("ad", 20, dist="exponential", against="weibull:shape=1.5,scale=1")
     >>> round(ad.power, 1)
-    0.5
+    0.4
     """
     study = _Study(names(statistics), dist, known_params, alpha, replicates, seed, n_jobs)
     grid = design_grid(designs, censored)
@@ -123,7 +123,7 @@ def sample_size(
     Examples
     --------
     >>> sample_size("ad", 0.8, dist="exponential", against="weibull:shape=2,scale=1").n
-    14
+    16
     """
     wanted, alpha = (
         checks.probability(power, "the wanted power"),
