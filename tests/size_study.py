@@ -84,6 +84,9 @@ CENSORING = {
     "early suspensions": suspended(stats.beta(1, 0.5)),
     "even suspensions": suspended(stats.uniform()),
     "staggered entry": suspended(stats.uniform(0.3, 0.6)),
+    "truncated, left": lambda x, dist, rng: limits(
+        above(dist, rng, 0.1), left=dist.ppf(0.3)
+    ).truncated(dist.ppf(0.1)),
 }
 
 

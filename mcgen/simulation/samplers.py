@@ -144,7 +144,9 @@ class _Source:
         design, model, table, k = self.design, self.model, self.table, self.design.points
         law, cut = model.law or codes.NORMAL, table.cut if table else -np.inf
         if cut > -np.inf:
-            groups = [*groups, (k + 2 + len(fixed), OPEN, -design.n)]
+            floor = k + 2 + len(fixed)  # units censored on the left lie above this row too
+            groups = [(floor if low == OPEN else low, high, count) for low, high, count in groups]
+            groups.append((floor, OPEN, -design.n))
             fixed = np.r_[fixed, cut]
         y, s = buffer(k + 2 + len(fixed)), buffer(k + 2)
         y[k + 1] = s[0] = 1.0

@@ -74,6 +74,26 @@ def test_the_kernels_simulate_what_the_tests_compute(dist, known, at, design):
         assert stats.kstest(pvalues, "uniform").pvalue > 1e-4, name
 
 
+@pytest.mark.parametrize("dist", ["normal", "weibull", "gamma"])
+@pytest.mark.parametrize(
+    "design",
+    [
+        Design.type1(300, left=0.3), Design.type1(300, left=0.3, right=0.95),
+        Design.ranks(300, range(60, 301)), Design.ranks(300, [*range(30, 99), *range(150, 290)]),
+        Design.progressive([1, 0] * 120),
+    ],
+    ids=lambda design: design.pattern[:24],
+)  # fmt: skip
+def test_truncation_with_every_other_censoring(design, dist):
+    """Units censored on the left lie between the truncation point and their limit."""
+    at = {"mean": 0, "sd": 1} if dist == "normal" else {"shape": 3, "scale": 1}
+    design, question, rng = design.truncated(0.1), hypothesis(dist), np.random.default_rng(0)
+    null = mcgen.simulate("cvm", design, dist=dist, at=at, replicates=4000)["cvm"]
+    fits = [Fitted(draw(design, question.freeze(at), rng), question) for _ in range(150)]
+    assert null.failed < 40
+    assert stats.kstest([null.pvalue(f.value("cvm")).value for f in fits], "uniform").pvalue > 1e-4
+
+
 def test_related_families_share_their_bits():
     def point(dist, **known):
         null = mcgen.simulate("ad", 9, dist=dist, known_params=known, replicates=5000)["ad"]
