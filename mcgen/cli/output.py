@@ -71,7 +71,7 @@ def grid(header: Sequence[str], rows: Iterable[Sequence[Any]], format: str = "te
 
 def error_text(error: float) -> str:
     """A standard error, to two digits."""
-    return f"{error:.2g}" if error >= 1e-4 else f"{error:.1e}"
+    return f"{error:.2g}" if error >= 1e-4 or not error else f"{error:.1e}"
 
 
 def pvalue_text(p: float, error: float, is_bound: bool) -> str:

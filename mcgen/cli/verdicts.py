@@ -9,7 +9,7 @@ import click
 from .. import plot as plots
 from ..data.grouped import Grouped
 from ..data.reader import read_data
-from ..data.sample import CENSORING, Sample, as_sample
+from ..data.sample import CENSORING, Sample
 from ..errors import InputError
 from ..inference.compare import USUAL_FAMILIES, Comparison
 from ..inference.compare import compare as compare_families
@@ -114,8 +114,8 @@ def test(
     if binned and "chisquare" not in chosen:
         raise InputError("--edges and --cells are for the statistic chisquare: add it with -s")
     compiled = [name for name in chosen if name in PUBLIC]
-    if plot:
-        as_sample(data)
+    if plot and isinstance(data, Grouped):
+        raise InputError("--plot needs the values themselves, and this data is grouped")
 
     results = []
     for level in alphas:

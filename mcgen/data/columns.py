@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from .numerals import is_number
 from .sheet import Sheet
-from .status import holds_flags, holds_words, status_name
+from .status import holds_flags, is_status_word, like_status, status_name
 
 _ROLES = {
     "count": ("count", "counts", "qty", "quantity", "freq", "frequency", "number in state"),
@@ -21,10 +21,14 @@ _VALUE_WORDS = {
     "cycles", "days", "km", "miles", "distance", "amount", "claim", "claims", "duration", "ttf",
     "x", "t", "data",
 }  # fmt: skip
-_LABEL_WORDS = {"", "id", "no", "nr", "unit", "serial", "index", "row", "item", "specimen", "obs"}
+# Headings that label the rows, and words that make any heading a label: "Claim ID", "Loss year".
+_LABELS = {"", "unit", "row", "item", "specimen", "obs"}
+_LABEL_WORDS = {"id", "no", "nr", "number", "serial", "index", "year", "date", "code", "ref"}
+_TALLIES = re.compile(r"(number|no|num) of .*|.*\b(failures|deaths|events|suspensions|survivors)")
+_SUMMARY = re.compile(r"(?i)(grand )?(total|sum|mean|average|median|sd|std\.? ?dev|min|max):?")
 _LIKE_COUNTS = {"n", "number", "num", "weight", "weights", "units"}
 _MISSING = re.compile(r"(?i)[+-]?(nan|na|n/a|null|none|inf|infinity|-+|\?|#.+)")
-_UNITS_OR_RULE = re.compile(r"[(\[].*[)\]]|[-=]{3,}|")
+_UNITS_OR_RULE = re.compile(r"[(\[].*[^\d.,].*[)\]]|[-=]{3,}|")
 _MISTYPED = re.compile(r"[<>]?[+\-−]?[\d.,]+\s?\S{0,3}\d*|[OolI][\d.,]+")
 
 
@@ -54,8 +58,12 @@ def _role(name: str) -> str | None:
     return found or ("status" if status_name(name) else None)
 
 
+def _is_label(name: str) -> bool:
+    return name in _LABELS or not _LABEL_WORDS.isdisjoint(name.split())
+
+
 def _is_value(name: str) -> bool:
-    return not _VALUE_WORDS.isdisjoint(name.split())
+    return not _VALUE_WORDS.isdisjoint(name.split()) and not _is_label(name)
 
 
 def _has_number(row: list[str]) -> bool:
@@ -110,7 +118,7 @@ def _is_late_header(rows: list[list[str]], index: int) -> bool:
     if _has_number(row) or row in rows[:index] or len(row) != len(rows[index + 1]):
         return False
     labelled = all(above[0] and not is_number(above[0]) for above in rows[:index])
-    return labelled and _known_headings(row) > any(holds_words([cell]) for cell in row)
+    return labelled and _known_headings(row) > any(is_status_word(cell) for cell in row)
 
 
 def arrange(sheet: Sheet, column: str | int | None, status: str | int | None) -> Layout:
@@ -120,7 +128,8 @@ def arrange(sheet: Sheet, column: str | int | None, status: str | int | None) ->
     notes: tuple[str, ...] = ()
     if titles := start - bool(header):
         notes += (f"Lines of text passed over above the data: {titles}.",)
-    if blank := numbers[-1] - numbers[0] + 1 - len(numbers):
+    first = sheet.numbers[start - 1] + 1 if header else numbers[0]
+    if blank := numbers[-1] - first + 1 - len(numbers):
         notes += (f"Blank or comment lines within the data: {blank:,}.",)
     widths = [len(row) for row in body]
     if column == "all" or (column is None and len(header) < 2 and _is_list(body, widths)):
@@ -150,6 +159,7 @@ def arrange(sheet: Sheet, column: str | int | None, status: str | int | None) ->
         rest = [c for c in rest if c is not roles["value"]]
     if status is None and "status" not in roles:
         rest = _unnamed_status(rest, roles, bool(header))
+    _check_unused(rest, numbers, chosen=column is not None)
     if header and (rest or width > len(roles)):
         notes += _ignored(rest, roles)
     elif header and not (_is_value(columns[0].name) or width > 1):
@@ -184,7 +194,7 @@ def _by_name(columns: list[Column], roles: dict[str, Column], find_status: bool)
         role = _role(column.name)
         if role == "status":
             # "failure" may head the times, and "state" a column of addresses.
-            usual = column.name in ("status", "event", "failed", "censored", "censor")
+            usual = column.name in ("status", "event", "failed", "censored", "censor", "f s")
             fits = (usual and len(columns) + len(roles) > 1) or holds_flags(column.cells)
             role = role if find_status and fits else None
         if (
@@ -205,7 +215,7 @@ def _by_name(columns: list[Column], roles: dict[str, Column], find_status: bool)
 
 def _value_column(columns: list[Column], has_header: bool) -> Column:
     numeric = [c for c in columns if 2 * sum(map(is_number, c.cells[:200])) >= len(c.cells[:200])]
-    labels = [c for c in columns if has_header and _LABEL_WORDS.issuperset(c.name.split())]
+    labels = [c for c in columns if has_header and _is_label(c.name)]
     for candidates in (
         [c for c in columns if _is_value(c.name) and (c in numeric or c.name in _VALUE_WORDS)],
         [c for c in numeric if c not in labels and not holds_flags(c.cells)],
@@ -228,9 +238,7 @@ def _unnamed_status(
 ) -> list[Column]:
     """Words such as Failed and Suspended need no heading. Without a header, flags count too."""
     for column in columns:
-        if holds_words(column.cells, both=has_header) or (
-            not has_header and holds_flags(column.cells)
-        ):
+        if like_status(column.cells) or (not has_header and holds_flags(column.cells)):
             roles["status"] = column
             return [c for c in columns if c is not column]
         few_kinds = len(set(column.cells)) < min(6, len(column.cells))
@@ -240,6 +248,19 @@ def _unnamed_status(
                 "and --failed WORD, or give --status none"
             )
     return columns
+
+
+def _check_unused(columns: list[Column], rows: list[int], chosen: bool) -> None:
+    """Refuse what would be misread if these columns were left out."""
+    for column in columns:
+        for cell, row in zip(column.cells[-8:], rows[-8:], strict=True):
+            if _SUMMARY.fullmatch(cell) and column.cells.count(cell) == 1:
+                raise InputError(f"row {row}: {cell!r} looks like a summary, not a unit: remove it")
+        if not chosen and _TALLIES.fullmatch(column.name) and _has_number(column.cells):
+            raise InputError(
+                f"{column.title[:40]!r} seems to hold more units. Give each value a row, with a "
+                "status and a 'count'; or leave it out by naming the values with --column"
+            )
 
 
 def _ignored(columns: list[Column], roles: dict[str, Column]) -> tuple[str, ...]:

@@ -32,18 +32,34 @@ def detect(lines: list[str], decimal: str | None) -> str:
     if with_comma and all(_COMMA_NUMBER.fullmatch(line) for line in data):
         return _comma_or_decimal(data, heading, decimal, lines)
     ragged = len(split_at_spaces(heading)) == 1 and len({len(row) for row in tokens}) > 1
-    if ragged and all(_SPACED_NUMBER.fullmatch(line) for line in data):
+    if ragged and _are_thousands(data, " ", decimal):
         return _ONE_PER_LINE  # 950 and 1 200 under one heading
     if with_comma and "," not in heading:
         whole = not any(token.endswith(",") for row in tokens for token in row)
         if whole and all(len(row) > 1 and any(map(is_number, row)) for row in tokens):
             return " "  # with decimal commas
-        if (heading or decimal) and all(_GROUPED_NUMBER.fullmatch(line) for line in data):
+        if (heading or decimal) and _are_thousands(data, ",", decimal):
             return _ONE_PER_LINE  # 1,234.5 under one heading
     single = all(len(row) == 1 for row in tokens)
     if 2 * with_comma >= len(data) > 0 or (single and (with_comma or "," in heading)):
         return ","
     return _ONE_PER_LINE if single else " "
+
+
+def _are_thousands(data: list[str], gap: str, decimal: str | None) -> bool:
+    """Whether each line is one number in groups of three digits, and not a list of several."""
+    if not all((_SPACED_NUMBER if gap == " " else _GROUPED_NUMBER).fullmatch(x) for x in data):
+        return False
+    widths = [line.count(gap) + 1 for line in data]
+    like_list = widths[0] > 2 and widths[-1] <= widths[0] and len(set(widths[:-1])) < 2
+    if not like_list or any(f"{gap}0" in line for line in data):
+        return True
+    if widths[0] == 3 and not decimal:
+        raise InputError(
+            f"{data[0]} is ambiguous, one number or three: give --decimal . for one, or "
+            f"--delimiter {'space' if gap == ' ' else gap} --column all for three"
+        )
+    return widths[0] == 3
 
 
 def _sample(lines: list[str]) -> tuple[str, list[str]]:

@@ -236,23 +236,17 @@ def _censor(values: Floats, states: Floats, study: _Study) -> Sample:
 
 
 def _limited(values: Floats, study: _Study) -> Sample:
+    """Type I. In a file of all the units, a value at a limit was capped there."""
     low = -np.inf if study.left is None else checks.number(study.left, "the left limit")
     high = np.inf if study.right is None else checks.number(study.right, "the right limit")
-    n, seen = study.n or len(values), values[(values >= low) & (values <= high)]
-    notes: tuple[str, ...] = ()
-    below = None
+    n, below = len(values) if study.n is None else study.n, None
     if n < len(values):
         raise InputError(f"there are {len(values):,} values, but n is {n:,}")
+    seen = values[(values >= low) & (values <= high)]
     if n == len(values):
-        below = int((values < low).sum())
+        seen, below = values[(values > low) & (values < high)], int((values <= low).sum())
     elif study.left is not None and study.right is not None:
         raise InputError("with both limits, list the censored units in the file, as <L and >R")
-    if len(seen) < len(values):
-        notes = (
-            f"{len(values) - len(seen):,} values beyond a limit were taken as censored there.",
-        )
-    if at_limit := int(np.isin(seen, (low, high)).sum()):
-        notes += (f"{at_limit:,} values equal a limit, and count as observed: mark censored ones.",)
-    return replace(
-        Sample.type1(seen, n, left=study.left, right=study.right, below=below), notes=notes
-    )
+    sample = Sample.type1(seen, n, left=study.left, right=study.right, below=below)
+    note = f"Values at or beyond a limit, taken as censored there: {len(values) - len(seen):,}."
+    return replace(sample, notes=(note,) * (len(seen) < len(values)))

@@ -181,7 +181,7 @@ def _count(number: int, noun: str) -> str:
 def _observed(values: ArrayLike) -> Floats:
     x = checks.vector(values, "the data")
     if not checks.points(x.size):
-        raise InputError("the data is empty: there is no observed value")
+        raise InputError("no value was observed: the data is empty, or every unit is censored")
     return x
 
 

@@ -153,8 +153,10 @@ def _text(text: str, delimiter: str | None, decimal: str | None) -> Sheet:
 
 
 def _is_comment(line: str) -> bool:
-    """Not a spreadsheet's error value, nor the heading of a column of row numbers."""
-    return not re.match(r"#(N/A|[A-Z/0]+[!?]|#+$|#+[,;\t]|[,;\t]|\d+[,;\t])", line)
+    """Not an error value such as #N/A, a label such as #12, nor the heading of row numbers."""
+    if re.match(r"#(N/A|[A-Z/0]+[!?]|#+$|#*[,;\t])", line):
+        return False
+    return line[1:2] in " #" or not re.search(r"\d", line)
 
 
 def _is_header(lines: list[str], index: int, first: int) -> bool:

@@ -37,7 +37,9 @@ def _word(cell: str) -> str:
 
 def status_name(name: str) -> bool:
     """Whether a heading suggests a status."""
-    return name in _HEADINGS or re.search(r"\b(cens\w*|status|state)\b", name) is not None
+    return (
+        name in _HEADINGS or re.search(r"\b(cens\w*|status|state|f s|f or s)\b", name) is not None
+    )
 
 
 def holds_flags(cells: Sequence[str]) -> bool:
@@ -46,11 +48,18 @@ def holds_flags(cells: Sequence[str]) -> bool:
     return len(distinct) < 20 and {*map(_word, distinct)} <= {*_WORDS, *_TRUTH, "2", ""}
 
 
-def holds_words(cells: Sequence[str], *, both: bool = False) -> bool:
-    """Whether the cells are all status words; with `both`, for failures and for the rest."""
+def is_status_word(cell: str) -> bool:
+    return _word(cell) in _WORDS
+
+
+def like_status(cells: Sequence[str]) -> bool:
+    """Whether the cells speak of failures and of something else, even if some are mistyped."""
     distinct = set(cells)
-    kinds = {_WORDS.get(_word(cell)) for cell in distinct} if len(distinct) < 20 else {None}
-    return None not in kinds and (not both or (EXACT in kinds and len(kinds) > 1))
+    words = {*map(_word, distinct)} if len(distinct) < 20 else set()
+    kinds = {_WORDS[word] for word in words if word in _WORDS}
+    if EXACT in kinds and len(kinds) > 1:
+        return 2 * sum(word in _WORDS for word in words) > len(words)
+    return len(words) == 2 and not words.isdisjoint({"fail", "failed", "suspended", "censored"})
 
 
 def read_states(

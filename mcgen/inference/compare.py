@@ -95,11 +95,9 @@ def compare(
             raise InputError("compare takes families to fit, not distributions with parameters")
         try:
             fitted[name] = Fitted(sample, question)
-            fitted[name].cell("ks")
-        except InputError as error:
-            not_fitted[name] = str(error)
-        else:
             fits[name] = _model_fit(sample, question, run_tests(fitted[name], statistics, request))
+        except InputError as error:
+            not_fitted[name] = str(error) if name in str(error) else f"{name}: {error}"
     if not fits:
         raise InputError(next(iter(not_fitted.values())))
     ratios = [

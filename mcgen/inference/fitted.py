@@ -136,6 +136,8 @@ class Fitted:
                 f"{ties:,} of the {x.size:,} observed values repeat an earlier one. These tests "
                 "assume no ties: ties make them reject too often, G most."
             )
+        if not x.size:
+            notes.append("No value was observed. G is then always 0, and tells nothing.")
         outside = x[np.isinf((path.log_z + path.log_s)[path.points])].tolist()
         if self.sample.suspensions.size:
             last = self.sample.suspensions[-1:]
@@ -146,7 +148,7 @@ class Fitted:
         if outside:
             more = f" (and {len(outside) - 1:,} more)" if outside[1:] else ""
             notes.append(
-                f"The value {outside[0]:g}{more} is outside the distribution's support, or on its "
-                "edge: the distribution cannot have produced it."
+                f"The value {outside[0]:g}{more} has a CDF of exactly 0 or 1, so ad is infinite. "
+                "It is outside the support, on its edge, or further out than the CDF can resolve."
             )
         return tuple(notes)

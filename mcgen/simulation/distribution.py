@@ -51,7 +51,8 @@ class Distribution:
         if cell.model.generic:
             notes += (
                 f"{null.family} has no compiled kernel, so SciPy refitted each replicate. That is "
-                "hundreds of times slower than a named family, and the default run is smaller.",
+                "hundreds of times slower than mcgen's own families (normal, lognormal, "
+                "exponential, weibull, gamma, ...), and the default run is smaller.",
             )
         self._origin: dict[str, Any] = {
             "replicates": self.replicates, "source": source, "statistic": self.statistic,

@@ -75,7 +75,7 @@ def test_critical_is_the_librarys_answer(line, design, more, records):
     assert (row["statistic"], row["alpha"], row["replicates"], row["source"]) == (
         "ad",
         0.05,
-        2000,
+        point.replicates,
         "simulated",
     )
 

@@ -112,6 +112,16 @@ def test_every_form_gives_the_same_sample(content):
         ("time,count\n1,999999999\n", "limit", None),
         ("time,truncation\n5,1\n6,2\n", "row 3: the truncation point differs", None),
         ("time,rank\n5,2\n6,1\n", "row 2.*lower rank", None),
+        ("unit,time\n1,10\n2,20\nTotal,30\n", "row 4.*summary", None),
+        ("time,deaths,withdrawn\n10,2,0\n20,1,3\n", "'deaths' seems to hold more units", None),
+        ("failure times,suspensions\n10,15\n20,\n", "more units", None),
+        ("size,number of claims\n10,15\n20,3\n", "more units", None),
+        ("time,F/S\n10,F\n20,S\n40,FF\n", "row 4", None),
+        ("time,how\n10,F\n20,S\n40,\n", "row 4", None),
+        ("time,result\n10,fail\n20,pass\n", "--failed", None),
+        ("time\n(120)\n130\n", "row 2", None),
+        ("time\n105 210 333\n610 705\n", "one number or three", None),
+        ("1+\n2+\n", "every unit is censored", None),
         ("", "empty", None),
         ("time\n", "empty", None),
         (bytes(range(256)), "not a text", None),
@@ -141,6 +151,7 @@ def test_what_is_ambiguous_or_wrong_is_refused(content, message, options):
         ("1\n2\n", {"n": 5}, "ranks 1-2"),
         ("1\n2\n3\n", {"ranks": [1, 3]}, "3 units, 2 failures"),
         ("1\n2\n9\n", {"right": 5}, "1 censored at 5"),
+        ("1\n2\n5\n5\n", {"right": 5}, "2 censored at 5"),
         ("1\n2\n2+\n", {"censoring": "multiple"}, "1 suspended"),
         ("1,5\n2,7\n", {"decimal": ","}, "2 units"),
         ("12,1\n15,0\n", {"failed": 1}, "1 censored at 15"),
@@ -149,6 +160,24 @@ def test_what_is_ambiguous_or_wrong_is_refused(content, message, options):
 )
 def test_designs_from_files(content, options, words):
     assert words in str(read(content, **options))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Lifetimes (hours)\n100 200 300 400\n500",
+        "time\n100,200,300,400,500",
+        *(
+            f"{heading}\n" + "".join(f"{label}{i},{i}00\n" for i in range(1, 6))
+            for heading, label in [
+                ("Claim ID,Paid", "7"), ("Loss Year,Incurred", "200"), ("serial,time", "#"),
+                ("serial,time", "#A"),
+            ]
+        ),
+    ],
+)  # fmt: skip
+def test_labels_and_lists_are_not_taken_for_values(content):
+    assert read(content).values.tolist() == [100, 200, 300, 400, 500]
 
 
 def test_what_was_passed_over_is_said():
