@@ -30,7 +30,7 @@ bench: $(READY)  ## About 5 minutes, with nothing else running
 accuracy: $(READY)  ## 10^9 replicates against exact laws: about a minute
 	$(BIN)/python tests/accuracy_study.py
 
-size-study: $(READY)  ## About 30 minutes on two cores
+size-study: $(READY)  ## About 45 minutes on two cores
 	$(BIN)/python tests/size_study.py 4000
 
 tables: $(READY)  ## About 25 minutes on two cores

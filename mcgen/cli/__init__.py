@@ -46,7 +46,10 @@ def run() -> None:
     main(prog_name="mcgen")
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.version_option(__version__, message=f"mcgen %(version)s, stream version {STREAM_VERSION}")
 def main() -> None:
     """Critical values and goodness-of-fit tests, for any censoring pattern.

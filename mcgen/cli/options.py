@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import itertools
+import logging
 import re
 from collections.abc import Callable
 from typing import Any
@@ -163,6 +164,8 @@ plot = together(
 def _on_cluster(command: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(command)
     def wrapped(scheduler: str | None, **arguments: Any) -> None:
+        # Dask logs a traceback for each failure that is about to be reported in one line.
+        logging.getLogger("distributed.client").disabled = scheduler is not None
         with contextlib.nullcontext() if scheduler is None else cluster(scheduler):
             command(**arguments)
 

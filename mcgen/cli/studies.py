@@ -89,7 +89,7 @@ def power(
     format: str,
     **given: Any,
 ) -> None:
-    """Simulate how often each statistic rejects data from an alternative.
+    """Simulate how often each test rejects an alternative.
 
     The null is --dist, or else the uniform on (0, 1). Limits are in the data's units.
 
@@ -160,7 +160,7 @@ def _power_table(found: list[Power], format: str, sizes: bool) -> None:
 @options.simulation(jobs=1)
 @options.output()
 def bench(statistics: list[str], n: list[int], at: Parameters, format: str, **given: Any) -> None:
-    """Measure this machine's throughput, by statistic and n, quantiles included."""
+    """Measure this machine's throughput, by statistic and n."""
     found = throughput(statistics, n, at=at, **given)
     if format != "text":
         output.records(list(map(vars, found)), format)

@@ -200,7 +200,7 @@ def _report(data: Sample | Grouped, fit: str, results: list[Result]) -> None:
 @options.simulation()
 @options.output()
 def compare(dist: list[str], statistics: list[str], format: str, **given: Any) -> None:
-    """Fit several families to the data in FILE, test each, and rank them by SBC.
+    """Fit, test and rank several families on the data in FILE.
 
     \b
     mcgen compare failures.csv --dist exponential,weibull,gamma,lognormal

@@ -82,8 +82,9 @@ class DaskBackend(ParallelBackendBase):  # type: ignore[misc]
         except (InputError, SimulationError):
             raise
         except Exception as error:
+            reason = " ".join(str(error).split())
             raise SimulationError(
-                f"the cluster gave up on a shard ({type(error).__name__}: {error}). "
+                f"the cluster gave up on a shard ({type(error).__name__}: {reason}). "
                 "The same command goes on from its checkpoint."
             ) from error
 
