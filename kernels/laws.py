@@ -60,21 +60,24 @@ def log_tails(law: int, t: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inline
-def log_density(law: int, t: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """The log density of a location-scale law at t, with its first and second derivatives."""
+def log_density(law: int, t: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The log density of a location-scale law at t, with its first and second derivatives.
+
+    It comes in two parts, as value - log(divisor), so that a sample can share one log. The
+    divisor is between 1 and 4.
+    """
     if law == NORMAL:
-        return -0.5 * t * t - _HALF_LOG_TWO_PI, -t, lanes(-1.0)
+        return -0.5 * t * t - _HALF_LOG_TWO_PI, lanes(1.0), -t, lanes(-1.0)
     if law == GUMBEL_MIN:
         hazard = exp(t)
-        return t - hazard, 1.0 - hazard, -hazard
+        return t - hazard, lanes(1.0), 1.0 - hazard, -hazard
     if law == GUMBEL_MAX:
         hazard = exp(-t)
-        return -t - hazard, hazard - 1.0, -hazard
+        return -t - hazard, lanes(1.0), hazard - 1.0, -hazard
     odds = exp(-abs(t))
     large = 1.0 / (1.0 + odds)
     slope = (1.0 - odds) * large
-    value = -abs(t) - 2.0 * log1p(odds)
-    return value, where(t < 0.0, slope, -slope), -2.0 * odds * large * large
+    return -abs(t), (1.0 + odds) * (1.0 + odds), where(t < 0.0, slope, -slope), -2.0 * odds * large * large
 
 
 @routine

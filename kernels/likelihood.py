@@ -10,10 +10,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from . import gamma, laws
-from .codes import GAMMA, OPEN
+from .codes import GAMMA, LOGISTIC, OPEN
 from .compiler import inline, routine
 from .elementary import exp, exp_and_expm1, log, log1mexp
-from .lanes import Array, Lanes, fma, lanes, row, where
+from .lanes import Array, Lanes, any_lane, fma, lanes, maximum, row, where
 
 # The value, the gradient in (p, q), and the second derivatives pp, pq and qq.
 Expansion: TypeAlias = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
@@ -45,8 +45,8 @@ def _log_between(low: tuple[Lanes, Lanes], high: tuple[Lanes, Lanes]) -> Lanes:
 @routine
 def _end(law: int, t: Lanes, sign: float, log_mass: Lanes) -> Expansion:
     """Derivatives of an interval's probability, over that probability, due to one end."""
-    value, slope, _ = laws.log_density(law, t)
-    first = sign * exp(value - log_mass)
+    value, divisor, slope, _ = laws.log_density(law, t)
+    first = sign * exp(value - log_mass) / divisor
     second = first * slope
     return log_mass, first * t, -first, second * t * t, -second * t, second
 
@@ -55,9 +55,15 @@ def _end(law: int, t: Lanes, sign: float, log_mass: Lanes) -> Expansion:
 def location_scale(law: int, data: Data, k: int, a: Lanes, b: Lanes) -> Expansion:
     """The expansion for a location-scale law."""
     count = value = p = q = pp = pq = qq = lanes(0.0)
+    divisors = lanes(1.0)
     for j in range(1, k + 1):
         t, weight = fma(a, row(data.y, j), -b), row(data.weights, j)
-        density, slope, curvature = laws.log_density(law, t)
+        density, divisor, slope, curvature = laws.log_density(law, t)
+        if law == LOGISTIC:
+            divisors *= where(weight > 0.0, divisor, 1.0)
+            if j % 256 == 0 or j == k or any_lane(weight > 1.0):
+                value -= log(divisors) + maximum(weight - 1.0, 0.0) * log(divisor)
+                divisors = lanes(1.0)
         slope, curvature = weight * slope, weight * curvature
         count, value = count + weight, fma(weight, density, value)
         p, q = fma(slope, t, p), q - slope

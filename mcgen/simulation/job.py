@@ -32,15 +32,20 @@ class Job:
         return design.points * codes.LANES * 8 * buffers
 
     def shards(self, start: int, stop: int, workers: int) -> Iterator[tuple[int, int]]:
-        """Ranges of replicates that take 20 ms to half a second. They do not affect results."""
+        """Ranges of replicates that take from half a second down to 20 ms at the end.
+
+        Large ones repay their set-up, and small ones let the workers finish together. They do
+        not affect results.
+        """
         last = self.cells[-1]
         each = cost(last.design, last.model) + 2 * len(self.cells)
-        count = 4 if workers == 1 else 24 * workers  # so that no worker idles for long at the end
-        wanted = min(max(2e7, each * (stop - start) / count), 5e8)
         least = 1 if last.model.generic else 4 * codes.LANES
-        size = max(least, 1 << max(0, int(wanted / each).bit_length() - 1))
-        for edge in range(start - start % size, stop, size):
-            yield max(edge, start), min(edge + size, stop)
+        while start < stop:
+            wanted = min(max(2e7, each * (stop - start) / (2 * workers - 1)), 5e8)
+            size = max(least, 1 << max(0, int(wanted / each).bit_length() - 1))
+            end = min(start - start % size + size, stop)
+            yield start, end
+            start = end
 
 
 def can_sweep(cell: Cell) -> bool:

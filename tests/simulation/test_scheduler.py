@@ -98,7 +98,7 @@ def test_a_full_disk_damages_nothing_and_the_run_goes_on(monkeypatch):
 @pytest.mark.skipif(os.name != "posix", reason="sends signals")
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 def test_the_same_command_goes_on_after_a_signal(stop, cli):
-    line = "table -s ks,ad --n 40 --replicates 2e7 --out"
+    line = "table -s ks,ad --n 40 --replicates 6e7 --out"
     cli(f"{line} whole.parquet")
     program = (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
@@ -116,7 +116,7 @@ def test_the_same_command_goes_on_after_a_signal(stop, cli):
     assert not Path("t.parquet").exists()
 
     saved = sorted(Path().glob("*.checkpoint/*.counts"))
-    assert all(0 < store._read(path).attempted < 2e7 for path in saved)
+    assert all(0 < store._read(path).attempted < 6e7 for path in saved)
     if stop == "SIGKILL":
         saved[0].write_bytes(saved[0].read_bytes()[:-9])  # a damaged part is simulated again
     cli(f"{line} t.parquet")
