@@ -5,6 +5,7 @@ bits wherever it is inlined, and NaN keeps its meaning. No reference counting: k
 buffers that the caller owns, and never allocate.
 """
 
+import contextlib
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
@@ -36,6 +37,14 @@ def kernel(function: F) -> F:
     # files. With the digest of all kernel sources in the name, stale code is never loaded.
     function.__qualname__ += f"_{_DIGEST}"
     try:
-        return cast(F, _njit(nogil=True, cache=True, **_POLICY)(function))
+        compiled = _njit(nogil=True, cache=True, **_POLICY)(function)
     except RuntimeError:  # no writable cache folder
         return cast(F, _njit(nogil=True, **_POLICY)(function))
+    save = compiled._cache.save_overload
+
+    def save_if_possible(*arguments: Any) -> None:
+        with contextlib.suppress(OSError):  # a full disk costs the cache, not the answer
+            save(*arguments)
+
+    compiled._cache.save_overload = save_if_possible
+    return cast(F, compiled)

@@ -77,7 +77,12 @@ def log_density(law: int, t: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     odds = exp(-abs(t))
     large = 1.0 / (1.0 + odds)
     slope = (1.0 - odds) * large
-    return -abs(t), (1.0 + odds) * (1.0 + odds), where(t < 0.0, slope, -slope), -2.0 * odds * large * large
+    return (
+        -abs(t),
+        (1.0 + odds) * (1.0 + odds),
+        where(t < 0.0, slope, -slope),
+        -2.0 * odds * large * large,
+    )
 
 
 @routine

@@ -27,9 +27,8 @@ def test_the_worked_values(ranks, records):
 
 def test_the_worked_pvalues(records):
     rows = records(f"test x.txt --ranks 1-12 {KNOWN} -s ks,cvm,ad")
-    for row, p, point in zip(rows, (0.378, 0.170, 0.115), (0.333, 0.379, 2.07), strict=True):
+    for row, p in zip(rows, (0.378, 0.170, 0.115), strict=True):
         assert abs(row["pvalue"] - p) < SIGMAS * row["pvalue_error"] + 0.0005
-        assert abs(row["critical_value"] - point) < SIGMAS * row["critical_value_error"] + 0.0005
         assert (row["n"], row["observed"], row["reject"], row["alpha"]) == (15, 12, False, 0.05)
         assert row["parameters"] == {"shape": 2, "scale": 10}
 

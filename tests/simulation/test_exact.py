@@ -62,6 +62,22 @@ def test_right_censored_ks_approaches_the_koziol_byar_law():
     assert abs(tail - 0.05) < SIGMAS * (0.05 * 0.95 / 100_000) ** 0.5 + 0.1 / n**0.5  # finite n
 
 
+def test_censored_points_against_sorted_uniforms():
+    """12 failures of 15, with each flat step integrated directly. The AD point is 2.058."""
+    n, r, size = 15, 12, 10**6
+    z = np.sort(np.random.default_rng(0).random((size, n)))[:, :r]
+    a, b, h = z[:, :-1], z[:, 1:], np.arange(1, r) / n
+    logs = np.log(b / a) @ h**2 - np.log((1 - b) / (1 - a)) @ (1 - h) ** 2 - np.log1p(-z[:, 0])
+    theirs = {
+        "ks": np.abs(z - (np.arange(r) + 0.5) / n).max(1) + 0.5 / n,
+        "cvm": n / 3 * (z[:, 0] ** 3 + ((b - h) ** 3 - (a - h) ** 3).sum(1)),
+        "ad": n * (logs - z[:, -1]),
+    }
+    nulls = mcgen.simulate(theirs, Design.ranks(n, range(1, r + 1)), replicates=10**7)
+    for name, values in theirs.items():
+        assert binomial((values > nulls[name].critical_value().value).mean(), 0.05, size, 10**7)
+
+
 @pytest.mark.parametrize(
     ("statistic", "design", "dist"),
     [
