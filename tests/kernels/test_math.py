@@ -3,10 +3,11 @@
 import numba
 import numpy as np
 import pytest
+from scipy import special, stats
+
 from mcgen.kernels import elementary, gamma, normal
 from mcgen.kernels.codes import LANES
 from mcgen.kernels.lanes import put, row
-from scipy import special, stats
 
 RNG = np.random.default_rng(0)
 

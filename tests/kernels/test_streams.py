@@ -4,13 +4,13 @@ import numba
 import numpy as np
 import pytest
 from known_values import SIX
-from mcgen.kernels import streams
-from mcgen.kernels.codes import LANES
-from mcgen.kernels.lanes import put
 from scipy import stats
 
 import mcgen
 from mcgen import Design
+from mcgen.kernels import streams
+from mcgen.kernels.codes import LANES
+from mcgen.kernels.lanes import put
 from mcgen.model.null import Cell, Model
 from mcgen.simulation.job import Job
 from mcgen.simulation.samplers import block_key

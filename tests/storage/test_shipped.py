@@ -3,11 +3,11 @@ from importlib import resources
 import numpy as np
 import pytest
 from known_values import AD_LIMIT, G_AT_2, SIGMAS, agrees
-from mcgen.tables import recipe
 from scipy import stats
 
 import mcgen
 from mcgen.storage import shipped
+from mcgen.tables import recipe
 
 LEVELS = (0.9999, 0.7, 0.05, 0.0333, 0.001, 0.0001)
 
