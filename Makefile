@@ -9,7 +9,7 @@ run: $(READY)  ## Regenerate Chen's table at 10^7 replicates
 	$(BIN)/mcgen reproduce chen2014
 
 test: $(READY)
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses 2 --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .
