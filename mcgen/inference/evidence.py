@@ -6,7 +6,7 @@ import numpy as np
 
 from ..data.sample import Sample
 from ..model.checks import Floats
-from ..model.known import log1mexp, log_tails
+from ..model.known import hazard_at, log1mexp, log_tails
 
 
 class Evidence(NamedTuple):
@@ -64,6 +64,4 @@ def log_likelihood(data: Evidence, dist: Any) -> float:
         total = float(data.weights @ dist.logpdf(data.values))
         if data.counts.size:
             total += float(data.counts @ log_masses(dist, data.lower, data.upper))
-        if data.truncation is not None:
-            total -= data.n * float(log_tails(dist, np.array([data.truncation]))[1][0])
-    return total
+        return total + data.n * hazard_at(dist, data.truncation)

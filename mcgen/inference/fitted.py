@@ -13,7 +13,7 @@ from ..model.checks import Floats
 from ..model.design import Design, limited, one_run, suspended_at
 from ..model.families import Slot
 from ..model.hypothesis import Hypothesis
-from ..model.known import conditional_log_tails, log_tails
+from ..model.known import conditional_log_tails, hazard_at
 from ..model.null import Cell, check_enough, make_cell
 from . import observed
 from .evidence import evidence
@@ -65,8 +65,7 @@ class Fitted:
             design = sample.fixed or limited(sample.n, *np.exp(self._ends[0]).tolist())
         if sample.truncation is None:
             return design
-        log_kept = log_tails(self.dist, np.array([sample.truncation]))[1][0]
-        return replace(design, cut_hazard=abs(float(log_kept)))
+        return replace(design, cut_hazard=hazard_at(self.dist, sample.truncation))
 
     @cached_property
     def path(self) -> observed.Path:

@@ -14,7 +14,7 @@ from ..model import checks
 from ..model.checks import Floats, Integers
 from ..model.design import Design, limited
 from ..model.hypothesis import Hypothesis, Parameters, hypothesis
-from ..model.known import conditional_log_tails, log_tails
+from ..model.known import conditional_log_tails, hazard_at
 from ..model.null import describe, make_cell
 from ..simulation.distribution import Distribution
 from ..simulation.effort import make_effort
@@ -114,9 +114,7 @@ def chi_square_test(
 
     frozen = question.freeze(binned.estimates)
     design = limited(data.n, layout.edges[0] * layout.left, layout.edges[-1] if layout.right else 1)
-    if data.truncation is not None:
-        log_kept = log_tails(frozen, np.array([data.truncation]))[1][0]
-        design = replace(design, cut_hazard=abs(float(log_kept)))
+    design = replace(design, cut_hazard=hazard_at(frozen, data.truncation))
     cell = make_cell("ks", design, question, binned.estimates)._replace(statistic="chisquare")
     null = describe(cell, question)
     if question.free and not layout.moving:

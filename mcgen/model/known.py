@@ -43,6 +43,11 @@ def conditional_log_tails(dist: Any, x: Floats, cut: float | None) -> tuple[Floa
     return log1mexp(log_s), log_s
 
 
+def hazard_at(dist: Any, cut: float | None) -> float:
+    """-log P(X > cut) for a truncation point, and 0 for none."""
+    return 0.0 if cut is None else abs(float(log_tails(dist, np.array([cut]))[1][0]))
+
+
 def log1mexp(x: Floats) -> Floats:
     """log(1 - exp(x)) for x <= 0, accurate at both ends."""
     with np.errstate(divide="ignore"):

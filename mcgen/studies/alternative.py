@@ -15,7 +15,7 @@ from ..inference.fitted import Fitted
 from ..model.checks import Floats
 from ..model.design import Design
 from ..model.hypothesis import Hypothesis, hypothesis, parse_parameters
-from ..model.known import conditional_log_tails, log_tails
+from ..model.known import conditional_log_tails, hazard_at, log_tails
 from ..simulation.tabulation import Tabulation, tabulate
 
 _NODES = 2**14 + 1
@@ -103,7 +103,7 @@ def _known_table(question: Hypothesis, dist: Any, hazard: float) -> Tabulation:
         if not hasattr(null, "isf"):
             raise InputError("under truncation, power needs the null as a SciPy distribution")
         cut = float(null.isf(np.exp(-hazard)))
-        log_kept = float(log_tails(dist, np.array([cut]))[1][0])
+        log_kept = -hazard_at(dist, cut)
     outside = (0.0, 0.0)
     if hasattr(null, "support"):
         ends = np.array(null.support(), dtype=np.float64)
