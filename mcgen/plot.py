@@ -43,6 +43,8 @@ def _axes(ax: Any, xlabel: str, ylabel: str, title: str) -> Any:
 
 
 def _fit(data: Any, dist: Any, known_params: Parameters | None) -> Fitted:
+    if isinstance(data, Fitted):  # from `report`, whose panels share one fit
+        return data
     return Fitted(as_sample(data), hypothesis(dist, known_params))
 
 
@@ -205,14 +207,12 @@ def report(
 ) -> Any:
     """A figure of all four plots, as `mcgen test --plot` saves it. It needs no display."""
     figure = checks.optional("matplotlib.figure", "plot").Figure((9, 7), layout="constrained")
-    axes, sample = figure.subplots(2, 2).ravel(), as_sample(data)
-    edf(sample, dist, known_params=known_params, alpha=alpha, ax=axes[0], **options)
-    pp(sample, dist, known_params=known_params, ax=axes[1])
-    order_statistics(sample, dist, known_params=known_params, ax=axes[2])
-    null_distribution(
-        sample, dist, statistic, known_params=known_params, alpha=alpha, ax=axes[3], **options
-    )
-    figure.suptitle(f"{_fit(sample, dist, known_params)}\n{sample}", fontsize="medium")
+    axes, fitted = figure.subplots(2, 2).ravel(), _fit(data, dist, known_params)
+    edf(fitted, dist, alpha=alpha, ax=axes[0], **options)
+    pp(fitted, dist, ax=axes[1])
+    order_statistics(fitted, dist, ax=axes[2])
+    null_distribution(fitted, dist, statistic, alpha=alpha, ax=axes[3], **options)
+    figure.suptitle(f"{fitted}\n{fitted.sample}", fontsize="medium")
     return figure
 
 
