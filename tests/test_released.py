@@ -1,0 +1,93 @@
+"""What release 9364dae made public stays: names, arguments, attributes, flags and JSON keys.
+
+`python tests/test_released.py` prints the surface of the installed release. The fixture is that
+output for 9364dae, and is never regenerated.
+"""
+
+import dataclasses
+import inspect
+import json
+import typing
+from pathlib import Path
+
+from click.testing import CliRunner
+
+import mcgen
+from mcgen.cli import main
+
+TESTS = Path(__file__).parent
+DATA = TESTS.parent / "examples" / "lifetimes.txt"
+COMMANDS = {
+    "critical": "critical --n 10",
+    "test": f"test {DATA} --dist exponential -s ks,stephens,chisquare --replicates 1000",
+    "compare": f"compare {DATA} --dist exponential,weibull --replicates 1000",
+    "power": "power --n 10 --against beta:a=2,b=2 --replicates 1000",
+    "table": "table -s g --n 5 --replicates 1000",
+    "reproduce": "reproduce chen2014 --replicates 10000",
+    "bench": "bench -s g --n 5 --replicates 100",
+}
+# Their constructors take internal values: users get them from functions and class methods.
+MADE_BY_MCGEN = ("Design", "Sample", "Table", "NullDistribution")
+DOCUMENTED = {
+    "Design": ("n", "observed", "complete", "ranks", "progressive", "type1", "multiple", "truncated"),
+    "Sample": (
+        "values", "n", "notes", "observed", "complete", "ranks", "progressive", "type1", "multiple",
+        "censored", "truncated",
+    ),
+}  # fmt: skip
+
+
+def arguments(name, function):
+    for place, each in enumerate(inspect.signature(function).parameters.values()):
+        if each.kind == each.VAR_KEYWORD:
+            yield from (
+                f"{name}({key}=)" for key in typing.get_args(each.annotation)[0].__annotations__
+            )
+        else:
+            yield f"{name}({each.name}=)"
+            if each.kind != each.KEYWORD_ONLY:
+                yield f"{name}({each.name} at {place})"
+            if each.default is not each.empty:
+                yield f"{name}({each.name} is optional)"
+
+
+def members(name, kind):
+    fields = (
+        [each.name for each in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    )
+    for member in DOCUMENTED.get(name) or [m for m in (*dir(kind), *fields) if m[0] != "_"]:
+        if member in fields or hasattr(kind, member):
+            yield f"{name}.{member}"
+            if inspect.isroutine(found := getattr(kind, member, None)):
+                yield from arguments(f"{name}.{member}", found)
+
+
+def surface():
+    plots = {f"plot.{name}": getattr(mcgen.plot, name) for name in mcgen.plot.__all__}
+    for name, found in ({name: getattr(mcgen, name) for name in mcgen.__all__} | plots).items():
+        yield name
+        if inspect.isclass(found) and issubclass(found, Exception):
+            yield from (f"{name} is {base.__name__}" for base in found.__mro__)
+        elif inspect.isclass(found):
+            yield from members(name, found)
+            yield from () if name in MADE_BY_MCGEN else arguments(name, found)
+        elif callable(found):
+            yield from arguments(name, found)
+    for name, command in main.commands.items():
+        for option in command.params:
+            flags = [flag for flag in option.opts if flag.startswith("-")]
+            yield from (f"mcgen {name} {flag}" for flag in flags)
+            for choice in getattr(option.type, "choices", ()):
+                yield f"mcgen {name} {flags[0]} {choice}"
+    for name, line in COMMANDS.items():
+        printed = CliRunner().invoke(main, [*line.split(), "--format", "json"]).stdout
+        yield from (f"JSON of {name}: {key}" for record in json.loads(printed) for key in record)
+
+
+def test_nothing_public_has_changed():
+    released = (TESTS / "fixtures" / "public-9364dae.txt").read_text("utf-8").splitlines()
+    assert sorted(set(released) - set(surface())) == []
+
+
+if __name__ == "__main__":
+    print("\n".join(dict.fromkeys(surface())))
