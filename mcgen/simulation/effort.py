@@ -1,6 +1,5 @@
 """How much to simulate: a number of replicates, or until a standard error is reached."""
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -106,11 +105,3 @@ def make_effort(
     if checks.whole(n_jobs, "the number of jobs", -1024, 1024) == 0:
         raise InputError("the number of jobs cannot be 0: use -1 for all cores")
     return Effort(replicates, tolerance, alphas, seed, int(n_jobs))
-
-
-def memory_allowance() -> int:
-    """The bytes that all workers together may use: half of the machine's."""
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // 2
-    except (AttributeError, ValueError):  # Windows
-        return 4 * 2**30

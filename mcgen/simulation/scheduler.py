@@ -11,10 +11,11 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any
 
+from ..memory import memory_allowance
 from ..model.null import Cell
 from ..version import STREAM_VERSION
 from .cluster import guarded_backend
-from .effort import Effort, memory_allowance
+from .effort import Effort
 from .job import Job, can_sweep, cost
 from .progress import progress_bar
 from .store import Checkpoint
