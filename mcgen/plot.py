@@ -36,10 +36,15 @@ def _axes(ax: Any, xlabel: str, ylabel: str, title: str) -> Any:
     if ax is None:
         pyplot = checks.optional("matplotlib.pyplot", "plot")
         ax = pyplot.subplots(figsize=(5, 4), layout="constrained")[1]
-    ax.set(xlabel=xlabel, ylabel=ylabel)
+    ax.set(xlabel=_literal(xlabel), ylabel=ylabel)
     ax.set_title(title, loc="left", fontsize="medium")
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def _literal(text: object) -> str:
+    """Text that Matplotlib will not take for mathematics."""
+    return str(text).replace("$", r"\$")
 
 
 def _fit(data: Any, dist: Any, known_params: Parameters | None) -> Fitted:
@@ -105,7 +110,7 @@ def edf(
     band = (z - reach).clip(0), (z + reach).clip(max=1)
     label = f"{100 * (1 - alpha):g}% KS band"
     ax.fill_between(grid, *band, color=_MODEL, alpha=0.12, linewidth=0, label=label)
-    ax.plot(grid, z, color=_MODEL, linewidth=1.2, label=fitted.question.name)
+    ax.plot(grid, z, color=_MODEL, linewidth=1.2, label=_literal(fitted.question.name))
 
     start = grid[0] if sample.left is None else sample.left
     end = sample.right if sample.right is not None else grid[-1]
@@ -212,7 +217,7 @@ def report(
     pp(fitted, dist, ax=axes[1])
     order_statistics(fitted, dist, ax=axes[2])
     null_distribution(fitted, dist, statistic, alpha=alpha, ax=axes[3], **options)
-    figure.suptitle(f"{fitted}\n{fitted.sample}", fontsize="medium")
+    figure.suptitle(_literal(f"{fitted}\n{fitted.sample}"), fontsize="medium")
     return figure
 
 
@@ -236,10 +241,10 @@ def power_curves(results: Iterable[Power], *, ax: Any = None) -> Any:
         ax.errorbar(
             *zip(*points, strict=True), color=f"C{colour}", marker="os^Dv<>P"[colour % 8],
             linestyle=("-", "--", ":", "-.")[case % 4], markersize=4, linewidth=1.2,
-            label=f"{key[0]}, {label}".rstrip(", "),
+            label=_literal(f"{key[0]}, {label}".rstrip(", ")),
         )  # fmt: skip
     shared = [part for part, v in zip(next(iter(curves))[1:], varies[1:], strict=True) if not v]
-    ax.set_title(", ".join(shared), loc="left", fontsize="medium")
+    ax.set_title(_literal(", ".join(shared)), loc="left", fontsize="medium")
     ax.axhline(results[0].alpha, color=_MODEL, linewidth=0.6, linestyle=":")
     ax.set_ylim(0, 1.02)
     ax.legend(frameon=False, fontsize="small")

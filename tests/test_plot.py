@@ -1,3 +1,5 @@
+import dataclasses
+import io
 from pathlib import Path
 
 import numpy as np
@@ -5,9 +7,11 @@ import pytest
 import size_study
 from known_values import GAMMA, LIFETIMES
 from matplotlib.figure import Figure
+from scipy import stats
 
 import mcgen
 from mcgen import Sample, plot
+from mcgen.storage.export import layout
 
 
 @pytest.fixture
@@ -61,3 +65,15 @@ def test_the_command_saves_a_picture_and_keeps_an_old_one(cli):
     cli("test x.txt --dist lognormal --plot fit.png")
     assert Path("fit.png").read_bytes().startswith(b"\x89PNG")
     assert "already exists" in cli("test x.txt --dist lognormal --plot fit.png", 2).stderr
+
+
+def test_a_dollar_in_a_name_is_not_mathematics(ax):
+    name = r"US$ \or $"
+    dist = type(stats.expon)(a=0, name=name)(scale=20)
+    (power,) = mcgen.power("ks", 10, against=stats.beta(1, 2), replicates=1000)
+    plot.power_curves([dataclasses.replace(power, against=name, statistic=name)], ax=ax)
+    for figure in (plot.report(LIFETIMES, dist), ax.figure):
+        picture = io.StringIO()
+        figure.savefig(picture, format="svg")
+        assert picture.getvalue().count(name) == 2
+    assert r"\$5 to \$9" in layout(["name"], [["$5 to $9"]], "markdown")

@@ -16,7 +16,7 @@ _LATEX = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}",
 }  # fmt: skip
-_MARKDOWN = {character: "\\" + character for character in "\\|*`<>[]"}
+_MARKDOWN = {character: "\\" + character for character in "\\|*`<>[]$"}
 
 
 def supported(value: float, error: float) -> str:
