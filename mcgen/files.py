@@ -1,11 +1,13 @@
 """Writing a file so that it is either whole or not there."""
 
+import io
 import os
 import uuid
 from pathlib import Path
 from typing import BinaryIO
 
 from .errors import InputError, SimulationError
+from .memory import memory_allowance
 
 PathLike = str | os.PathLike[str]
 
@@ -65,23 +67,27 @@ def write_output(path: PathLike, content: bytes, overwrite: bool) -> None:
 def read_input(path: PathLike) -> bytes:
     """The bytes of a file that the user named."""
     try:
-        if os.path.getsize(path) <= MOST_BYTES:
-            with open(path, "rb") as file:
-                return read_stream(file, os.fspath(path))
+        _check_length(os.path.getsize(path), os.fspath(path), _most_bytes())
+        with open(path, "rb") as file:
+            return read_stream(file, os.fspath(path))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    raise _too_large(os.fspath(path))
 
 
 def read_stream(stream: BinaryIO, name: str) -> bytes:
     """The bytes of a stream, which may never end."""
-    parts, size = [], 0
-    while part := stream.read(2**24):
-        parts.append(part)
-        if (size := size + len(part)) > MOST_BYTES:
-            raise _too_large(name)
-    return b"".join(parts)
+    content, most = io.BytesIO(), _most_bytes()  # unlike joined parts, it is never held twice
+    while part := stream.read(2**22):
+        content.write(part)
+        _check_length(content.tell(), name, most)
+    return content.getvalue()
 
 
-def _too_large(name: str) -> InputError:
-    return InputError(f"{name} is larger than the limit of {MOST_BYTES:,} bytes")
+def _most_bytes() -> int:
+    return min(MOST_BYTES, memory_allowance())
+
+
+def _check_length(length: int, name: str, most: int) -> None:
+    if length > most:
+        why = ", which is half of the memory here" * (most < MOST_BYTES)
+        raise InputError(f"{name} is larger than the limit of {most:,} bytes{why}")

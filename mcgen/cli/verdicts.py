@@ -9,7 +9,7 @@ import click
 from .. import plot as plots
 from ..data.grouped import Grouped
 from ..data.reader import read_data
-from ..data.sample import CENSORING, Sample
+from ..data.sample import CENSORING, Sample, summary
 from ..errors import InputError
 from ..inference.compare import USUAL_FAMILIES, Comparison
 from ..inference.compare import compare as compare_families
@@ -25,14 +25,26 @@ from . import options, output
 
 _ALIASES = {"chi2": "chisquare", "pearson": "chisquare", "chi_square": "chisquare"}
 _TESTS = (*PUBLIC, "chisquare", "stephens")
-_READING = ("column", "status", "failed", "delimiter", "decimal", "sheet", "censoring", "n",
-            "removals", "left", "right", "truncation")  # fmt: skip
+_READING = ("column", "status", "failed", "side", "count", "entry", "lower", "upper", "header",
+            "delimiter", "decimal", "sheet", "censoring", "n", "removals", "left", "right",
+            "truncation")  # fmt: skip
+_LIFETIMES = ("exponential", "exponential2", "expon", "weibull", "weibull3", "weibull_min")
+_MOST_NAMED = 12  # unused columns in the text; JSON has them all
 
 _reading = options.together(
     click.argument("file"),
     click.option("--column", help="The column of values, by heading or number; or all."),
     click.option("--status", help="The status column, by heading or number; or none."),
     click.option("--failed", metavar="CODE", help="The status that marks a failure."),
+    click.option(
+        "--side", type=click.Choice(["left", "right"]),
+        help="Whether flagged values are detection limits (left) or suspensions (right).",
+    ),
+    click.option("--count", metavar="COLUMN", help="How many units each row is; or none."),
+    click.option("--entry", metavar="COLUMN", help="Each unit's truncation point; or none."),
+    click.option("--lower", metavar="COLUMN", help="The lower ends of intervals; or none."),
+    click.option("--upper", metavar="COLUMN", help="Their upper ends; or none."),
+    click.option("--header/--no-header", default=None, help="[default: detected]"),
     click.option("--delimiter", help="One character, tab or space. [default: detected]"),
     click.option("--decimal", metavar="MARK", help="A point or a comma. [default: detected]"),
     click.option("--sheet", help="The sheet of an xlsx file."),
@@ -43,7 +55,7 @@ _reading = options.together(
     click.option(*options.RIGHT, type=options.NUMBER, help="A Type I limit on the right."),
     click.option(*options.LEFT, type=options.NUMBER, help="A Type I limit on the left."),
     click.option("--truncate", "truncation", type=options.NUMBER, help="Left truncation point."),
-)
+)  # fmt: skip
 
 
 def _read(given: dict[str, Any]) -> Sample | Grouped:
@@ -52,7 +64,7 @@ def _read(given: dict[str, Any]) -> Sample | Grouped:
 
 
 def _paragraph(label: str, text: str) -> None:
-    head = f"{label}:".ljust(9)
+    head = f"{label}{':' * bool(label)}".ljust(9)
     output.say(
         textwrap.fill(
             printable(text),
@@ -62,6 +74,27 @@ def _paragraph(label: str, text: str) -> None:
             break_on_hyphens=False,
         )
     )
+
+
+def _reading_lines(data: Sample | Grouped, families: list[str]) -> list[str]:
+    """What the data is, what each column was taken for, and what else was assumed."""
+    lifetimes = all(family in _LIFETIMES for family in families)
+    used = [f"{key[:40]!r} as {use}" for key, use in data.columns.items() if use != "not used"]
+    rest = [repr(key[:40]) for key, use in data.columns.items() if use == "not used"]
+    more = f" and {len(rest) - _MOST_NAMED:,} more" * (len(rest) > _MOST_NAMED)
+    lines = [summary(data, lifetimes) if isinstance(data, Sample) else str(data)]
+    if data.columns not in ({"column 1": "value"}, {"all cells": "value"}):
+        lines.append("; ".join(used))
+    return [*lines, *[f"Not used: {', '.join(rest[:_MOST_NAMED])}{more}"] * bool(rest), *data.notes]
+
+
+def _say_reading(lines: list[str], format: str) -> None:
+    """Before any result. Beside JSON or CSV it goes to standard error."""
+    if format != "text":
+        output.note(f"Read {lines[0]}.", *lines[1:])
+        return
+    for index, line in enumerate(lines):
+        _paragraph("" if index else "Read", line)
 
 
 def _listing(names: list[str]) -> str:
@@ -128,11 +161,13 @@ def test(
             found["chisquare"] = chi_square_test(data, dist, **common, **binning, **run)
         results += [found[name] for name in chosen]
 
+    reading = _reading_lines(data, [question.name])
+    _say_reading(reading, format)
     if format == "text":
-        _report(data, question.describe(results[0].parameters), results)
+        _report(question.describe(results[0].parameters), results)
     else:
-        output.records([_record(result, data) for result in results], format)
-        output.note(f"Read {data}.", *data.notes, *(text for r in results for text in r.notes))
+        output.records([_record(result, data, reading[0]) for result in results], format)
+        output.note(*(text for r in results for text in r.notes))
     if plot:
         shown = "ad" if "ad" in compiled or not compiled else compiled[0]
         figure = plots.report(
@@ -141,12 +176,12 @@ def test(
         output.save_picture(figure, plot, overwrite)
 
 
-def _record(result: Result, data: Sample | Grouped) -> output.Record:
+def _record(result: Result, data: Sample | Grouped, read: str) -> output.Record:
     fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
     name, value, null, notes = map(fields.pop, ("name", "statistic", "null", "notes"))
     return {
         "statistic": name, "value": value, **fields, **output.null_fields(null),
-        "data": str(data), "notes": [*data.notes, *notes],
+        "data": read, "notes": [*data.notes, *notes], "columns": data.columns,
     }  # fmt: skip
 
 
@@ -154,8 +189,7 @@ def _pvalue(result: Any) -> str:
     return output.pvalue_text(result.pvalue, result.pvalue_error, result.pvalue_is_bound)
 
 
-def _report(data: Sample | Grouped, fit: str, results: list[Result]) -> None:
-    _paragraph("Read", str(data))
+def _report(fit: str, results: list[Result]) -> None:
     _paragraph("Model", fit)
     for method in dict.fromkeys(result.null.method for result in results):
         _paragraph("Null", method)
@@ -185,7 +219,7 @@ def _report(data: Sample | Grouped, fit: str, results: list[Result]) -> None:
     if binned and len(binned.counts) <= 12:
         pairs = zip(binned.counts, binned.expected, strict=True)
         _paragraph("Cells", "seen (expected): " + ", ".join(f"{o} ({e:.4g})" for o, e in pairs))
-    for text in dict.fromkeys([*data.notes, *(text for r in results for text in r.notes)]):
+    for text in dict.fromkeys(text for r in results for text in r.notes):
         _paragraph("Note", text)
 
 
@@ -207,20 +241,23 @@ def compare(dist: list[str], statistics: list[str], format: str, **given: Any) -
     """
     data = _read(given)
     found = compare_families(data, dist, statistics, **given)
-    notes = [*data.notes, *found.not_fitted.values()]
+    notes = list(found.not_fitted.values())
     by_note: dict[str, list[str]] = {}
     for fit in found.fits:
         for text in dict.fromkeys(text for test in fit.tests.values() for text in test.notes):
             by_note.setdefault(text, []).append(fit.family)
     for text, families in by_note.items():
         notes.append(text if len(families) == len(found.fits) else f"{_listing(families)}: {text}")
+    reading = _reading_lines(data, dist)
+    _say_reading(reading, format)
     if format == "text":
-        _ranking(data, found, given["alpha"])
+        _ranking(found, given["alpha"])
         for text in notes:
             _paragraph("Note", text)
     else:
-        output.records(_comparison_records(found), format)
-        output.note(f"Read {data}.", *notes)
+        read = {"data": reading[0], "columns": data.columns, "data_notes": list(data.notes)}
+        output.records([row | read for row in _comparison_records(found)], format)
+        output.note(*notes)
 
 
 def _comparison_records(found: Comparison) -> list[output.Record]:
@@ -241,8 +278,7 @@ def _comparison_records(found: Comparison) -> list[output.Record]:
     return rows
 
 
-def _ranking(data: Sample | Grouped, found: Comparison, alpha: float) -> None:
-    _paragraph("Read", str(data))
+def _ranking(found: Comparison, alpha: float) -> None:
     output.say()
     tests = [f"p({name})" for name in found.fits[0].tests]
     output.grid(

@@ -1,275 +1,206 @@
-"""Finding the header of a sheet, and what each column is for."""
+"""The one place that decides what each column is.
 
-import re
-from typing import NamedTuple
+The user's choices come first, then headings that state a role, then the values, then cells that
+speak for themselves. What is left over goes to `doubts`, which can only ask.
+"""
+
+import itertools
+from collections.abc import Mapping
 
 from ..errors import InputError
-from .numerals import is_number
-from .sheet import Sheet
-from .status import holds_flags, is_status_word, like_status, status_name
+from . import clues, doubts, headings, status
+from .headings import has
+from .numerals import hours, is_nondetect
+from .table import Column, Table
 
-_ROLES = {
-    "count": ("count", "counts", "qty", "quantity", "freq", "frequency", "number in state"),
-    "rank": ("rank", "ranks"),
-    "removed": ("removed", "removals", "removal", "withdrawn"),
-    "truncation": ("truncation", "truncated", "truncated at", "deductible", "entry"),
-    "lower": ("lower", "lower bound", "left", "from"),
-    "upper": ("upper", "upper bound", "right", "to"),
-}
-_VALUE_WORDS = {
-    "time", "times", "value", "values", "life", "lifetime", "lifetimes", "loss", "losses", "hours",
-    "cycles", "days", "km", "miles", "distance", "amount", "claim", "claims", "duration", "ttf",
-    "x", "t", "data",
+Choices = Mapping[str, str | int | None]  # by role: a heading, a number, "none", or None to detect
+Roles = dict[str, Column]
+
+OPTIONS = {
+    "value": "--column", "status": "--status", "count": "--count", "entry": "--entry",
+    "lower": "--lower", "upper": "--upper",
 }  # fmt: skip
-# Headings that label the rows, and words that make any heading a label: "Claim ID", "Loss year".
-_LABELS = {"", "unit", "row", "item", "specimen", "obs"}
-_LABEL_WORDS = {"id", "no", "nr", "number", "serial", "index", "year", "date", "code", "ref"}
-_TALLIES = re.compile(r"(number|no|num) of .*|.*\b(failures|deaths|events|suspensions|survivors)")
-_SUMMARY = re.compile(r"(?i)(grand )?(total|sum|mean|average|median|sd|std\.? ?dev|min|max):?")
-_LIKE_COUNTS = {"n", "number", "num", "weight", "weights", "units"}
-_MISSING = re.compile(r"(?i)[+-]?(nan|na|n/a|null|none|inf|infinity|-+|\?|#.+)")
-_UNITS_OR_RULE = re.compile(r"[(\[].*[^\d.,].*[)\]]|[-=]{3,}|")
-_MISTYPED = re.compile(r"[<>]?[+\-−]?[\d.,]+\s?\S{0,3}\d*|[OolI][\d.,]+")
+_ENDS = {"lower", "upper"}
+_ALWAYS_STATUS = ("status", "event", "failed", "censored", "censor", "f s")
 
 
-class Column(NamedTuple):
-    """A column: its heading as written (or its number), and its cells."""
+def assign(table: Table, choices: Choices) -> tuple[Roles, tuple[str, ...]]:
+    """The columns in use, by role, and any notes on the others.
 
-    title: str
-    name: str  # the heading in lower-case words, without units; empty where there is no header
-    cells: list[str]
-
-
-class Layout(NamedTuple):
-    """The columns by role, and the row number of each cell."""
-
-    roles: dict[str, Column]
-    rows: list[int]
-    notes: tuple[str, ...]
-
-
-def _name(title: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", re.sub(r"[(\[].*", "", title))
-    return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
+    There is a `value`, or else a `lower` and an `upper`. The other roles are `status`, `count`,
+    `entry`, `rank`, `removed`, `limit` (for ND) and `suspensions` (more values, all censored).
+    """
+    decision = _Decision(table, choices)
+    if len(decision.rest) + len(decision.roles) > 1:
+        decision.take_ends()
+        decision.take_by_heading()
+    decision.take_values()
+    decision.take_by_contents()
+    roles = decision.roles
+    if "value" in roles and (end := _ENDS & roles.keys()):  # the values are the other end
+        roles[(_ENDS - end).pop()] = roles.pop("value")
+    return roles, doubts.check_unused(doubts.Known(table, roles, decision.denied, decision.rest))
 
 
-def _role(name: str) -> str | None:
-    found = next((role for role, names in _ROLES.items() if name in names), None)
-    return found or ("status" if status_name(name) else None)
+class _Decision:
+    def __init__(self, table: Table, choices: Choices) -> None:
+        self.table, self.roles = table, Roles()
+        self.settled = {role for role, choice in choices.items() if choice is not None}
+        self.denied = {role for role in self.settled - {"value"} if choices[role] == "none"}
+        for role, choice in choices.items():
+            if choice is not None and role not in self.denied:
+                self._take_chosen(role, _choose(table.columns, choice))
+        if {"value", *_ENDS} <= self.roles.keys():
+            raise InputError("--lower and --upper give the values: leave out --column")
+        if self.denied & _ENDS:
+            if _ENDS & self.roles.keys():
+                raise InputError("an interval has two ends: --lower and --upper disagree")
+            self.settled |= _ENDS
+            self.denied |= _ENDS
+
+    def _take_chosen(self, role: str, column: Column) -> None:
+        if column in self.roles.values():
+            raise InputError(f"{OPTIONS[role]} and another option name the same column")
+        listed = role == "status" and clues.lists_suspensions(column)
+        self.roles["suspensions" if listed else role] = column
+
+    @property
+    def rest(self) -> list[Column]:
+        """The columns that have something in them, and no role yet."""
+        taken = self.roles.values()
+        return [c for c in self.table.columns if c not in taken and (c.name or any(c.cells))]
+
+    def _take(self, role: str, column: Column) -> None:
+        if role in self.roles:
+            fix = f"choose one with {OPTIONS[role]}" if role in OPTIONS else "rename one"
+            raise InputError(f"{self.roles[role]} and {column} both give the {role}: {fix}")
+        self.roles[role] = column
+
+    def take_ends(self) -> None:
+        """Two columns such as `lower` and `upper`, or `left_age` and `right_age`."""
+        if self.settled & {"value", *_ENDS}:
+            return
+        words = set(itertools.chain(*headings.SURE_ENDS))
+        ends = [c for c in self.rest if has(c.name, words) and clues.could_be_end(c)]
+        for lower, upper in itertools.permutations(ends, 2):
+            if not headings.are_ends(lower.name, upper.name, headings.SURE_ENDS):
+                continue
+            others = [c for c in self.rest if c not in (lower, upper) and c.is_numeric]
+            counted = "count" in self.roles or any(headings.says_count(c.name) for c in others)
+            rivals = [c for c in others if not counted and _could_be_inside(lower, c, upper)]
+            plain = lower.name in (*words, "lower bound")
+            if plain and rivals:
+                raise InputError(
+                    f"the data may be {rivals[0]}, or the intervals from {lower} to {upper}: give "
+                    f"--column {rivals[0].option}, or --lower {lower.option} --upper {upper.option}"
+                )
+            if plain or (not rivals and len(upper.distinct) > 1 and clues.is_below(lower, upper)):
+                self.roles |= {"lower": lower, "upper": upper}
+                return
+
+    def take_by_heading(self) -> None:
+        for column in self.rest:
+            role = headings.role_of(column.name)
+            if role is None or role in self.settled or role == "limit":
+                continue
+            if role == "status":
+                # "failure" may head the times, and "state" a column of addresses.
+                always = column.name in _ALWAYS_STATUS and not clues.lists_suspensions(column)
+                fits = always or (any(column.distinct) and status.are_codes(column.distinct))
+            elif role == "entry":
+                fits = clues.could_be_end(column) and not (column.name == role and column.is_index)
+            else:
+                fits = role != "lower" or (column.is_numeric and role not in self.roles)
+            if fits:
+                self._take(role, column)
+
+    def take_values(self) -> None:
+        if "value" in self.roles or self.roles.keys() >= _ENDS:
+            return
+        columns, headed = self.rest, self.table.has_header
+        labels = [c for c in columns if headed and headings.is_label(c.name)]
+        numeric = [c for c in columns if c.is_numeric and (headed or c.is_filled)]
+        free = [c for c in numeric if not clues.has_other_use(c)]
+        worded = [c for c in columns if hours(c.cells[0][-8:]) is None]  # not a time of day
+        measured = [c for c in free if c not in labels and not status.are_codes(c.distinct)]
+        for candidates in (
+            [c for c in free if headings.is_value(c.name)],
+            [c for c in worded if c.name in headings.VALUE_WORDS - {"x"}],
+            [c for c in measured if c.is_filled and not headings.FREQUENCY.fullmatch(c.name)],
+            numeric if len(columns) == 1 or not labels else [],
+            columns if len(columns) == 1 and not labels else [],
+        ):
+            if len(candidates) == 1:
+                self.roles["value"] = candidates[0]
+                return
+            if candidates:
+                every = "" if headed else ", or --column all if every number is a value"
+                raise InputError(
+                    f"{', '.join(map(str, candidates[:20]))} could each be the data: "
+                    f"choose with --column{every}"
+                )
+        raise InputError("no column holds the values: name it with --column")
+
+    def take_by_contents(self) -> None:
+        """Roles that a heading only hints at, where the cells bear them out."""
+        value = self.roles.get("value") or self.roles["upper"]
+        # A frequency comes last, since it is a count only if nothing else is left unexplained.
+        for column in sorted(self.rest, key=lambda c: headings.says_count(c.name)):
+            role = self._role_by_contents(column, value)
+            if role and {"suspensions": "status"}.get(role, role) not in self.settled:
+                self._take(role, column)
+
+    def _role_by_contents(self, column: Column, value: Column) -> str | None:
+        name = column.name
+        if status.are_qualifiers(column.distinct, name):
+            return "status"
+        if "status" not in self.roles and self._is_plainly_status(column):
+            return "status"
+        if "status" not in self.roles and clues.lists_suspensions(column):
+            uneven = "" in column.distinct or "" in value.cells
+            sure = uneven and "fail" in value.name and not clues.is_tally(column)
+            return "suspensions" if sure else None
+        if "count" not in self.roles and headings.FREQUENCY.fullmatch(name):
+            return "count" if self._is_frequency_table(column, value) else None
+        if "entry" not in self.roles and has(name, headings.ENTRY_WORDS):
+            sure = has(value.name, {"exit"}) and column.is_numeric and not headings.is_label(name)
+            return "entry" if sure else None
+        if "limit" not in self.roles and headings.role_of(name) == "limit" and column.is_numeric:
+            return "limit" if any(map(is_nondetect, set(value.cells))) else None
+        return None
+
+    def _is_plainly_status(self, column: Column) -> bool:
+        if not self.table.has_header and status.are_codes(column.distinct):
+            return True
+        # Single letters have many meanings, apart from the pair F and S.
+        words = set(map(status.word, column.distinct)) - {""}
+        letters = all(len(word) == 1 for word in words) and not words >= {"f", "s"}
+        return status.speak_of_failures(column.distinct) and not letters
+
+    def _is_frequency_table(self, column: Column, value: Column) -> bool:
+        """Whether a frequency or a quantity can only be a number of units."""
+        ordered = column.name in ("qty", "quantity") and has(value.name, headings.PRICE_WORDS)
+        if self.rest != [column] or (ordered and "status" not in self.roles):
+            return False
+        return clues.could_count(column) and (len(column.distinct) > 1 or "1" in column.distinct)
 
 
-def _is_label(name: str) -> bool:
-    return name in _LABELS or not _LABEL_WORDS.isdisjoint(name.split())
-
-
-def _is_value(name: str) -> bool:
-    return not _VALUE_WORDS.isdisjoint(name.split()) and not _is_label(name)
-
-
-def _has_number(row: list[str]) -> bool:
-    return any(map(is_number, row))
-
-
-def _known_headings(row: list[str]) -> int:
-    return sum(_role(name) is not None or _is_value(name) for name in map(_name, row))
-
-
-def _find_header(sheet: Sheet) -> tuple[list[str], int]:
-    """The header, which is empty if there is none, and the index of the first row of data."""
-    rows = sheet.rows
-    if sheet.has_header and len(rows) > 1:
-        return rows[0], 1
-    start = next((index for index, row in enumerate(rows) if _has_number(row)), None)
-    if start is None:
-        raise InputError("the data is empty: there is no number in it")
-    for index in range(start + 1, min(len(rows) - 1, 30)):
-        if _is_late_header(rows, index):
-            return rows[index], index + 1
-    if not start:
-        return [], 0
-
-    row, width = rows[start - 1], max(len(row) for row in rows[start : start + 20])
-    under_header = start > 1 and _is_plain_header(rows[start - 2], max(width, len(row)))
-    if under_header and all(_UNITS_OR_RULE.fullmatch(cell) for cell in row):
-        return rows[start - 2], start
-    for cell, below in zip(row, rows[start], strict=False):
-        like_data = _MISSING.fullmatch(cell) or _MISTYPED.fullmatch(cell)
-        if is_number(below) and (like_data or (under_header and not _is_plain_header(row, 1))):
-            raise InputError(f"row {sheet.numbers[start - 1]}: {cell[:40]!r} is not a number")
-    numbered = all(
-        each[0] == str(i) and len(each) == width for i, each in enumerate(rows[start:], 1)
-    )
-    if len(row) == width - 1 and numbered and (width > 2 or _known_headings(row)):
-        return ["row", *row], start  # R's write.table leaves its row names unheaded
-    is_header = len(row) == width or (len(row) > 1 and _is_plain_header(row, 1))
-    return row if is_header else [], start
-
-
-def _is_plain_header(row: list[str], width: int) -> bool:
-    """Whether the row is wide enough, and has a heading that leaves no doubt."""
-    return len(row) >= width and any(
-        _role(name) or name in _VALUE_WORDS for name in map(_name, row)
-    )
-
-
-def _is_late_header(rows: list[list[str]], index: int) -> bool:
-    """Whether a header stands here, below lines with numbers such as "Units: 38"."""
-    row = rows[index]
-    if _has_number(row) or row in rows[:index] or len(row) != len(rows[index + 1]):
-        return False
-    labelled = all(above[0] and not is_number(above[0]) for above in rows[:index])
-    return labelled and _known_headings(row) > any(is_status_word(cell) for cell in row)
-
-
-def arrange(sheet: Sheet, column: str | int | None, status: str | int | None) -> Layout:
-    """Give the columns their roles. `column` and `status` are the user's choices."""
-    header, start = _find_header(sheet)
-    body, numbers = sheet.rows[start:], sheet.numbers[start:]
-    notes: tuple[str, ...] = ()
-    if titles := start - bool(header):
-        notes += (f"Lines of text passed over above the data: {titles}.",)
-    first = sheet.numbers[start - 1] + 1 if header else numbers[0]
-    if blank := numbers[-1] - first + 1 - len(numbers):
-        notes += (f"Blank or comment lines within the data: {blank:,}.",)
-    widths = [len(row) for row in body]
-    if column == "all" or (column is None and len(header) < 2 and _is_list(body, widths)):
-        rows = [number for row, number in zip(body, numbers, strict=True) for cell in row if cell]
-        cells = [cell for row in body for cell in row if cell]
-        return Layout({"value": Column("all", "", cells)}, rows, notes)
-    width = len(header) or max(widths)
-    if max(widths) > width:
-        index = next(index for index, size in enumerate(widths) if size > width)
-        raise InputError(f"row {numbers[index]} has {widths[index]} cells, but the header {width}")
-
-    columns = [
-        Column(title or str(i + 1), _name(title), [row[i] if i < len(row) else "" for row in body])
-        for i, title in enumerate(header or [""] * width)
-    ]
-    roles = {}
-    if column is not None:
-        roles["value"] = _choose(columns, column)
-    if status is not None and status != "none":
-        roles["status"] = _choose(columns, status)
-        if roles["status"] is roles.get("value"):
-            raise InputError("the values and the status cannot be the same column")
-    rest = [c for c in columns if not any(c is taken for taken in roles.values())]
-    rest = _by_name([c for c in rest if c.name or any(c.cells)], roles, status is None)
-    if "value" not in roles and not {"lower", "upper"} <= roles.keys():
-        roles["value"] = _value_column(rest, bool(header))
-        rest = [c for c in rest if c is not roles["value"]]
-    if status is None and "status" not in roles:
-        rest = _unnamed_status(rest, roles, bool(header))
-    _check_unused(rest, numbers, chosen=column is not None)
-    if header and (rest or width > len(roles)):
-        notes += _ignored(rest, roles)
-    elif header and not (_is_value(columns[0].name) or width > 1):
-        notes += (f"Row {sheet.numbers[start - 1]}, {header[0][:40]!r}, was taken as the header.",)
-    return Layout(roles, numbers, notes)
-
-
-def _is_list(body: list[list[str]], widths: list[int]) -> bool:
-    """Whether numbers run along the lines, as in a textbook, and not down columns."""
-    ragged = max(widths) > 2 and widths[-1] < widths[0] == min(widths[:-1], default=0)
-    return (len(body) == 1 or ragged) and all(is_number(cell) for row in body for cell in row)
+def _could_be_inside(lower: Column, column: Column, upper: Column) -> bool:
+    """Whether a column may be the values, which the other two only bracket."""
+    inside = clues.is_below(lower, column) and clues.is_below(column, upper)
+    return headings.is_value(column.name) or (inside and not headings.is_label(column.name))
 
 
 def _choose(columns: list[Column], wanted: str | int) -> Column:
     text = str(wanted).strip()
-    found = [c for c in columns if c.title.lower() == text.lower()]
-    found = found or [c for c in columns if c.name and c.name == _name(text)]
+    found = [c for c in columns if c.heading and c.heading.lower() == text.lower()]
+    found = found or [c for c in columns if c.name and c.name == headings.name_of(text)]
     if not found and text.isdecimal() and 1 <= int(text) <= len(columns):
         found = [columns[int(text) - 1]]
     if len(found) != 1:
-        titles = ", ".join(repr(c.title[:40]) for c in columns[:20])
         how_many = "no column is" if not found else "several columns are"
-        raise InputError(f"{how_many} called {text!r}: give a name or a number; there are {titles}")
+        raise InputError(
+            f"{how_many} called {text!r}: give a name or a number; there are "
+            + ", ".join(map(str, columns[:20]))
+        )
     return found[0]
-
-
-def _by_name(columns: list[Column], roles: dict[str, Column], find_status: bool) -> list[Column]:
-    """Take the columns that their heading explains, and return the others."""
-    rest = []
-    bounds = {_role(c.name) for c in columns} >= {"lower", "upper"} and "value" not in roles
-    for column in columns:
-        role = _role(column.name)
-        if role == "status":
-            # "failure" may head the times, and "state" a column of addresses.
-            usual = column.name in ("status", "event", "failed", "censored", "censor", "f s")
-            fits = (usual and len(columns) + len(roles) > 1) or holds_flags(column.cells)
-            role = role if find_status and fits else None
-        if (
-            role is None
-            or (role in ("lower", "upper") and not bounds)
-            or len(columns) + len(roles) < 2
-        ):
-            rest.append(column)
-        elif role in roles:
-            fix = "choose one with --status" if role == "status" else "rename one"
-            raise InputError(
-                f"{roles[role].title!r} and {column.title!r} both give the {role}: {fix}"
-            )
-        else:
-            roles[role] = column
-    return rest
-
-
-def _value_column(columns: list[Column], has_header: bool) -> Column:
-    numeric = [c for c in columns if 2 * sum(map(is_number, c.cells[:200])) >= len(c.cells[:200])]
-    labels = [c for c in columns if has_header and _is_label(c.name)]
-    for candidates in (
-        [c for c in columns if _is_value(c.name) and (c in numeric or c.name in _VALUE_WORDS)],
-        [c for c in numeric if c not in labels and not holds_flags(c.cells)],
-        numeric if len(columns) == 1 or not labels else [],
-        columns if len(columns) == 1 and not labels else [],
-    ):
-        if len(candidates) == 1:
-            return candidates[0]
-        if candidates:
-            titles = ", ".join(repr(c.title[:40]) for c in candidates[:20])
-            every = "" if has_header else ", or --column all if every number is a value"
-            raise InputError(
-                f"the columns {titles} could each be the data: choose with --column{every}"
-            )
-    raise InputError("no column holds the values: name it with --column")
-
-
-def _unnamed_status(
-    columns: list[Column], roles: dict[str, Column], has_header: bool
-) -> list[Column]:
-    """Words such as Failed and Suspended need no heading. Without a header, flags count too."""
-    for column in columns:
-        if like_status(column.cells) or (not has_header and holds_flags(column.cells)):
-            roles["status"] = column
-            return [c for c in columns if c is not column]
-        few_kinds = len(set(column.cells)) < min(6, len(column.cells))
-        if not has_header and few_kinds and not _has_number(column.cells):
-            raise InputError(
-                f"column {column.title} may be a status: say so with --status {column.title} "
-                "and --failed WORD, or give --status none"
-            )
-    return columns
-
-
-def _check_unused(columns: list[Column], rows: list[int], chosen: bool) -> None:
-    """Refuse what would be misread if these columns were left out."""
-    for column in columns:
-        for cell, row in zip(column.cells[-8:], rows[-8:], strict=True):
-            if _SUMMARY.fullmatch(cell) and column.cells.count(cell) == 1:
-                raise InputError(f"row {row}: {cell!r} looks like a summary, not a unit: remove it")
-        if not chosen and _TALLIES.fullmatch(column.name) and _has_number(column.cells):
-            raise InputError(
-                f"{column.title[:40]!r} seems to hold more units. Give each value a row, with a "
-                "status and a 'count'; or leave it out by naming the values with --column"
-            )
-
-
-def _ignored(columns: list[Column], roles: dict[str, Column]) -> tuple[str, ...]:
-    used = roles.get("value") or roles["lower"]
-    titles = ", ".join(repr(c.title[:30]) for c in columns[:8]) + " ..." * (len(columns) > 8)
-    notes = [f"The values are from {used.title[:40]!r}; not used: {titles}."] if columns else []
-    for column in columns:
-        if "status" not in roles and holds_flags(column.cells) and len(set(column.cells)) > 1:
-            notes.append(f"If {column.title[:30]!r} marks censoring, name it with --status.")
-        elif "count" not in roles and column.name in _LIKE_COUNTS:
-            notes.append(f"If {column.title[:30]!r} counts units, head it 'count'.")
-    return tuple(notes)

@@ -3,9 +3,9 @@
 import re
 
 from ..errors import InputError
-from .numerals import is_number
+from .numerals import CURRENCY, is_datum, is_measure, is_nondetect, is_number
 
-_ONE_PER_LINE = "\x1f"  # a delimiter that no line holds
+ONE_PER_LINE = "\x1f"  # a delimiter that no line holds
 _QUOTED = re.compile(r'"[^"]*"')
 _TOKEN = re.compile(r'"[^"]*"|(?:[<>≤≥]=? *)?[^ \t]+(?: +[+*](?![^ \t])| +[(\[][^)\]]*[)\]])?')
 _COMMA_NUMBER = re.compile(r"[<>]? ?-?\d+(,\d+([eE][+-]?\d+)?)? ?[+*]?")
@@ -28,22 +28,36 @@ def detect(lines: list[str], decimal: str | None) -> str:
         if any(candidate in line for line in (heading, *data)):
             return candidate
 
+    if _are_measures(data, heading):
+        return ONE_PER_LINE
+    data = [line for line in data if not is_nondetect(line)] or data
     with_comma, tokens = sum("," in line for line in data), [split_at_spaces(x) for x in data]
     if with_comma and all(_COMMA_NUMBER.fullmatch(line) for line in data):
         return _comma_or_decimal(data, heading, decimal, lines)
     ragged = len(split_at_spaces(heading)) == 1 and len({len(row) for row in tokens}) > 1
     if ragged and _are_thousands(data, " ", decimal):
-        return _ONE_PER_LINE  # 950 and 1 200 under one heading
+        return ONE_PER_LINE  # 950 and 1 200 under one heading
     if with_comma and "," not in heading:
         whole = not any(token.endswith(",") for row in tokens for token in row)
         if whole and all(len(row) > 1 and any(map(is_number, row)) for row in tokens):
             return " "  # with decimal commas
         if (heading or decimal) and _are_thousands(data, ",", decimal):
-            return _ONE_PER_LINE  # 1,234.5 under one heading
+            return ONE_PER_LINE  # 1,234.5 under one heading
     single = all(len(row) == 1 for row in tokens)
     if 2 * with_comma >= len(data) > 0 or (single and (with_comma or "," in heading)):
         return ","
-    return _ONE_PER_LINE if single else " "
+    return ONE_PER_LINE if single else " "
+
+
+def _are_measures(data: list[str], heading: str) -> bool:
+    """Whether each line is one amount, as in $1,200 or 0.7 mg/L, with no other cell."""
+    cells = [line for line in data if not is_nondetect(line)]
+    if not cells or "," in _QUOTED.sub("", heading).rstrip(",") or not all(map(is_datum, cells)):
+        return False
+    if any(re.search(CURRENCY, cell) for cell in cells):
+        return not any(re.search(r"[$£].*\d(,\d{1,2}\b| +\d)", cell) for cell in cells)
+    bare = any(map(is_number, cells))
+    return not bare and not any(is_measure(c) and re.search(r"\d +\d{1,2}\b", c) for c in cells)
 
 
 def _are_thousands(data: list[str], gap: str, decimal: str | None) -> bool:
@@ -65,7 +79,7 @@ def _are_thousands(data: list[str], gap: str, decimal: str | None) -> bool:
 def _sample(lines: list[str]) -> tuple[str, list[str]]:
     """The line above the data, if any, and some lines of data with their quoted text left out."""
     filled = [line.strip() for line in lines[:2000] if line.strip(' \t,;"')]
-    numeric = [any(map(is_number, re.split(r'[,;|\s"]+', line))) for line in filled]
+    numeric = [any(map(is_datum, re.split(r'[,;|\s"]+', line))) for line in filled]
     starts = [i for i in range(1, min(len(filled), 30)) if numeric[i] and not numeric[i - 1]]
     # A title or a header may hold a number too. Then its words set it apart from bare data.
     wordy = [re.search(r"[^\W\deE]", line) is not None for line in filled]
@@ -82,9 +96,9 @@ def _comma_or_decimal(data: list[str], heading: str, decimal: str | None, lines:
         return ","
     seconds = {line.partition(",")[2] for line in data}
     if decimal or "" in seconds or (heading and not seconds <= {"0", "1", "2"}):
-        return "," if decimal == "." and not heading else _ONE_PER_LINE
+        return "," if decimal == "." and not heading else ONE_PER_LINE
     row = next(number for number, line in enumerate(lines, 1) if line.strip() == data[0])
     raise InputError(
         f"row {row}: {data[0]} is ambiguous, one number with a decimal comma or two columns: "
-        "add a header, or give --decimal , or --delimiter ,"
+        "give --decimal , for one or --delimiter , for two"
     )

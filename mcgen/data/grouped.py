@@ -36,6 +36,7 @@ class Grouped:
         if truncation is not None and checks.number(truncation, "truncation") > self.edges[0]:
             raise InputError(f"the first cell begins below the truncation point {truncation:g}")
         self.notes: tuple[str, ...] = ()
+        self.columns: dict[str, str] = {}
 
     def __str__(self) -> str:
         cut = "" if self.truncation is None else f", truncated at {self.truncation:g}"

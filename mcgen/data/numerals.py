@@ -1,17 +1,42 @@
-"""Numbers as people write them: with either decimal mark, in groups, and with censoring marks."""
+"""Numbers as people write them: either decimal mark, groups, currency, a unit, censoring marks."""
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
-from ..model.checks import Floats
+from ..model.checks import Floats, Integers
+
+EXACT, RIGHT, LEFT = 0, 1, 2
 
 # What may stand between groups of three digits, besides a point or a comma.
 _GAPS = " \u00a0\u202f\u2009'’"
-_DIGITS = rf"(?:\d[\d.,{_GAPS}]*|[.,]\d+)(?:[eE][+\-−]?\d+)?"
-_NUMBER = re.compile(rf"([<>≤≥]=?)?\s*[$€£]?\s?([+\-−]?{_DIGITS})\s*[$€£]?\s*([+*])?", re.ASCII)
+_SPACE = r"[ \t\u00a0\u202f]*"
+_DIGITS = rf"(?:[0-9][0-9.,{_GAPS}]*+|[.,][0-9]+)(?:[eE][+\-−]?[0-9]+)?"
+CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩]|USD|EUR|GBP|CHF|CAD|AUD|JPY|INR|SEK|NOK|DKK|kr\.?|zł)"
+_START = (
+    rf"(?P<side>[<>≤≥]=?)?{_SPACE}(?:(?P<sign>[\-−])?(?P<before>{CURRENCY}){_SPACE})?"
+    rf"(?P<digits>[+\-−]?{_DIGITS}){_SPACE}"
+)
+_END = rf"{_SPACE}(?P<plus>[+*])?"
+_NUMBER = re.compile(rf"{_START}(?P<after>{CURRENCY})?{_END}")
+_MEASURE = re.compile(
+    rf"{_START}(?:(?P<after>{CURRENCY})|(?P<early>[+*])?{_SPACE}"
+    rf"(?P<unit>(?:[^\W\d_]|[°%‰])[\w/%°^·.]{{0,14}}))?{_END}"
+)
+_UNIT = re.compile(
+    r"(?i)[%‰]|°[cf]?|[^\W\d]+\d?/[\w^]+|h|hrs?|hours?|[mµμun]?s|secs?|seconds?|mins?|minutes?|d"
+    r"|days?|wks?|weeks?|months?|yrs?|years?|k?cycles|revs?|[kcmµμun]?m|mi|miles|in|ft|[kmµμun]?g"
+    r"|lbs?|oz|ml|pp[mbt]|[km]?(v|w|wh|hz|pa)|gpa|kn|[pk]si|bar|db|rpm|mph|cfs|m[23²³]"
+)
+_ACCOUNTING = re.compile(rf"\(({CURRENCY} *\d.*)\)|({CURRENCY}) *\((\d.*)\)")
+_DURATION = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)", re.ASCII)
+_NONDETECT = re.compile(
+    r"(?i)n\.?d\.?|b[dqr]l|bl[dq]|blo[dq]|no[nt][ -]?detect(ed)?|undetected"
+    r"|(<|below) ?(l?lo[dqr]|m?dl|m?rl|pql|detection( limit)?)"
+)
 _PLAIN_COLUMN = re.compile(r"[\d.eE+\-\n]*", re.ASCII)
 _THREE_AFTER = re.compile(r"[+\-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _GROUPED = {
@@ -20,66 +45,144 @@ _GROUPED = {
 }
 _UNGROUP = {mark: str.maketrans(mark, ".", other + _GAPS) for mark, other in (".,", ",.")}
 
-EXACT, RIGHT, LEFT = 0, 1, 2
+
+class Numbers(NamedTuple):
+    """A column's values, how each is marked (EXACT, RIGHT or LEFT), and their common unit."""
+
+    values: Floats
+    marks: Integers
+    unit: str = ""
+
+
+def _signed(cell: str) -> str:
+    """Accountants put a negative amount in parentheses."""
+    debit = _ACCOUNTING.fullmatch(cell) if cell.endswith(")") else None
+    return "-" + "".join(debit.groups("")) if debit else cell
 
 
 def is_number(cell: str) -> bool:
     """Whether the cell looks like a number, in any spelling."""
-    return _NUMBER.fullmatch(cell) is not None
+    return _NUMBER.fullmatch(_signed(cell)) is not None
+
+
+def is_unit(text: str) -> bool:
+    """Whether the text is a well-known unit or currency."""
+    return bool(_UNIT.fullmatch(text) or re.fullmatch(CURRENCY, text))
+
+
+def is_measure(cell: str) -> bool:
+    """Whether the cell is a number, perhaps with a well-known unit."""
+    match = _MEASURE.fullmatch(_signed(cell))
+    return match is not None and (not match["unit"] or is_unit(match["unit"]))
+
+
+def is_nondetect(cell: str) -> bool:
+    """Whether the cell says, as ND does, that the value lay below a limit that it does not give."""
+    return _NONDETECT.fullmatch(cell) is not None
+
+
+def is_datum(cell: str) -> bool:
+    """Whether the cell could be an observation."""
+    return is_measure(cell) or is_nondetect(cell) or hours(cell) is not None
+
+
+def hours(cell: str) -> float | None:
+    """A duration such as 146:30:00, or pandas' 6 days 02:30:00."""
+    if not (match := _DURATION.fullmatch(cell)):
+        return None
+    days, whole, minutes, seconds = map(float, match.groups("0"))
+    return 24 * days + whole + minutes / 60 + seconds / 3600
 
 
 def parse(
     cells: Sequence[str], rows: Sequence[int], what: str, decimal: str | None, usual: str
-) -> tuple[Floats, Floats]:
-    """A column's values, and how each is marked: EXACT, RIGHT or LEFT.
-
-    `usual` is the decimal mark to expect in this kind of file, or "" if there is no telling.
-    """
-    marks = np.zeros(len(cells))
-    values = _plain(cells) if (decimal or usual) == "." else None
+) -> Numbers:
+    """Read a column. `usual` is the decimal mark to expect in this kind of file."""
+    marks, unit = np.zeros(len(cells), dtype=np.int64), ""
+    values = _plain(cells, (decimal or usual) == ".")
+    if values is None and all(hours(cell) is not None for cell in cells):
+        values, unit = np.array([hours(cell) for cell in cells], dtype=np.float64), "hours"
     if values is None:
-        digits = []
-        for index, cell in enumerate(cells):
-            match = _NUMBER.fullmatch(cell)
-            if not match or (match[1] and match[1][0] in "<≤" and match[3]):
-                problem = f"{cell[:40]!r} is not a number" if cell else "is empty"
-                raise InputError(f"row {rows[index]}: the {what} {problem}")
-            if match[1] or match[3]:
-                marks[index] = LEFT if match[1] and match[1][0] in "<≤" else RIGHT
-            digits.append(match[2].rstrip(_GAPS).replace("−", "-"))
-        mark = decimal or _decimal_mark(digits, rows, usual)
-        values = np.array([_value(text, mark, row) for text, row in zip(digits, rows, strict=True)])
+        digits, marks, unit = _take_apart(cells, rows, what)
+        mark = decimal or _decimal_mark(digits, rows, usual, unit)
+        values = _plain(digits, mark == ".")
+        if values is None:
+            values = np.array([_value(d, mark, row) for d, row in zip(digits, rows, strict=True)])
     if (huge := np.flatnonzero(np.isinf(values))).size:
         raise InputError(f"row {rows[huge[0]]}: the {what} {cells[huge[0]][:40]} is too large")
-    return values, marks
+    return Numbers(values, marks, unit)
 
 
-def _plain(cells: Sequence[str]) -> Floats | None:
+def _plain(cells: Sequence[str], points: bool) -> Floats | None:
     """The quick way, for a column of nothing but ordinary numbers."""
+    text = "\n".join(cells)
     try:
-        plain = _PLAIN_COLUMN.fullmatch("\n".join(cells))
+        plain = _PLAIN_COLUMN.fullmatch(text) and (points or "." not in text)
         return np.array(cells, dtype=np.float64) if plain else None
     except ValueError:
         return None
 
 
-def _decimal_mark(digits: Sequence[str], rows: Sequence[int], usual: str) -> str:
+def _take_apart(
+    cells: Sequence[str], rows: Sequence[int], what: str
+) -> tuple[list[str], Integers, str]:
+    """The digits and the mark of each cell, and the one unit or currency of them all."""
+    digits, marks = [], np.zeros(len(cells), dtype=np.int64)
+    units: dict[str, int] = {}  # each with the first cell that has it
+    for index, cell in enumerate(cells):
+        match = _MEASURE.fullmatch(_signed(cell))
+        side, sign, before, number, after, early, unit, plus = (
+            match.groups("") if match else [""] * 8
+        )
+        below = side.startswith(("<", "≤"))
+        if not match or (below and (plus or early)):
+            problem = f"{cell[:40]!r} is not a number" if cell else "is empty"
+            raise InputError(f"row {rows[index]}: the {what} {problem}")
+        if side or plus or early:
+            marks[index] = LEFT if below else RIGHT
+        digits.append((sign + number).rstrip(_GAPS).replace("−", "-"))
+        units.setdefault(unit or before or after, index)
+
+    named = [unit for unit in units if unit]
+    if len(named) > 1:
+        raise InputError(
+            f"row {rows[units[named[1]]]}: the {what} {cells[units[named[1]]][:40]!r} is not in "
+            f"{named[0]}, as row {rows[units[named[0]]]} is: convert them to one unit"
+        )
+    unit = named[0] if named else ""
+    # Ledgers put the currency on some rows only. Any other stray suffix is a slip.
+    if unit and not re.fullmatch(CURRENCY, unit) and ("" in units or len(cells) == 1):
+        index = units[unit]
+        raise InputError(
+            f"row {rows[index]}: the {what} {cells[index][:40]!r} is not a number; "
+            "a unit must be on every row or on none"
+        )
+    return digits, marks, unit
+
+
+def _decimal_mark(digits: Sequence[str], rows: Sequence[int], usual: str, unit: str) -> str:
     """The mark that the first telling number shows. 1,234 and 1.234 tell nothing."""
-    doubtful = None
+    doubtful: dict[str, tuple[str, int]] = {}
     for text, row in zip(digits, rows, strict=True):
         if "." not in text and "," not in text:
             continue
         if match := _THREE_AFTER.fullmatch(text):
-            doubtful = doubtful or (match[1] != usual and (text, row)) or None
+            doubtful.setdefault(match[1], (text, row))
             continue
         last = text[max(text.rfind("."), text.rfind(","))]
         return last if text.count(last) == 1 else ".,".replace(last, "")
-    if doubtful:
+    if unit in ("$", "US$", "USD", "£", "GBP", "¥", "₹") and "." not in doubtful:
+        return "."  # these are never written with a decimal comma
+    if re.fullmatch(CURRENCY, unit) and unit not in ("$", "US$", "USD", "£", "GBP"):
+        doubtful.pop(".,".replace(usual, ""), None)  # thousands are likely, three decimals are not
+    else:
+        doubtful.pop(usual, None)
+    for text, row in doubtful.values():
         raise InputError(
-            f"row {doubtful[1]}: {doubtful[0]} is ambiguous, a decimal or a number of thousands: "
+            f"row {row}: {text} is ambiguous, a decimal or a number of thousands: "
             "name the decimal mark with --decimal . or --decimal ,"
         )
-    return usual or "."
+    return usual
 
 
 def _value(text: str, mark: str, row: int) -> float:

@@ -29,6 +29,8 @@ class Sample:
         The number of units, observed or not.
     notes : tuple of str
         How a file was read.
+    columns : dict
+        What each of its columns was taken for, by heading.
 
     Examples
     --------
@@ -48,6 +50,7 @@ class Sample:
     suspensions: Floats = field(default_factory=lambda: np.zeros(0))
     truncation: float | None = None
     notes: tuple[str, ...] = ()
+    columns: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def complete(cls, values: ArrayLike) -> "Sample":
@@ -152,26 +155,37 @@ class Sample:
         return len(self.values)
 
     def __str__(self) -> str:
-        rest = self.n - self.observed
-        parts = [_count(self.n, "unit"), _count(self.observed, "failure")]
-        if self.kind == "multiple":
-            parts.append(f"{rest:,} suspended")
-        elif self.kind == "type1":
-            parts += [f"{self.below:,} below {self.left:g}"] if self.left is not None else []
-            if self.right is not None:
-                parts.append(f"{rest - self.below:,} censored at {self.right:g}")
-            parts[-1] += " (Type I)"
-        elif self.kind == "progressive":
-            parts.append(f"{rest:,} withdrawn (progressive Type II)")
-        elif rest and self.fixed:
-            parts.append(f"{rest:,} censored (Type II, {self.fixed.pattern})")
-        else:
-            parts.append("none censored")
-        parts += [] if self.truncation is None else [f"truncated at {self.truncation:g}"]
-        return ", ".join(parts)
+        return summary(self)
 
     def __repr__(self) -> str:
         return f"<Sample: {self}>"
+
+
+def summary(sample: Sample, lifetimes: bool = False) -> str:
+    """The sample in a line. Values are failures if others outlasted them, or are `lifetimes`."""
+    rest, runs = sample.n - sample.observed, sample.fixed.runs if sample.fixed else ()
+    on_the_left = sample.left is not None or (bool(runs) and runs[0][0] > 1)
+    if not rest and not lifetimes:
+        parts = [_count(sample.n, "value")]
+    elif on_the_left:
+        parts = [_count(sample.n, "unit"), f"{sample.observed:,} observed"]
+    else:
+        parts = [_count(sample.n, "unit"), _count(sample.observed, "failure")]
+    if sample.kind == "multiple":
+        parts.append(f"{rest:,} suspended")
+    elif sample.kind == "type1":
+        parts += [f"{sample.below:,} below {sample.left:g}"] if sample.left is not None else []
+        if sample.right is not None:
+            parts.append(f"{rest - sample.below:,} censored at {sample.right:g}")
+        parts[-1] += " (Type I)"
+    elif sample.kind == "progressive":
+        parts.append(f"{rest:,} withdrawn (progressive Type II)")
+    elif rest and sample.fixed:
+        parts.append(f"{rest:,} censored (Type II, {sample.fixed.pattern})")
+    else:
+        parts.append("none censored")
+    parts += [] if sample.truncation is None else [f"truncated at {sample.truncation:g}"]
+    return ", ".join(parts)
 
 
 def _count(number: int, noun: str) -> str:
@@ -199,19 +213,57 @@ def staircase(sample: Sample) -> Staircase:
     return product_limit(sample.n - order - sample.suspensions.searchsorted(sample.values))
 
 
+def from_intervals(
+    lower: Floats, upper: Floats, entry: Floats | None = None, censoring: str | None = None
+) -> Sample:
+    """The sample of units that lie between these ends, and were seen only above their `entry`.
+
+    Equal ends are exact, an open end is infinite, and so is the entry of a unit never truncated.
+    """
+    entry = np.full(lower.size, -np.inf) if entry is None else entry
+    exact, right, left = lower[lower == upper], lower[upper == np.inf], upper[lower == -np.inf]
+    if problem := _untestable(lower.size, exact, right, left, entry, censoring):
+        raise InputError(f"this cannot be tested yet: {problem}")
+    sample = infer(exact, right, left, censoring)
+    return sample.truncated(entry[0]) if np.isfinite(entry[0]) else sample
+
+
+def _untestable(
+    n: int, exact: Floats, right: Floats, left: Floats, entry: Floats, censoring: str | None
+) -> str | None:
+    if inside := n - exact.size - right.size - left.size:
+        return (
+            f"interval censoring ({inside:,} of {n:,} units are known only between two ends). "
+            "Counts in adjoining cells, with the columns lower, upper and count, have chi-square"
+        )
+    if (points := np.unique(entry).size) > 1:
+        return f"the truncation point differs between units ({points:,} entry points)"
+    if not left.size:
+        return None
+    if (limits := np.unique(left).size) > 1:
+        return (
+            f"multiple left censoring ({left.size:,} units are below {limits:,} different limits)"
+        )
+    if (exact < left[0]).any():
+        return f"multiple left censoring (values were observed below the limit {left[0]:g})"
+    early = right.size and right.min() < exact.max(initial=left[0])
+    if (
+        early
+        or censoring in ("multiple", "progressive")
+        or (np.unique(right).size > 1 and not censoring)
+    ):
+        return "left censoring together with suspensions"
+    return None
+
+
 def infer(failures: Floats, right: Floats, left: Floats, censoring: str | None = None) -> Sample:
-    """The sample with these exact, right-censored and left-censored values."""
+    """The sample with these exact and right-censored values, and those below one lower limit."""
     if censoring is not None and censoring not in CENSORING:
         raise checks.unknown("kind of censoring", censoring, CENSORING)
     x, right, n = np.sort(failures), np.sort(right), failures.size + right.size + left.size
     if n == x.size:
         return Sample.complete(x)
     first, last = x.min(initial=np.inf), x.max(initial=-np.inf)
-    if left.size and (left.min() < left.max() or left[0] > first):
-        raise InputError(
-            "multiple left censoring is not supported: left-censored units must share one limit, "
-            "at or below the smallest observed value"
-        )
     after_all = not right.size or right[0] >= last
     one_time = after_all and (not right.size or right[0] == right[-1])
     if censoring is None:
@@ -227,8 +279,6 @@ def infer(failures: Floats, right: Floats, left: Floats, censoring: str | None =
         if not after_all:
             raise InputError(f"this is not Type II: a unit is censored at {right[0]:g}, too early")
         return _with_design(_observed(x), one_run(n, left.size + 1, left.size + x.size))
-    if left.size:
-        raise InputError("left censoring together with suspensions is not supported")
     if censoring == "multiple":
         return Sample.multiple(x, right)
     place = _observed(x).searchsorted(right, side="right") - 1
@@ -238,17 +288,12 @@ def infer(failures: Floats, right: Floats, left: Floats, censoring: str | None =
 
 
 def as_sample(data: Any) -> Sample:
-    """A Sample, a scipy.stats.CensoredData, or the values of a complete sample."""
-    if isinstance(data, Sample):
-        return data
-    if type(data).__name__ == "Grouped":
+    """A Sample, a scipy.stats.CensoredData, a data frame, or the values of a complete sample."""
+    from .reader import as_data  # which makes samples itself
+
+    found = as_data(data)
+    if not isinstance(found, Sample):
         raise InputError(
             "grouped (interval-censored) data is supported by the chi-square test only"
         )
-    if not hasattr(data, "num_censored"):
-        return Sample.complete(data)
-    if len(data._interval):  # CensoredData has no public way to read it
-        raise InputError("interval censoring is not supported; for grouped counts, use chi-square")
-    parts = (data._uncensored, data._right, data._left)
-    exact, right, left = (checks.vector(part, "the data") for part in parts)
-    return infer(exact, right, left)
+    return found

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data.grouped import Grouped, cell_edges
+from ..data.reader import as_data
 from ..data.sample import Sample, as_sample
 from ..errors import InputError
 from ..model import checks
@@ -100,6 +101,7 @@ def chi_square_test(
 
     alpha, question = checks.probability(alpha, "alpha"), hypothesis(dist, known_params)
     effort = make_effort(replicates, None, (alpha,), seed)
+    data = as_data(data)
     if (edges is not None) + (cells is not None) + isinstance(data, Grouped) > 1:
         raise InputError("the cells come from one of: grouped data, edges, or a number of cells")
     data = data if isinstance(data, Grouped) else _as_type1(as_sample(data))

@@ -69,14 +69,16 @@ def several(given: Any, name: str) -> list[Any]:
 
 def vector(values: ArrayLike, name: str, *, infinite: bool = False) -> Floats:
     """A one-dimensional copy of floats, possibly empty, and finite unless `infinite` allows."""
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         raise InputError(f"{name} has masked entries: remove them, or mark them as censored")
     try:
-        if np.iscomplexobj(values) or np.asarray(values).dtype.kind in "mM":
+        if np.asarray(values).dtype.kind in "cmM":
             raise TypeError("they are complex numbers, dates or durations")
         array = np.array(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be a list of real numbers: {error}") from None
+    if array.shape[1:] == (1,):  # a table of one column
+        array = array[:, 0]
     if array.ndim != 1:
         raise InputError(f"{name} must be one-dimensional, not of shape {array.shape}")
     bad = np.flatnonzero(np.isnan(array) if infinite else ~np.isfinite(array))

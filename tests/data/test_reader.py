@@ -98,7 +98,7 @@ def test_every_form_gives_the_same_sample(content):
         ("time,status\n1+,1\n2,0\n", "row 2: the mark and the status disagree", None),
         ("time,status\nlost,1\n2,0\n3,1\n", "row 2", None),
         ("time,status\n1,1\ntime,status\n2,0\n", "row 3", None),
-        ("time,status\n1,1\n2,I\n", "interval censoring", None),
+        ("time,status\n1,F\n2,I\n", "interval censoring", None),
         ("lower,upper\n1,2\n1.5,4\n", "interval censoring", None),
         ("1\nNaN\n3\n", "row 2.*'NaN' is not a number", None),
         ("nan\n2\n3\n", "row 1", None),
@@ -110,12 +110,12 @@ def test_every_form_gives_the_same_sample(content):
         ('time,note\n1,"open\n2,b\n3,c\n', "quote", None),
         ("time,count\n1,2\n2,1.5\n", "row 3: the count", None),
         ("time,count\n1,999999999\n", "limit", None),
-        ("time,truncation\n5,1\n6,2\n", "row 3: the truncation point differs", None),
+        ("time,truncation\n5,1\n6,2\n", "the truncation point differs", None),
         ("time,rank\n5,2\n6,1\n", "row 2.*lower rank", None),
         ("unit,time\n1,10\n2,20\nTotal,30\n", "row 4.*summary", None),
         ("time,deaths,withdrawn\n10,2,0\n20,1,3\n", "'deaths' seems to hold more units", None),
         ("failure times,suspensions\n10,15\n20,\n", "more units", None),
-        ("size,number of claims\n10,15\n20,3\n", "more units", None),
+        ("size,number of claims\n10,15\n20,3\n", "may count units", None),
         ("time,F/S\n10,F\n20,S\n40,FF\n", "row 4", None),
         ("time,how\n10,F\n20,S\n40,\n", "row 4", None),
         ("time,result\n10,fail\n20,pass\n", "--failed", None),
@@ -144,7 +144,7 @@ def test_what_is_ambiguous_or_wrong_is_refused(content, message, options):
             {},
             "8 units, 3 failures, 5 censored at 9 (Type I)",
         ),
-        ("<0.5\n<0.5\n1\n2\n", {}, "4 units, 2 failures, 2 below 0.5 (Type I)"),
+        ("<0.5\n<0.5\n1\n2\n", {}, "4 units, 2 observed, 2 below 0.5 (Type I)"),
         ("t,removed\n3,1\n1,2\n2,\n", {}, "6 units, 3 failures, 3 withdrawn"),
         ("rank,t\n5,3\n2,1\n", {"n": 9}, "ranks 2,5"),
         ("loss,truncation\n300,250\n400,250\n", {}, "truncated at 250"),
@@ -153,7 +153,7 @@ def test_what_is_ambiguous_or_wrong_is_refused(content, message, options):
         ("1\n2\n9\n", {"right": 5}, "1 censored at 5"),
         ("1\n2\n5\n5\n", {"right": 5}, "2 censored at 5"),
         ("1\n2\n2+\n", {"censoring": "multiple"}, "1 suspended"),
-        ("1,5\n2,7\n", {"decimal": ","}, "2 units"),
+        ("1,5\n2,7\n", {"decimal": ","}, "2 values"),
         ("12,1\n15,0\n", {"failed": 1}, "1 censored at 15"),
         ("lower,upper,count\n5,,3\n0,5,7\n", {}, "10 units in 2 cells"),
     ],
@@ -181,10 +181,10 @@ def test_labels_and_lists_are_not_taken_for_values(content):
 
 
 def test_what_was_passed_over_is_said():
-    notes = " ".join(read("My test\ntime,flag\n1,0\n\n2,1\n").notes)
+    notes = " ".join(read("My test\nheight,owner\n1.7,0\n\n1.8,1\n").notes)
     assert "within the data: 1" in notes
     assert "above the data: 1" in notes
-    assert "If 'flag' marks censoring" in notes
+    assert "If 'owner' marks censoring" in notes
 
 
 def test_parquet():

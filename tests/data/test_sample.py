@@ -9,7 +9,7 @@ from mcgen.data.sample import as_sample
 @pytest.mark.parametrize(
     ("parts", "words"),
     [
-        ({}, "3 units, 3 failures, none censored"),
+        ({}, "3 values, none censored"),
         ({"right": [3, 3]}, "5 units, 3 failures, 2 censored (Type II, ranks 1-3)"),
         ({"right": [4, 4]}, "2 censored at 4 (Type I)"),
         ({"right": [4, 5]}, "2 suspended"),

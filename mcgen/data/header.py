@@ -1,0 +1,166 @@
+"""Finding the header of a sheet. A row that has the shape of the data is never passed over."""
+
+import itertools
+import re
+
+from ..errors import InputError
+from .headings import is_familiar, is_value, name_of
+from .numerals import is_datum, is_measure, is_number, is_unit
+from .sheet import Row, Sheet
+from .status import is_status_word
+
+_MISSING = re.compile(r"(?i)[+-]?(nan|na|n/a|null|none|missing|inf|infinity|-+|\.|\?|#.+)")
+_UNITS_OR_RULE = re.compile(r"[(\[].*[^\d.,].*[)\]]|[-=]{3,}|")
+_MISTYPED = re.compile(r"[<>(~≈]?[+\-−]?[\d.,]+\s?\S{0,3}\d*|[OolI][\d.,]+")
+_NEAR = 30  # rows
+
+
+def find_header(sheet: Sheet, said: bool | None) -> tuple[Row, int]:
+    """The header, which is empty if there is none, and the index of the first row of data.
+
+    `said` is the user's word on whether there is one.
+    """
+    rows = sheet.rows
+    if sheet.has_header and said is False:
+        raise InputError("the columns have names of their own: leave out --no-header")
+    if sheet.has_header and len(rows) > 1:
+        return rows[0], 1
+    start = _first_data(rows)
+    if start is None or sheet.has_header:
+        raise InputError("the data is empty: there is no number in it")
+    if said is False:
+        return (), 0
+    for index in range(start + 1, min(len(rows) - 1, _NEAR)):
+        if _is_late_header(rows, index):
+            return rows[index], index + 1
+    header = _header_above(sheet, start, trusted=bool(said)) if start else ()
+    if header or not (said or _is_pandas_header(rows[start:][:3])):
+        return header, start
+    if start + 1 == len(rows):
+        raise InputError("the data is empty: there is only a header")
+    return rows[start], start + 1
+
+
+def may_be_pandas_header(row: Row) -> bool:
+    """Whether the row is 0, 1, 2..., which is how pandas heads columns that have no names."""
+    return row == tuple(map(str, range(len(row))))
+
+
+def _is_pandas_header(rows: list[Row]) -> bool:
+    """Those headings leave no doubt beside an index, whose own heading is empty."""
+    indexed = len(rows) > 1 and all(row[0] for row in rows[1:])
+    return indexed and not rows[0][0] and may_be_pandas_header(rows[0][1:])
+
+
+def _first_data(rows: list[Row]) -> int | None:
+    for index, row in enumerate(rows):
+        for place, cell in enumerate(row):
+            if is_number(cell):
+                return index
+            # "20 °C" heads bare numbers; above more like it, or beside a label, it is data.
+            below = [r[place] for r in rows[index + 1 : index + 3] if place < len(r)]
+            if is_datum(cell) and not (is_measure(cell) and below and all(map(is_number, below))):
+                return index
+    return None
+
+
+def _header_above(sheet: Sheet, start: int, trusted: bool) -> Row:
+    """The header among the lines of text above the first number."""
+    rows, data = sheet.rows, sheet.rows[start : start + _NEAR]
+    width, last = max(map(len, data)), start - 1
+    if last and len(rows[last - 1]) >= max(width, len(rows[last])) and _is_units(rows, last):
+        return rows[last - 1]
+    row = rows[last]
+    if not trusted and (stray := _stray_row(sheet, start, data)) is not None:
+        shown = next((c for c, d in zip(rows[stray], data[0], strict=False) if is_datum(d)), "")
+        problem = f"{shown[:40]!r} is not a number" if shown else "there is no number in it"
+        raise InputError(
+            f"row {sheet.numbers[stray]}: {problem}. Correct it; or, if row "
+            f"{sheet.numbers[last]} holds the headings, give --header"
+        )
+    if len(row) == width - 1 and _has_row_names(row, rows[start:]):
+        return ("row", *row)
+    wider = len(row) > width > 1 and trusted
+    return row if len(row) == width or wider or (len(row) > 1 and _familiar(row)) else ()
+
+
+def _is_units(rows: list[Row], index: int) -> bool:
+    """Whether this is a line of units, or a rule, under a header."""
+    if all(map(_UNITS_OR_RULE.fullmatch, rows[index])):
+        return len(rows[index - 1]) > 1 or _familiar(rows[index - 1])
+    plain = all(is_unit(cell) or _UNITS_OR_RULE.fullmatch(cell) for cell in rows[index])
+    return plain and _familiar(rows[index - 1])
+
+
+def _stray_row(sheet: Sheet, start: int, data: list[Row]) -> int | None:
+    """The first of the rows above the numbers that are more likely data than a header."""
+    rows, width, last = sheet.rows, max(map(len, data)), start - 1
+    row = rows[last]
+    broken = any(
+        is_datum(below) and (_MISSING.fullmatch(cell) or _MISTYPED.fullmatch(cell))
+        for cell, below in zip(row, data[0], strict=False)
+    )
+    like_data = broken or (len(row) == width and _shares_a_cell(row, data))
+    if _familiar(row) and not like_data:
+        return None
+    for index in reversed(range(last)):
+        above = rows[index]
+        if not like_data and sheet.numbers[index + 1] - sheet.numbers[index] > 1:
+            break  # a title stands apart
+        terse = not index and len(above) == width > 1 and not re.search("[ :]", "".join(above))
+        wide = len(above) >= max(width, len(row))
+        if wide and (terse or _familiar(above)) and not _shares_a_cell(above, data):
+            return index + 1
+    return last if like_data else None
+
+
+def _shares_a_cell(row: Row, data: list[Row]) -> bool:
+    """Whether a cell is like the text below it: the same status, or a label such as MW-3."""
+    if any(is_familiar(name_of(cell)) and not is_status_word(cell) for cell in row):
+        return False
+    below = {
+        (place, _shape(cell))
+        for each in data
+        if any(map(is_datum, each))
+        for place, cell in enumerate(each)
+        if cell and not is_datum(cell)
+    }
+    return any((place, _shape(cell)) in below for place, cell in enumerate(row))
+
+
+def _shape(label: str) -> str:
+    return re.sub(r"(?<=\w[ _-])[A-Z]$", "A", re.sub(r"\d+", "9", label))
+
+
+def _has_row_names(header: Row, data: list[Row]) -> bool:
+    """R leaves its row names unheaded. They ascend, with gaps where a subset was taken."""
+    if not all(len(row) == len(header) + 1 and row[0].isdecimal() for row in data):
+        return False
+    names = [float(row[0]) for row in data]
+    if len(header) > 1 and _familiar(header):
+        return all(a < b for a, b in itertools.pairwise(names))
+    counted = names == list(range(int(names[0] > 0), len(names) + int(names[0] > 0)))
+    return counted and (len(header) > 1 or _known(header) > 0)
+
+
+def _familiar(row: Row) -> bool:
+    return any(is_familiar(name_of(cell)) for cell in row)
+
+
+def _known(row: Row) -> int:
+    return sum(is_familiar(name) or is_value(name) for name in map(name_of, row))
+
+
+def _is_late_header(rows: list[Row], index: int) -> bool:
+    """Whether a header stands here, below lines with numbers such as "Units: 38"."""
+    row, below = rows[index], rows[index + 1]
+    if any(map(is_datum, row)) or row in rows[:index] or len(row) < len(below):
+        return False
+    labelled = all(above[0] and not is_datum(above[0]) for above in rows[:index])
+    headed = any(
+        len(above) == len(row) > 1 and _familiar(above) and not any(map(is_datum, above))
+        for above in rows[:index]
+    )
+    if not labelled or headed or _shares_a_cell(row, rows[index + 1 : index + _NEAR]):
+        return False
+    return _known(row) > any(map(is_status_word, row))
