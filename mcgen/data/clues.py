@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from . import headings, status
-from .numerals import is_unit
+from .numerals import is_number, is_unit
 from .table import ABSENT, Column
 
 
@@ -29,6 +29,13 @@ def has_other_use(column: Column) -> bool:
         or headings.role_of(name) == "limit"
         or lists_suspensions(column)
     )
+
+
+def has_few_levels(column: Column) -> bool:
+    """Whether it holds codes, or settings such as 10mg and 20mg, and not measurements."""
+    settings = 2 * len(column.distinct) <= len(column.cells[:200])
+    bare = any(map(is_number, column.cells[:200]))
+    return status.are_codes(column.distinct) or (settings and not bare)
 
 
 def could_count(column: Column) -> bool:

@@ -122,11 +122,12 @@ class _Decision:
         numeric = [c for c in columns if c.is_numeric and (headed or c.is_filled)]
         free = [c for c in numeric if not clues.has_other_use(c)]
         worded = [c for c in columns if hours(c.cells[0][-8:]) is None]  # not a time of day
-        measured = [c for c in free if c not in labels and not status.are_codes(c.distinct)]
+        own = [c for c in free if c not in labels and not headings.FREQUENCY.fullmatch(c.name)]
         for candidates in (
             [c for c in free if headings.is_value(c.name)],
             [c for c in worded if c.name in headings.VALUE_WORDS - {"x"}],
-            [c for c in measured if c.is_filled and not headings.FREQUENCY.fullmatch(c.name)],
+            [c for c in own if c.is_filled and not clues.has_few_levels(c)],
+            own if len(own) == 1 and len(numeric) == len(columns) and not labels else [],
             numeric if len(columns) == 1 or not labels else [],
             columns if len(columns) == 1 and not labels else [],
         ):

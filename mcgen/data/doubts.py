@@ -138,7 +138,7 @@ def _count(column: Column, known: Known) -> str | None:
     elif column.is_index or status.are_flags(column.distinct):
         likely = False
     elif headings.LIKE_COUNT.fullmatch(name):
-        serial = name in ("number", "num") and bool((np.diff(column.numbers) > 0).all())
+        serial = name in ("number", "num") and len(steps) > 4 and all(np.diff(column.numbers) > 0)
         likely = name == "n" or not (serial or known.covariates(column))
     elif headings.WEIGHT.fullmatch(name):
         likely = float(np.nanmin(column.numbers)) <= 1
@@ -167,7 +167,7 @@ def _other_end(column: Column, known: Known) -> str | None:
 
 def _entry(column: Column, known: Known) -> str | None:
     name, value = column.name, known.value
-    if not known.lacks("entry") or not column.is_numeric or column.is_index:
+    if not known.lacks("entry") or not column.is_numeric:
         return None
     if (known.table.has_header and is_label(name)) or not clues.is_below(column, value):
         return None
@@ -183,7 +183,7 @@ def _entry(column: Column, known: Known) -> str | None:
     named = are_ends(name, value.name, LIKELY_ENDS) or has(name, headings.START_WORDS)
     numbered = name.rstrip("0123456789 ") == value.name.rstrip("0123456789 ")
     vague = len(name) < 3 or numbered or has(name, headings.AGE_WORDS)
-    if not named and not (vague and clues.is_tied_below(column, value)):
+    if not named and not (vague and not column.is_index and clues.is_tied_below(column, value)):
         return None
     end = f", --lower {column.option} if it is an interval's other end" * known.lacks("lower")
     return (

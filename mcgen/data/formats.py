@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import math
 import re
 import warnings
 import zipfile
@@ -50,7 +51,7 @@ def load(
 
 def _cell(value: Any, mark: str) -> str:
     """A stored number is written with the decimal mark that text cells will be read with."""
-    if value is None or value != value:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
     if isinstance(value, datetime.timedelta):
         return f"{_cell(value / _HOUR, mark)} hours"

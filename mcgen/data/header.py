@@ -9,7 +9,10 @@ from .numerals import is_datum, is_measure, is_number, is_unit
 from .sheet import Row, Sheet
 from .status import is_status_word
 
-_MISSING = re.compile(r"(?i)[+-]?(nan|na|n/a|null|none|missing|inf|infinity|-+|\.|\?|#.+)")
+_MISSING = re.compile(
+    r"(?i)[+-]?(nan|n[./]?a\.?|null|none|inf|infinity|-+|\.|\?|#.+|missing|lost|unknown|tntc"
+    r"|no (data|result|sample)|not (sampled|measured|analy[sz]ed|recorded|available))"
+)
 _UNITS_OR_RULE = re.compile(r"[(\[].*[^\d.,].*[)\]]|[-=]{3,}|")
 _MISTYPED = re.compile(r"[<>(~≈]?[+\-−]?[\d.,]+\s?\S{0,3}\d*|[OolI][\d.,]+")
 _NEAR = 30  # rows
@@ -71,13 +74,12 @@ def _header_above(sheet: Sheet, start: int, trusted: bool) -> Row:
     if last and len(rows[last - 1]) >= max(width, len(rows[last])) and _is_units(rows, last):
         return rows[last - 1]
     row = rows[last]
-    if not trusted and (stray := _stray_row(sheet, start, data)) is not None:
+    stray, sure = _stray_row(sheet, start, data)
+    if stray is not None and (sure or not trusted):
         shown = next((c for c, d in zip(rows[stray], data[0], strict=False) if is_datum(d)), "")
-        problem = f"{shown[:40]!r} is not a number" if shown else "there is no number in it"
-        raise InputError(
-            f"row {sheet.numbers[stray]}: {problem}. Correct it; or, if row "
-            f"{sheet.numbers[last]} holds the headings, give --header"
-        )
+        problem = f"{shown[:40]!r} is not a number" if shown else "the value is empty"
+        fix = f": correct it or, if row {sheet.numbers[last]} holds the headings, give --header"
+        raise InputError(f"row {sheet.numbers[stray]}: {problem}{'' if sure else fix}")
     if len(row) == width - 1 and _has_row_names(row, rows[start:]):
         return ("row", *row)
     wider = len(row) > width > 1 and trusted
@@ -92,17 +94,18 @@ def _is_units(rows: list[Row], index: int) -> bool:
     return plain and _familiar(rows[index - 1])
 
 
-def _stray_row(sheet: Sheet, start: int, data: list[Row]) -> int | None:
-    """The first of the rows above the numbers that are more likely data than a header."""
+def _stray_row(sheet: Sheet, start: int, data: list[Row]) -> tuple[int | None, bool]:
+    """The first row above the numbers that is more likely data than a header, and if surely so."""
     rows, width, last = sheet.rows, max(map(len, data)), start - 1
     row = rows[last]
     broken = any(
         is_datum(below) and (_MISSING.fullmatch(cell) or _MISTYPED.fullmatch(cell))
         for cell, below in zip(row, data[0], strict=False)
     )
-    like_data = broken or (len(row) == width and _shares_a_cell(row, data))
+    repeated = last > 0 and rows[last - 1] == row
+    like_data = broken or (len(row) == width and (repeated or _shares_a_cell(row, data)))
     if _familiar(row) and not like_data:
-        return None
+        return None, False
     for index in reversed(range(last)):
         above = rows[index]
         if not like_data and sheet.numbers[index + 1] - sheet.numbers[index] > 1:
@@ -110,8 +113,8 @@ def _stray_row(sheet: Sheet, start: int, data: list[Row]) -> int | None:
         terse = not index and len(above) == width > 1 and not re.search("[ :]", "".join(above))
         wide = len(above) >= max(width, len(row))
         if wide and (terse or _familiar(above)) and not _shares_a_cell(above, data):
-            return index + 1
-    return last if like_data else None
+            return index + 1, like_data
+    return last if like_data else None, False
 
 
 def _shares_a_cell(row: Row, data: list[Row]) -> bool:
@@ -144,7 +147,8 @@ def _has_row_names(header: Row, data: list[Row]) -> bool:
 
 
 def _familiar(row: Row) -> bool:
-    return any(is_familiar(name_of(cell)) for cell in row)
+    units = (unit for cell in row for unit in re.findall(r"\w *[(\[](.+)[)\]]$", cell))
+    return any(is_familiar(name_of(cell)) for cell in row) or any(map(is_unit, units))
 
 
 def _known(row: Row) -> int:

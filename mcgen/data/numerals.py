@@ -67,6 +67,8 @@ def is_number(cell: str) -> bool:
 
 def is_unit(text: str) -> bool:
     """Whether the text is a well-known unit or currency."""
+    if text in ("S", "D"):  # suspended and dead, not seconds and days
+        return False
     return bool(_UNIT.fullmatch(text) or re.fullmatch(CURRENCY, text))
 
 

@@ -147,9 +147,7 @@ def decode(
             ticked = len(found) == 2 and are_flags(words)
             raise refuse("", "is empty" + f": fill it in, or {settle} ('' for a blank)" * ticked)
         meaning = {"": EXACT, **_WORDS}
-    elif set(found) <= _WORDS.keys() and not (
-        found == ["f"] and name != "status" and _legend(name)
-    ):
+    elif set(found) <= _WORDS.keys():
         meaning = _WORDS
     elif set(found) <= {"1", "2"} and "2" in found:
         raise InputError(f"the 1/2 coding of {heading} is ambiguous: {settle} 1 or --failed 2")

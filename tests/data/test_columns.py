@@ -66,7 +66,8 @@ def read(content, line=""):
         (beside("weight", (71, 80, 66, 90, 75, 68)), PLAIN, "not used"),
         (beside("temperature", (5, 5, 10, 10, 5, 10)), PLAIN, "not used"),
         (beside("age at entry", (61, 45, 70, 52, 66, 49), "time"), PLAIN, "not used"),
-        (beside("Entry", range(1, 7)), PLAIN, "not used"),
+        (beside("dose", coded("5mg", "10mg"), "zinc"), PLAIN, "not used"),
+        (beside("frequency", (4, 2, 1), "k", (0, 1, 2)), "7 values, none censored", "count"),
         (
             table(**{"Failure time": (12, 47, 73, 95), "Suspension time": (31, 58, "", "")}),
             SUSPENDED,
@@ -119,6 +120,8 @@ def test_the_second_column(content, words, use):
             beside("start", [10] * 6, "time"),
             {"--entry start": PLAIN + ", truncated at 10", "--entry none": PLAIN},
         ),
+        (beside("Entry", range(1, 7)), {"--entry none": PLAIN}),
+        (beside("t0", range(1, 7), "t"), {"--entry none": PLAIN}),
         (beside("retention", [10] * 6, "loss"), {"--entry retention": "truncated at 10"}),
         (beside("age", (9, 25, 40, 50, 70, 80), "time"), {"--entry none": PLAIN}),
         (beside("deductible", [20] * 6, "loss"), {"--entry none": PLAIN}),
@@ -211,6 +214,9 @@ def test_rows_that_end_at_their_entry():
     [
         ("Well,Zinc\nW-1,lost\nW-2,lost\nW-3,4\nW-4,5\n", "row 2: 'lost'"),
         ("Well,Zinc\nnorth,\nsouth,4\neast,5\n", "row 2"),
+        ("Zinc (mg/L)\ndry\n4\n5\n", "row 2: 'dry'"),
+        ("Zinc\ndry\ndry\n4\n5\n", "'dry' is not a number"),
+        ("time status\n4 S\n5 S\n", "every unit is censored"),
         ("W-1,lost\nW-2,4\nW-3,5\n", "row 1: 'lost'"),
         ("dry,Failed\n4,Failed\n5,Suspended\n", "row 1: 'dry'"),
         ("ND\n4\n5\n", "row 1: 'ND' needs its detection limit"),
@@ -224,3 +230,8 @@ def test_rows_that_end_at_their_entry():
 def test_no_row_or_column_is_passed_over(content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+def test_saying_that_there_is_a_header_loses_no_row():
+    with pytest.raises(InputError, match=r"row 2: 'NaN' is not a number$"):
+        read("time,status\nNaN,F\n4,F\n5,S\n", "--header")
