@@ -21,11 +21,12 @@ def split_at_spaces(line: str) -> list[str]:
 def detect(lines: list[str], decimal: str | None) -> str:
     """The delimiter that the lines with numbers agree on."""
     heading, data = _sample(lines)
-    for candidate in "\t;|":
+    candidates = [each for each in "\t;|" if not _is_within_text(each, heading, data)]
+    for candidate in candidates:
         if 2 * sum(candidate in line for line in data) > len(data):
             return candidate
-    for candidate in "\t;":  # a last column that is mostly empty
-        if any(candidate in line for line in (heading, *data)):
+    for candidate in candidates:  # a last column that is mostly empty
+        if candidate != "|" and any(candidate in line for line in (heading, *data)):
             return candidate
 
     if _are_measures(data, heading):
@@ -47,6 +48,13 @@ def detect(lines: list[str], decimal: str | None) -> str:
     if 2 * with_comma >= len(data) > 0 or (single and (with_comma or "," in heading)):
         return ","
     return ONE_PER_LINE if single else " "
+
+
+def _is_within_text(candidate: str, heading: str, data: list[str]) -> bool:
+    """Whether the header has commas instead, and splitting here would leave no number."""
+    if "," not in heading or candidate in heading:
+        return False
+    return not any(is_datum(cell.strip()) for line in data for cell in line.split(candidate))
 
 
 def _are_measures(data: list[str], heading: str) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..model import checks
-from .numerals import is_datum
+from .numerals import is_datum, is_number, may_be_thousands
 from .sheet import Sheet, check_size, tidy
 from .text import read_text
 
@@ -143,24 +143,32 @@ def _workbook(content: bytes, name: str | None, mark: str) -> Sheet:
 def _page(computed: Any, written: Any, mark: str) -> Sheet:
     for page in (computed, written):
         page.reset_dimensions()  # the recorded size is often wrong, and would cut rows off
-    rows = [[_shown(cell, mark) for cell in row] for row in computed.iter_rows()]
+    rows, stored, typed = [], set(), set()
+    for cells in computed.iter_rows():
+        rows.append([_shown(cell, mark) for cell in cells])
+        for place, cell in enumerate(cells):
+            if type(cell.value) in (int, float):
+                stored.add(place)
+            elif may_be_thousands(rows[-1][place]):
+                typed.add(place)
     if any("" in row for row in rows):  # a formula that was never calculated reads as empty
         for row, formulas in zip(rows, written.iter_rows(values_only=True), strict=True):
             row[:] = [cell or _cell(text, mark) for cell, text in zip(row, formulas, strict=True)]
-    return tidy(enumerate(rows, 1))
+    # If Excel took the rest of a column for numbers, but not 1.234, that may be a foreign spelling.
+    return tidy(enumerate(rows, 1))._replace(usual_decimal="" if stored & typed else ".")
 
 
 def _shown(cell: Any, mark: str) -> str:
     """The stored number, with any censoring mark that its format displays: 0"+" or "<"0.0."""
     text = _cell(cell.value, mark)
-    if type(cell.value) not in (int, float) or cell.number_format == "General":
+    if not is_number(text) or cell.number_format == "General" or re.search(r"^[<>≤≥]|[+*]$", text):
         return text
     sections = "".join(map("".join, _FORMAT_PART.findall(cell.number_format))).split(";")
     if len(sections) > 1 and re.search(r"\[[<>=]", cell.number_format):
         if re.search(r"[<>≤≥]|[0#?l] *[+*]", "".join(sections)):
             return f"{text} shown as {cell.number_format}"  # refused, if this column is used
         return text
-    chosen = 1 if cell.value < 0 else 2 if cell.value == 0 else 0
+    chosen = 1 if text.startswith("-") else 2 if cell.value == 0 else 0
     shown = sections[chosen if chosen < len(sections) else 0].strip()
     if shown.startswith(tuple("<>≤≥")):
         # Labs also store a limit as a negative number, whose own section hides the sign.

@@ -10,7 +10,7 @@ from .sheet import Row, Sheet
 from .status import is_status_word
 
 _MISSING = re.compile(
-    r"(?i)[+-]?(nan|n[./]?a\.?|null|none|inf|infinity|-+|\.|\?|#.+|missing|lost|unknown|tntc"
+    r"(?i)[+-]?(nan|n[./]?a\.?|null|none|inf|infinity|-+|\.|\?|#.+|missing|lost|unknown|tntc|(?-i:N[SM])"
     r"|no (data|result|sample)|not (sampled|measured|analy[sz]ed|recorded|available))"
 )
 _UNITS_OR_RULE = re.compile(r"[(\[].*[^\d.,].*[)\]]|[-=]{3,}|")
@@ -82,12 +82,16 @@ def _header_above(sheet: Sheet, start: int, trusted: bool) -> Row:
         raise InputError(f"row {sheet.numbers[stray]}: {problem}{'' if sure else fix}")
     if len(row) == width - 1 and _has_row_names(row, rows[start:]):
         return ("row", *row)
+    if len(row) == width - 1 > 1 and _familiar(row) and _numbers_the_rows(rows[start:], -1):
+        return (*row, "")
     wider = len(row) > width > 1 and trusted
     return row if len(row) == width or wider or (len(row) > 1 and _familiar(row)) else ()
 
 
 def _is_units(rows: list[Row], index: int) -> bool:
     """Whether this is a line of units, or a rule, under a header."""
+    if any(_MISSING.fullmatch(cell) and not cell.startswith("---") for cell in rows[index]):
+        return False
     if all(map(_UNITS_OR_RULE.fullmatch, rows[index])):
         return len(rows[index - 1]) > 1 or _familiar(rows[index - 1])
     plain = all(is_unit(cell) or _UNITS_OR_RULE.fullmatch(cell) for cell in rows[index])
@@ -142,8 +146,12 @@ def _has_row_names(header: Row, data: list[Row]) -> bool:
     names = [float(row[0]) for row in data]
     if len(header) > 1 and _familiar(header):
         return all(a < b for a, b in itertools.pairwise(names))
-    counted = names == list(range(int(names[0] > 0), len(names) + int(names[0] > 0)))
-    return counted and (len(header) > 1 or _known(header) > 0)
+    return _numbers_the_rows(data, 0) and (len(header) > 1 or _known(header) > 0)
+
+
+def _numbers_the_rows(data: list[Row], place: int) -> bool:
+    first = int(data[0][place] != "0")
+    return len(data) > 1 and all(row[place] == str(i) for i, row in enumerate(data, first))
 
 
 def _familiar(row: Row) -> bool:

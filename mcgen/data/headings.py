@@ -95,7 +95,8 @@ def is_value(name: str) -> bool:
 
 def is_familiar(name: str) -> bool:
     """Whether this could hardly be anything but a heading."""
-    words = {*VALUE_WORDS, *_LABELS, *(word for pair in SURE_ENDS for word in pair), "id"}
+    ends = (word for pair in SURE_ENDS for word in pair)
+    words = {*VALUE_WORDS, *_LABELS, *ends, "id", "year", "date"}
     return bool(name in words or role_of(name) or FREQUENCY.fullmatch(name))
 
 

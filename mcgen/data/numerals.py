@@ -65,6 +65,11 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(_signed(cell)) is not None
 
 
+def may_be_thousands(cell: str) -> bool:
+    """Whether the cell is like 1.234, which does not show what its mark means."""
+    return _THREE_AFTER.fullmatch(cell) is not None
+
+
 def is_unit(text: str) -> bool:
     """Whether the text is a well-known unit or currency."""
     if text in ("S", "D"):  # suspended and dead, not seconds and days
@@ -99,7 +104,7 @@ def hours(cell: str) -> float | None:
 def parse(
     cells: Sequence[str], rows: Sequence[int], what: str, decimal: str | None, usual: str
 ) -> Numbers:
-    """Read a column. `usual` is the decimal mark to expect in this kind of file."""
+    """Read a column. `usual` is the decimal mark to expect in this kind of file, or ""."""
     marks, unit = np.zeros(len(cells), dtype=np.int64), ""
     values = _plain(cells, (decimal or usual) == ".")
     if values is None and all(hours(cell) is not None for cell in cells):
@@ -184,7 +189,7 @@ def _decimal_mark(digits: Sequence[str], rows: Sequence[int], usual: str, unit: 
             f"row {row}: {text} is ambiguous, a decimal or a number of thousands: "
             "name the decimal mark with --decimal . or --decimal ,"
         )
-    return usual
+    return usual or "."
 
 
 def _value(text: str, mark: str, row: int) -> float:

@@ -133,7 +133,12 @@ class Cells:
                 f"with suspensions in a column of their own, {self.roles[min(extra)]} cannot be "
                 "matched to units: give each unit a row, with a status"
             )
-        values = np.r_[self.numbers("value", ABSENT), self.numbers("suspensions", ABSENT)]
+        lists = self.numbers("value", ABSENT), self.numbers("suspensions", ABSENT)
+        empty = np.isnan(lists)
+        if (empty[0] == empty[1]).any():  # not a row for each unit, so a gap is a lost value
+            gaps = empty & ~np.logical_and.accumulate(empty[:, ::-1], axis=1)[:, ::-1]
+            self.require(~(gaps[0] | gaps[1]), "a value is missing")
+        values = np.concatenate(lists)
         side = self.coding.side or ("left" if "left" in self.roles["suspensions"].name else "right")
         return values, np.repeat([EXACT, SIDES[side]], len(self.table.rows))
 

@@ -96,6 +96,7 @@ def test_a_first_zero_may_be_a_heading():
     [
         ([(2, "0.0"), (5, r"0.0\+"), (9, "0.0E+00")], "2 failures, 1 suspended", 9),
         ([(2, '"<"General'), (5, "+0;-0"), (9, "_(* #,##0_);_(* (#,##0)")], "1 below 2", 9),
+        ([("2", "0"), ("5", '0"+"'), ("9", "@")], "2 failures, 1 suspended", 9),
         ([(-2, '0;"<"0'), (5, '0;"<"0'), (9, "General")], "1 below 2", 9),
         ([(datetime.timedelta(hours=h), "[h]:mm") for h in (2, 30.5)], "2 values", 30.5),
     ],
@@ -108,6 +109,16 @@ def test_what_excel_shows(cells, words, last):
     for sample in (read_data("a.xlsx"), read_data("a.xlsx", decimal=",")):
         assert words in str(sample)
         assert sample.values[-1] == last
+
+
+def test_text_among_excels_numbers_may_have_thousands():
+    book = openpyxl.Workbook()
+    for value in (850, "1.300"):
+        book.active.append([value])
+    book.save("a.xlsx")
+    with pytest.raises(InputError, match=r"row 2.*--decimal"):
+        read_data("a.xlsx")
+    assert read_data("a.xlsx", decimal=",").values.tolist() == [850, 1300]
 
 
 def test_nanoseconds_need_no_pandas():
