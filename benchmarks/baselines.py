@@ -125,6 +125,30 @@ def scipy_monte_carlo(n: int, replicates: int) -> np.ndarray:
     return _points(np.concatenate(kept[1:], axis=1))
 
 
+def greenwood(z: np.ndarray) -> np.ndarray:
+    return (np.diff(z, prepend=0, append=1) ** 2).sum(axis=-1)
+
+
+def scipy_own(n: int, replicates: int) -> np.ndarray:
+    """A user's own statistic by `monte_carlo_test`, in batches that stay in cache."""
+    rng = np.random.default_rng(0)
+    result = stats.monte_carlo_test(
+        rng.random(n), rng.random, lambda x, axis: greenwood(np.sort(x, axis=axis)),
+        vectorized=True, n_resamples=replicates, batch=_BLOCK // n, alternative="greater",
+    )  # fmt: skip
+    return _points(result.null_distribution)
+
+
+def scipy_own_fitted(n: int, replicates: int) -> np.ndarray:
+    """The same by `goodness_of_fit`, with a fitted Weibull."""
+    result = stats.goodness_of_fit(
+        stats.weibull_min, stats.weibull_min.rvs(1.5, size=n, random_state=0),
+        statistic=lambda dist, data, axis: greenwood(dist.cdf(np.sort(data, axis=axis))),
+        known_params={"loc": 0}, n_mc_samples=replicates, rng=0,
+    )  # fmt: skip
+    return _points(result.null_distribution)
+
+
 def scipy_power(n: int, replicates: int, bare: bool = False) -> float:
     """The power of KS for uniformity against beta(2, 2), by `scipy.stats.power`.
 

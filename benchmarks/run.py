@@ -91,6 +91,23 @@ def fitted() -> Iterator[Row]:
         yield label, target, ratios(times, "SciPy goodness_of_fit", "mcgen")
 
 
+def own() -> Iterator[Row]:
+    greenwood = mcgen.statistic(baselines.greenwood)
+    for dist, name, baseline, values, target in (
+        (None, "monte_carlo_test", baselines.scipy_own, 2e7, ">= 2"),
+        ("weibull", "goodness_of_fit, fitted Weibull", baselines.scipy_own_fitted, 1e4, ">= 100"),
+    ):
+        tasks = {
+            "mcgen": ours(50, 5e7, greenwood, dist=dist),
+            "SciPy": theirs(baseline, 50, values),
+        }
+        yield (
+            f"Own statistic, n = 50: times SciPy {name}",
+            target,
+            ratios(race(tasks), "SciPy", "mcgen"),
+        )
+
+
 def against_numpy() -> list[float]:
     return ratios(race({"numpy": tuned_numpy(50), "mcgen": ours(50, 1e8)}), "numpy", "mcgen")
 
@@ -177,7 +194,7 @@ def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     (cpu, bits), rows = machine(), []
     print("| Measure | Target | Median | Range |\n|---|---|---|---|")
-    for part in (known, fitted, hardware, scaling, memory, first_answers, power):
+    for part in (known, fitted, own, hardware, scaling, memory, first_answers, power):
         for what, target, figures in part():
             rows.append({"measure": what, "target": target, **summary(figures)})
             line = "| {measure} | {target} | {median:.3g} | {least:.3g} to {most:.3g} |"

@@ -1,1 +1,4 @@
-"""Numba kernels: arrays in, arrays out. Internal; nothing here imports from mcgen."""
+"""The parts that a simulation is composed of: patterns, laws and statistics, and their chain.
+
+Importing these compiles nothing, and loads neither Numba nor SciPy.
+"""

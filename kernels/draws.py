@@ -1,31 +1,25 @@
-"""Order statistics without a sort. Points go to rows 1 to k of a buffer."""
+"""Order statistics without a sort, and the buffers in which a pattern hands them on."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
-from . import laws
-from .codes import GUMBEL_MIN, LANES, SQUEEZE
-from .compiler import inline, routine
-from .elementary import exp_and_expm1, log
-from .lanes import Array, Lanes, any_lane, fma, lanes, maximum, put, row
-from .streams import State, exponential, gamma
+import numpy as np
 
-
-class Source(NamedTuple):
-    """The distribution that y is drawn from: a location-scale law, or a table of quantiles."""
-
-    law: int
-    table: Array  # if not empty: y at even steps of the squeezed logit, from `low` to `high`
-    low: float
-    high: float
-    below: float  # y beyond each end of the table
-    above: float
+from .chain import Chain
+from .elementary import exp_and_expm1
+from .lanes import Array, Lanes, any_lane, buffer, fma, lanes, maximum, put, row
+from .laws.newton import OPEN, Data
+from .marks import routine
+from .path import Path, Staircase, close_span
+from .streams import State, exponential, spawn
+from .variates import gamma
 
 
 @routine
 def spacings(gaps: Array, state: State, z: Array) -> tuple[Lanes, Lanes, State]:
-    """Fill z with running sums of spacings; return their total and the sum of squares that G needs.
+    """Fill z with uniform order statistics; return the sum and the squares of their raw spacings.
 
-    The sums over the total are uniform order statistics. `gaps` holds the k + 1 differences of
+    They are running sums of spacings over their total. `gaps` holds the k + 1 differences of
     (0, ranks, n + 1): a gap of d ranks is one gamma(d) draw, so the cost follows k, not n.
     """
     total = squares = lanes(0.0)
@@ -42,33 +36,21 @@ def spacings(gaps: Array, state: State, z: Array) -> tuple[Lanes, Lanes, State]:
             total += spacing
             j += 1
             put(z, j, total)
+    inverse = 1.0 / total
+    for j in range(1, len(gaps)):
+        put(z, j, row(z, j) * inverse)
+    put(z, len(gaps), 1.0)
     return total, squares, state
 
 
 @routine
-def normalise(z: Array, k: int, total: Lanes) -> None:
-    """Turn running sums into probabilities."""
-    inverse = 1.0 / total
-    for j in range(1, k + 1):
-        put(z, j, row(z, j) * inverse)
-    put(z, k + 1, 1.0)
-
-
-@routine
-def complements(z: Array, s: Array, k: int) -> None:
-    """s = 1 - z."""
-    for j in range(1, k + 1):
-        put(s, j, maximum(1.0 - row(z, j), 2.0**-54))
-
-
-@routine
-def hazards(weights: Array, stop: float, state: State, z: Array) -> int:
+def hazards(generator: Array, weights: Array, stop: float, z: Array) -> int:
     """Fill z with exponential order statistics, by Rényi's sums, and return how many.
 
     `weights` are the reciprocals of the numbers at risk. Drawing ends early once every lane
     has passed `stop`.
     """
-    total = lanes(0.0)
+    state, total = spawn(generator), lanes(0.0)
     for j in range(len(weights)):
         e, state = exponential(state)
         total = fma(e, weights[j], total)
@@ -79,47 +61,94 @@ def hazards(weights: Array, stop: float, state: State, z: Array) -> int:
 
 
 @routine
-def hazards_to_probabilities(z: Array, s: Array, k: int) -> None:
-    """Turn exponential order statistics into uniform ones and their complements."""
-    for j in range(1, k + 1):
+def _complements(z: Array, s: Array, rows: Array) -> None:
+    for j in range(rows[0], rows[1]):
+        put(s, j, maximum(1.0 - row(z, j), 2.0**-54))
+
+
+@routine
+def _hazards_to_probabilities(z: Array, s: Array, rows: Array) -> None:
+    for j in range(rows[0], rows[1]):
         survival, excess = exp_and_expm1(-row(z, j))
         put(z, j, -excess)
         put(s, j, survival)
 
 
-@inline
-def _tabulated(source: Source, position: float) -> float:
-    if position < source.low:
-        return source.below
-    if position > source.high:
-        return source.above
-    table = source.table
-    index = (position - source.low) * ((len(table) - 1) / (source.high - source.low))
-    cell = min(int(index), len(table) - 2)
-    return table[cell] + (index - cell) * (table[cell + 1] - table[cell])  # type: ignore[no-any-return]
+class Draw:
+    """What a pattern fills for each batch, and what later stages change in place.
 
+    Rows 1 to k of z hold the points: as drawn, then as values of y, then as fitted probabilities.
 
-@routine
-def probabilities_to_points(source: Source, z: Array, s: Array, k: int) -> None:
-    """Replace each probability in z by the source's quantile."""
-    if len(source.table) == 0:
-        for j in range(1, k + 1):
-            put(z, j, laws.quantile(source.law, row(z, j), row(s, j)))
-        return
-    for j in range(1, k + 1):
-        logit = log(row(z, j) / row(s, j))
-        put(z, j, logit / (1.0 + abs(logit) * (1.0 / SQUEEZE)))
-    for j in range(1, k + 1):
-        for lane in range(LANES):
-            z[j, lane] = _tabulated(source, z[j, lane])
+    Parameters
+    ----------
+    steps : Staircase, optional
+        With its end rows, if it is the same in every replicate. Otherwise the pattern's stage
+        fills the path, the `weights` (1 for an observed row, else 0), `size` and `rows[1]`.
+    groups : list of (lower, upper, count)
+        Censored units, between two rows. The stage may overwrite `counts`.
+    marks : array
+        Fixed probabilities that groups refer to. They are the rows from k + 2 on.
+    limits : (bool, bool)
+        Whether row 0, and row k + 1, is a censoring limit that moves with the points.
+    """
 
+    def __init__(
+        self,
+        chain: Chain,
+        n: int,
+        k: int,
+        steps: Staircase | None = None,
+        *,
+        groups: Sequence[tuple[int, int, int]] = (),
+        marks: Any = (),
+        limits: tuple[bool, bool] = (False, False),
+        in_hazards: bool = False,
+    ) -> None:
+        self.chain, self.k, self.in_hazards = chain, k, in_hazards
+        self.marks, self.groups = np.array(marks, dtype=np.float64), list(groups)
+        # One more row of z, and one more group, are for a truncation point.
+        self.z, self.s = buffer(k + 3 + len(self.marks)), buffer(k + 2)
+        self.z[k + 1] = self.s[0] = 1.0
+        self.counts = buffer(len(groups) + 1)
+        self.counts[:] = np.array([*(count for *_, count in groups), -n])[:, None]
+        self.weights = np.ones(k + 2) if steps else buffer(k + 2)
+        self.size = self.exact = np.array([k])  # the points, and those that are exact values
+        self.rows = np.array([1 - limits[0], k + 1 + limits[1]])
+        limited = np.array([float(any(limits))]) if steps else buffer(1) + any(limits)
+        arrays = steps or (buffer(k + 2) for _ in range(3))
+        self.path = Path(float(n), self.size, self.z, None, *arrays, limited)  # type: ignore[call-arg]
+        self.reaches_ends = any(limits)  # so that the span needs no closing
+        self.observed: Array = None  # for each batch, where their number is random
+        self.first_rank = 0  # positive if the points are one run of ranks
+        self.sums: Array = None  # of a complete sample's raw spacings, while z is as drawn
 
-@routine
-def hazards_to_points(source: Source, z: Array, s: Array, k: int) -> None:
-    """Replace each exponential order statistic in z by the source's quantile."""
-    if source.law == GUMBEL_MIN and len(source.table) == 0:
-        for j in range(1, k + 1):
-            put(z, j, log(row(z, j)))
-    else:
-        hazards_to_probabilities(z, s, k)
-        probabilities_to_points(source, z, s, k)
+    def probabilities(self) -> None:
+        """Have z as probabilities, and their complements in s."""
+        if self.path.s is None:
+            stage = _hazards_to_probabilities if self.in_hazards else _complements
+            self.chain.then(stage, self.z, self.s, self.rows)
+            self.changed()
+
+    def changed(self) -> None:
+        """Note that a stage has replaced the points, and fills s."""
+        self.path, self.in_hazards, self.sums = self.path._replace(s=self.s), False, None
+
+    def close(self) -> None:
+        """Finish the path."""
+        if self.in_hazards:
+            self.probabilities()
+        if not self.reaches_ends:
+            self.chain.then(close_span, self.path, self.z, 0.0, 1.0)
+            if self.path.s is not None:
+                self.chain.then(close_span, self.path, self.s, 1.0, 0.0)
+
+    def data(self, marks: Array, cut: float) -> Data:
+        """What a likelihood sees, given y at the marks and at the truncation point."""
+        floor = self.k + 2 + len(marks)
+        self.z[self.k + 2 : floor], self.z[floor] = marks[:, None], cut
+        bounds = [(low, high) for low, high, _ in self.groups]
+        if cut > -np.inf:  # units censored on the left lie above that point too
+            bounds = [(floor if low == OPEN else low, high) for low, high in bounds]
+            bounds.append((floor, OPEN))
+        lower, upper = np.array(bounds, dtype=np.int64).reshape(-1, 2).T.copy()
+        return Data(self.z, self.exact, self.weights, lower, upper, self.counts)

@@ -4,10 +4,13 @@ The polynomials are Chebyshev fits (``mpmath.chebyfit``) of the functions named 
 Relative errors stay under 2e-15. Arguments are trusted: the logs expect finite positive numbers.
 """
 
-from .compiler import inline
+import numpy as np
+
 from .lanes import Lanes, as_floats, as_words, fma, maximum, minimum, polynomial, where
+from .marks import in_numpy, inline
 
 LN2 = 0.6931471805599453
+HALF_LOG_TWO_PI = 0.9189385332046728
 _LN2_HIGH = 0.6931471803691238  # few enough bits that n * _LN2_HIGH is exact
 _LN2_LOW = 1.9082149292705877e-10
 _ONE = 0x3FF0000000000000
@@ -51,6 +54,7 @@ def _log_of_parts(excess: Lanes, exponent: Lanes) -> Lanes:
     return fma(s, fma(square, polynomial(square, _ATANH), 2.0), exponent * LN2)
 
 
+@in_numpy(np.log)
 @inline
 def log(x: Lanes) -> Lanes:
     """The natural logarithm; about -709 at zero."""
@@ -58,6 +62,7 @@ def log(x: Lanes) -> Lanes:
     return _log_of_parts(mantissa - 1.0, exponent)
 
 
+@in_numpy(np.log1p)
 @inline
 def log1p(x: Lanes) -> Lanes:
     """log(1 + x), accurate for small x."""
@@ -65,6 +70,7 @@ def log1p(x: Lanes) -> Lanes:
     return _log_of_parts(where(exponent == 0.0, x, mantissa - 1.0), exponent)
 
 
+@in_numpy(lambda x: (np.exp(x), np.expm1(x)))
 @inline
 def exp_and_expm1(x: Lanes) -> tuple[Lanes, Lanes]:
     """exp(x) and exp(x) - 1, with x held within the range of doubles."""
@@ -88,3 +94,9 @@ def log1mexp(x: Lanes) -> Lanes:
     """log(1 - exp(x)) for x < 0, accurate at both ends."""
     value, excess = exp_and_expm1(x)
     return where(value < 0.5, log1p(-value), log(-excess))
+
+
+@inline
+def softplus(t: Lanes) -> Lanes:
+    """log(1 + exp(t))."""
+    return maximum(0.0, t) + log1p(exp(-abs(t)))

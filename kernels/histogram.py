@@ -5,35 +5,31 @@ A bin's number is the top bits of the double x - origin, so it takes no search a
 
 import numpy as np
 
-from .codes import LANES
-from .compiler import kernel
-from .lanes import Array, maximum, minimum, put, row, where
+from .lanes import LANES, Array, maximum, minimum, put, row, where
+from .marks import routine
 
 
-@kernel
+@routine
 def count(
-    values: Array, starts: Array, batches: int, bins: Array, counts: Array, summary: Array
-) -> None:
-    """Add `batches` rows of `values`, from each start, to a histogram each. Overwrites `values`.
+    values: Array, bits: Array, batches: Array, origin: float, low: float, high: float, shift: int,
+    counts: Array, summary: Array,
+) -> None:  # fmt: skip
+    """Count the first `batches[0]` rows of `values`, which are overwritten. `bits` views them.
 
-    A row of `bins` is (origin, low, high, bits dropped). Distances from the origin are held
-    between low and high, and NaN counts as low, which is bin 0. `summary` has three rows for
-    each histogram: the least value, the greatest, and the number of NaN.
+    Distances from the origin are held between low and high, and NaN counts as low, which is bin
+    0. `summary` has three rows: the least value, the greatest, and the number of NaN.
     """
-    bits = values.view(np.uint64)
-    for h in range(len(starts)):
-        origin, low, high, shift = bins[h, 0], bins[h, 1], bins[h, 2], np.uint64(bins[h, 3])
-        least, greatest = row(summary, 3 * h), row(summary, 3 * h + 1)
-        missing = row(summary, 3 * h + 2)
-        for j in range(starts[h], starts[h] + batches):
-            value = row(values, j)
-            least, greatest = minimum(value, least), maximum(value, greatest)
-            missing += where(value == value, 0.0, 1.0)
-            put(values, j, minimum(maximum(value - origin, low), high))
-        put(summary, 3 * h, least)
-        put(summary, 3 * h + 1, greatest)
-        put(summary, 3 * h + 2, missing)
-        first, histogram = np.float64(low).view(np.uint64) >> shift, counts[h]
-        for j in range(np.uint64(starts[h]), np.uint64(starts[h] + batches)):
-            for lane in range(LANES):
-                histogram[(bits[j, lane] >> shift) - first] += np.uint32(1)
+    least, greatest, missing = row(summary, 0), row(summary, 1), row(summary, 2)
+    for j in range(batches[0]):
+        value = row(values, j)
+        least, greatest = minimum(value, least), maximum(value, greatest)
+        missing += where(value == value, 0.0, 1.0)
+        put(values, j, minimum(maximum(value - origin, low), high))
+    put(summary, 0, least)
+    put(summary, 1, greatest)
+    put(summary, 2, missing)
+    dropped = np.uint64(shift)
+    first = np.float64(low).view(np.uint64) >> dropped
+    for j in range(np.uint64(batches[0])):
+        for lane in range(LANES):
+            counts[(bits[j, lane] >> dropped) - first] += np.uint32(1)

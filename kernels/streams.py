@@ -4,12 +4,18 @@ A block's key seeds a parent generator, and three of its outputs seed each batch
 a batch draws does not depend on how many numbers earlier batches used.
 """
 
+from functools import lru_cache
 from typing import TypeAlias
 
-from . import normal
-from .compiler import inline, routine
+import numpy as np
+
 from .elementary import log, unit_interval
-from .lanes import Array, Lanes, Words, any_lane, as_words, lanes, mask, row, where, words
+from .lanes import LANES, Array, Lanes, Words, as_floats, as_words, put, row, words
+from .marks import inline, routine
+
+# Replicates that share one key. Part of the stream's definition.
+BLOCK = 2**16
+BATCHES_IN_BLOCK = BLOCK // LANES
 
 State: TypeAlias = tuple[Words, Words, Words, Words]
 
@@ -22,22 +28,38 @@ def next_words(state: State) -> tuple[Words, State]:
     return output, (b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + output, counter + 1)
 
 
+@lru_cache(maxsize=8)
+def block_key(seed: int, block: int) -> Array:
+    """The state of a block's parent generators, as 3 rows of words seen as floats."""
+    sequence = np.random.SeedSequence(seed, spawn_key=(block,))
+    return sequence.generate_state(3 * LANES, np.uint64).view(np.float64).reshape(3, LANES)
+
+
 @inline
-def spawn(parent: State) -> tuple[State, State]:
-    """The next batch's generator, and the parent after making it."""
+def spawn(generator: Array) -> State:
+    """The next batch's stream. `generator` holds the parent's state, and moves on."""
+    parent = (
+        as_words(row(generator, 0)), as_words(row(generator, 1)), as_words(row(generator, 2)),
+        as_words(row(generator, 3)),
+    )  # fmt: skip
     a, parent = next_words(parent)
     b, parent = next_words(parent)
     c, parent = next_words(parent)
-    return (a, b, c, words(1)), parent
+    put(generator, 0, as_floats(parent[0]))
+    put(generator, 1, as_floats(parent[1]))
+    put(generator, 2, as_floats(parent[2]))
+    put(generator, 3, as_floats(parent[3]))
+    return a, b, c, words(1)
 
 
 @routine
-def open_block(key: Array, first: int) -> State:
-    """The parent generator, ready for batch `first`. `key` is 3 rows of words seen as floats."""
-    parent = (as_words(row(key, 0)), as_words(row(key, 1)), as_words(row(key, 2)), words(1))
+def open_block(key: Array, first: int, generator: Array) -> None:
+    """Make the parent generator ready for batch `first` of the key's block."""
+    for j in range(3):
+        put(generator, j, row(key, j))
+    put(generator, 3, as_floats(words(1)))
     for _ in range(first):
-        _, parent = spawn(parent)
-    return parent
+        spawn(generator)
 
 
 @inline
@@ -52,21 +74,3 @@ def exponential(state: State) -> tuple[Lanes, State]:
     """A standard exponential draw."""
     u, state = uniform(state)
     return -log(u), state
-
-
-@routine
-def gamma(shape: float, state: State) -> tuple[Lanes, State]:
-    """A standard gamma draw for a shape of at least 1, by Marsaglia and Tsang's rejection."""
-    d = shape - 1.0 / 3.0
-    c = (9.0 * d) ** -0.5
-    result, waiting = lanes(0.0), mask(True)
-    while any_lane(waiting):
-        u, state = uniform(state)
-        e, state = exponential(state)
-        x = normal.quantile(u, 1.0 - u)
-        root = 1.0 + c * x
-        v = root * root * root
-        accepted = waiting & (root > 0.0) & (-e < 0.5 * x * x + d * (1.0 - v + log(v)))
-        result = where(accepted, d * v, result)
-        waiting &= ~accepted
-    return result, state

@@ -5,6 +5,7 @@ PyArrow and Matplotlib are loaded by the first call that needs them.
 """
 
 from . import plot
+from .counts.distribution import NullDistribution
 from .data.grouped import Grouped
 from .data.reader import read_data
 from .data.sample import Sample
@@ -26,10 +27,10 @@ from .inference.stephens import stephens_test
 from .lookup import critical_value, pvalue
 from .model.design import Design
 from .model.null import Null
+from .model.own import statistic
 from .model.results import CriticalValue, PValue
 from .simulation.api import batch_statistics, simulate
 from .simulation.cluster import cluster
-from .simulation.distribution import NullDistribution
 from .storage.table import Table, make_table, read_table
 from .studies.audit import reproduce
 from .studies.power import Power, power, sample_size
@@ -42,5 +43,5 @@ __all__ = [
     "__version__", "ad_test", "batch_statistics", "chen_test", "chi_square_test", "cluster",
     "compare", "correlation_test", "critical_value", "cvm_test", "goodness_of_fit", "ks_test",
     "kuiper_test", "make_table", "plot", "power", "pvalue", "read_data", "read_table", "reproduce",
-    "sample_size", "simulate", "stephens_test", "throughput", "watson_test",
+    "sample_size", "simulate", "statistic", "stephens_test", "throughput", "watson_test",
 ]  # fmt: skip

@@ -1,5 +1,6 @@
 """Writing a file so that it is either whole or not there."""
 
+import hashlib
 import io
 import os
 import uuid
@@ -91,3 +92,17 @@ def _check_length(length: int, name: str, most: int) -> None:
     if length > most:
         why = ", which is half of the memory here" * (most < MOST_BYTES)
         raise InputError(f"{name} is larger than the limit of {most:,} bytes{why}")
+
+
+def seal(name: str, content: bytes) -> bytes:
+    """The content behind a checksum that also covers the name of its file."""
+    return hashlib.sha256(name.encode() + content).digest() + content
+
+
+def read_sealed(path: Path) -> bytes | None:
+    """That content, or None if the file is missing, damaged or another's."""
+    try:
+        found = path.read_bytes()
+    except OSError:
+        return None
+    return found[32:] if seal(path.name, found[32:]) == found else None

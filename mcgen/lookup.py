@@ -1,22 +1,22 @@
 """Where an answer comes from: the user's table, a shipped one, the cache, or a simulation.
 
-Until something has to be simulated, this imports neither Numba nor scipy.stats.
+Until something has to be simulated, this loads no kernel and no scipy.stats.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, TypedDict, Unpack
 
+from .counts.distribution import NullDistribution, observed_value
+from .counts.empirical import Empirical
 from .files import PathLike
 from .model import checks
 from .model.design import Design, as_design
 from .model.hypothesis import Hypothesis, Parameters, hypothesis
 from .model.null import Cell, describe, make_cell
 from .model.results import CriticalValue, PValue, Source
-from .model.statistics import single
-from .simulation.distribution import Distribution, NullDistribution, observed_value
+from .model.statistics import Given, single
 from .simulation.effort import Effort, make_effort
-from .simulation.empirical import Empirical
 from .simulation.scheduler import run
 from .simulation.store import Cache
 from .storage import shipped
@@ -64,10 +64,10 @@ def make_request(
 
 def resolve(
     cells: Iterable[Cell], question: Hypothesis, request: Request, *, pvalues: bool = False
-) -> dict[tuple[Cell, float], Distribution]:
+) -> dict[tuple[Cell, float], NullDistribution]:
     """A distribution for each cell and level: the one that the level would get if asked alone."""
     own = {} if request.table is None else curves_of(request.table)
-    found: dict[tuple[Cell, float], Distribution] = {}
+    found: dict[tuple[Cell, float], NullDistribution] = {}
     missing: dict[int, list[tuple[Cell, float]]] = {}
     for cell in cells:
         for alpha in request.effort.alphas:
@@ -79,7 +79,7 @@ def resolve(
             if curve and _serves(curve, alpha, pvalues):
                 source: Source = "interpolated" if curve.interpolated else "table"
                 null = describe(cell, question)
-                found[cell, alpha] = Distribution(cell, null, curve, source, notes)
+                found[cell, alpha] = NullDistribution(cell, null, curve, curve.seed, source, notes)
                 continue
             alone = request.effort
             if not alone.tolerance:
@@ -95,7 +95,7 @@ def resolve(
 
 
 def _serves(curve: Curve | None, alpha: float, pvalues: bool) -> bool:
-    return curve is not None and curve.covers(alpha) and not (pvalues and curve.key.has_atoms)
+    return curve is not None and curve.covers(alpha) and not (pvalues and curve.atoms)
 
 
 def _passed_over(request: Request) -> tuple[str, ...]:
@@ -107,9 +107,9 @@ def _passed_over(request: Request) -> tuple[str, ...]:
 
 def _simulated(
     cells: list[Cell], question: Hypothesis, request: Request
-) -> dict[Cell, Distribution]:
+) -> dict[Cell, NullDistribution]:
     cache, effort = Cache.of_user(), request.effort
-    made: dict[Cell, Distribution] = {}
+    made: dict[Cell, NullDistribution] = {}
 
     def keep(cell: Cell, counts: Empirical, source: Source) -> None:
         null, notes = describe(cell, question), _passed_over(request)
@@ -135,7 +135,7 @@ def _simulated(
 
 
 def critical_value(
-    statistic: str,
+    statistic: Given,
     design: Design | int,
     alpha: float = 0.05,
     *,
@@ -144,12 +144,12 @@ def critical_value(
     at: Parameters | None = None,
     **options: Unpack[Options],
 ) -> CriticalValue:
-    """The upper `alpha` point of a statistic, from a table if one holds it, else simulated.
+    """The critical value of a test of size `alpha`, from a table if one holds it, else simulated.
 
     Parameters
     ----------
-    statistic : str
-        One of ks, ks_plus, ks_minus, ad, cvm, g, kuiper, watson and correlation.
+    statistic : str or function
+        A name such as ks, ad, cvm or g, or your own: see `statistic`.
     design : Design or int
         An int is a complete sample of that size.
     alpha : float
@@ -173,7 +173,7 @@ def critical_value(
 
 
 def pvalue(
-    statistic: str,
+    statistic: Given,
     value: float,
     design: Design | int,
     *,
@@ -182,7 +182,7 @@ def pvalue(
     at: Parameters | None = None,
     **options: Unpack[Options],
 ) -> PValue:
-    """The probability of this value of a statistic or a larger one. See `critical_value`.
+    """The probability of this value of a statistic or a more extreme one. See `critical_value`.
 
     Examples
     --------

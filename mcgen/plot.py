@@ -13,17 +13,18 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from .data.sample import as_sample
+from .counts.empirical import replicates_needed
+from .data.reader import as_sample
+from .data.sample import evidence
 from .errors import InputError
 from .inference.edf import run_tests
-from .inference.evidence import evidence
-from .inference.fitted import Fitted
+from .inference.points import FittedPoints
 from .lookup import Options, make_request, resolve
 from .model import checks
 from .model.checks import Floats
+from .model.design import told_apart
 from .model.hypothesis import Parameters, hypothesis
-from .model.statistics import STATISTICS, single
-from .simulation.empirical import replicates_needed
+from .model.statistics import Given, single
 from .studies.power import Power
 
 __all__ = ["edf", "null_distribution", "order_statistics", "power_curves", "pp", "report"]
@@ -47,10 +48,10 @@ def _literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
-def _fit(data: Any, dist: Any, known_params: Parameters | None) -> Fitted:
-    if isinstance(data, Fitted):  # from `report`, whose panels share one fit
+def _fit(data: Any, dist: Any, known_params: Parameters | None) -> FittedPoints:
+    if isinstance(data, FittedPoints):  # from `report`, whose panels share one fit
         return data
-    return Fitted(as_sample(data), hypothesis(dist, known_params))
+    return FittedPoints(as_sample(data), hypothesis(dist, known_params))
 
 
 def _thinned(count: int) -> Any:
@@ -70,7 +71,7 @@ def pp(data: Any, dist: Any, *, known_params: Parameters | None = None, ax: Any 
     """Each observed value's fitted probability against the one expected at its place."""
     fitted = _fit(data, dist, known_params)
     ax = _axes(ax, "Expected probability", "Fitted probability", "P-P plot")
-    expected, z = fitted.path.expected, fitted.cdf(fitted.sample.values)
+    expected, z = fitted.path.expected[1:-1], fitted.cdf(fitted.sample.values)
     top = min(1.0, 1.1 * float(np.r_[expected, z].max(initial=0.01)))
     ax.plot([0, top], [0, top], color=_MODEL, linewidth=1)
     _scatter(ax, expected, z)
@@ -92,7 +93,7 @@ def edf(
     """
     fitted = _fit(data, dist, known_params)
     request = make_request((checks.probability(alpha, "alpha"),), **options)
-    reach = run_tests(fitted, ["ks"], request)["ks"].critical_value
+    reach = run_tests(fitted, [single("ks")], request)["ks"].critical_value
     sample, path, seen = fitted.sample, fitted.path, evidence(fitted.sample)
     ax = _axes(ax, "Value", "Cumulative probability", "Empirical and fitted CDF")
 
@@ -114,8 +115,10 @@ def edf(
 
     start = grid[0] if sample.left is None else sample.left
     end = sample.right if sample.right is not None else grid[-1]
-    corners = np.r_[[start] * path.points.start, sample.values, end][: len(path.before)]
-    kept = _thinned(len(corners))
+    corners = np.r_[start, sample.values, end]
+    ends = (path.z[[1, -1]] > path.z[[0, -2]]) | (path.limited > 0)
+    drawn = np.flatnonzero(np.r_[ends[0], np.ones(sample.observed), ends[1]])
+    kept = drawn[_thinned(len(drawn))]
     x, y = np.repeat(corners[kept], 2), np.c_[path.before, path.after][kept].ravel()
     if marks.size and marks[-1] > x[-1]:
         x, y = np.r_[x, marks[-1]], np.r_[y, y[-1]]
@@ -165,7 +168,7 @@ def _plain_log_ticks(ax: Any) -> None:
 def null_distribution(
     data: Any,
     dist: Any,
-    statistic: str = "ad",
+    statistic: Given = "ad",
     *,
     known_params: Parameters | None = None,
     alpha: float = 0.05,
@@ -173,28 +176,33 @@ def null_distribution(
     **options: Unpack[Options],
 ) -> Any:
     """The null density of a statistic, with its rejection region and the observed value."""
-    fitted, statistic = _fit(data, dist, known_params), single(statistic)
+    fitted, chosen = _fit(data, dist, known_params), single(statistic)
     request = make_request((checks.probability(alpha, "alpha"),), **options)
-    (null,) = resolve([fitted.cell(statistic)], fitted.question, request, pvalues=True).values()
-    value, point = fitted.value(statistic), null.critical_value(alpha).value
-    p = null.pvalue(value)
-    ax = _axes(ax, STATISTICS[statistic].title, "Density", "Null distribution")
+    (null,) = resolve([fitted.cell(chosen)], fitted.question, request, pvalues=True).values()
+    observed, sign = fitted.value(chosen), chosen.sign
+    p = null.pvalue(observed)
+    ax = _axes(ax, chosen.title, "Density", "Null distribution")
 
+    # From here on large values reject; `sign` turns them back for drawing.
     tail = 0.002 if null.replicates >= replicates_needed(0.002) else min(alpha, 0.5)
-    low, far = null.critical_value(1 - tail).value, max(null.critical_value(tail).value, point)
+    low, point, far = (sign * null.critical_value(a).value for a in (1 - tail, alpha, tail))
+    value, far = sign * observed, max(far, point)
+    if not 0 < far - low < np.inf:
+        raise InputError(f"the null of {chosen.name} has no density to draw")
     low, high = low - 0.05 * (far - low), min(max(far, value), 2 * far - low)
     step = (far - low) / min(60, 2 * null.replicates ** (1 / 3))
     edges = point + step * np.arange(np.floor((low - point) / step), (high - point) / step + 2)
-    density = -np.diff([null.pvalue(edge).value for edge in edges.tolist()]) / step
-    ax.stairs(density, edges, fill=True, color=_DATA, alpha=0.35)
+    density = -np.diff([null.pvalue(sign * edge).value for edge in edges.tolist()]) / step
+    ax.stairs(density, sign * edges, fill=True, color=_DATA, alpha=0.35)
     split = int(np.abs(edges - point).argmin())
     label = f"rejected at {100 * alpha:g}%"
-    ax.stairs(density[split:], edges[split:], fill=True, color=_MARK, label=label)
-    label = f"observed {value:.3g}, p {'<' if p.is_bound and p.value < 0.5 else '='} {p.value:.2g}"
+    ax.stairs(density[split:], sign * edges[split:], fill=True, color=_MARK, label=label)
+    relation = "<" if p.is_bound and p.value < 0.5 else "="
+    label = f"observed {observed:.3g}, p {relation} {p.value:.2g}"
     if value > edges[-1]:
-        ax.plot(edges[-1], 0.05 * density.max(), ">", color=_MODEL, label=label)
+        ax.plot(sign * edges[-1], 0.05 * density.max(), "><"[sign < 0], color=_MODEL, label=label)
     else:
-        ax.axvline(value, color=_MODEL, linewidth=1.2, ymax=0.8, label=label)
+        ax.axvline(observed, color=_MODEL, linewidth=1.2, ymax=0.8, label=label)
     ax.set_ylim(0, 1.25 * density.max())
     ax.margins(x=0.02)
     ax.legend(frameon=False, fontsize="small", loc="upper right")
@@ -204,7 +212,7 @@ def null_distribution(
 def report(
     data: Any,
     dist: Any,
-    statistic: str = "ad",
+    statistic: Given = "ad",
     *,
     known_params: Parameters | None = None,
     alpha: float = 0.05,
@@ -229,8 +237,12 @@ def power_curves(results: Iterable[Power], *, ax: Any = None) -> Any:
     by_n = len({r.n for r in results}) > 1 or all(r.censored is None for r in results)
     ax = _axes(ax, "Units, n" if by_n else "Censored fraction", "Power", "")
     curves: dict[tuple[str, ...], list[Power]] = {}
-    for r in results:
+    patterns = told_apart([r.null.design for r in results])
+    # Several patterns at one n are several curves.
+    mixed = len({(r.n, r.null.design) for r in results}) > len({(r.n, r.censored) for r in results})
+    for r, pattern in zip(results, patterns, strict=True):
         censored = f"{r.censored or 0:.0%} censored" if by_n else f"n = {r.n}"
+        censored = pattern if mixed else censored
         curves.setdefault((r.statistic, r.against, censored, f"α = {r.alpha:g}"), []).append(r)
     varies = [len(set(parts)) > 1 for parts in zip(*curves, strict=True)]
     colours, cases = (list(dict.fromkeys(key[part] for key in curves)) for part in (0, slice(1, 4)))

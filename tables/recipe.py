@@ -14,6 +14,7 @@ from ..files import write_atomically
 from ..model.design import Design
 from ..model.hypothesis import hypothesis
 from ..model.null import Cell, make_cell
+from ..model.statistics import several
 from ..simulation.effort import USUAL_LEVELS, make_effort
 from ..simulation.scheduler import run
 from ..simulation.store import Checkpoint
@@ -36,8 +37,8 @@ _VALUES_ON_LADDER = 2 * 10**9  # replicates times n
 
 def cells(file: str, n: int) -> list[Cell]:
     """A file's cells at one size. Kuiper and Watson are constant at n = 1."""
-    statistics = STATISTICS if n > 1 else STATISTICS[:4]
-    return [make_cell(name, Design.complete(n), hypothesis(FILES[file][0])) for name in statistics]
+    statistics = several(STATISTICS if n > 1 else STATISTICS[:4])
+    return [make_cell(each, Design.complete(n), hypothesis(FILES[file][0])) for each in statistics]
 
 
 def curves(file: str, n: int, checkpoint: Checkpoint | None = None) -> list[Curve]:

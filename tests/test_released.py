@@ -29,7 +29,9 @@ COMMANDS = {
 # Their constructors take internal values: users get them from functions and class methods.
 MADE_BY_MCGEN = ("Design", "Sample", "Table", "NullDistribution")
 DOCUMENTED = {
-    "Design": ("n", "observed", "complete", "ranks", "progressive", "type1", "multiple", "truncated"),
+    "Design": (
+        "n", "observed", "complete", "ranks", "progressive", "type1", "multiple", "truncated",
+    ),
     "Sample": (
         "values", "n", "notes", "observed", "complete", "ranks", "progressive", "type1", "multiple",
         "censored", "truncated",
@@ -40,9 +42,8 @@ DOCUMENTED = {
 def arguments(name, function):
     for place, each in enumerate(inspect.signature(function).parameters.values()):
         if each.kind == each.VAR_KEYWORD:
-            yield from (
-                f"{name}({key}=)" for key in typing.get_args(each.annotation)[0].__annotations__
-            )
+            for key in typing.get_args(each.annotation)[0].__annotations__:
+                yield from (f"{name}({key}=)", f"{name}({key} is optional)")
         else:
             yield f"{name}({each.name}=)"
             if each.kind != each.KEYWORD_ONLY:

@@ -9,10 +9,10 @@ from ..errors import InputError
 from ..files import check_target, write_output
 from ..lookup import make_request, resolve
 from ..model import checks
-from ..model.design import Design, as_designs
+from ..model.design import Design, as_designs, told_apart
 from ..model.hypothesis import Hypothesis, Parameters, hypothesis
 from ..model.null import make_cell
-from ..model.statistics import names
+from ..model.statistics import Given, several
 from ..simulation.scheduler import in_parts
 from ..storage.export import supported
 from ..storage.table import Table, make_table, read_table
@@ -37,7 +37,7 @@ def _designs(given: dict[str, Any], question: Hypothesis, at: Parameters) -> lis
 @options.simulation()
 @options.output()
 def critical(
-    statistics: list[str],
+    statistics: list[Given],
     dist: str | None,
     known_params: Parameters,
     at: Parameters,
@@ -55,28 +55,30 @@ def critical(
     """
     question, alphas = hypothesis(dist, known_params), checks.levels(alpha)
     designs = _designs(given, question, at)
-    cells = [make_cell(name, d, question, at) for d in designs for name in names(statistics)]
+    chosen = several(statistics)
+    cells = [make_cell(each, design, question, at) for design in designs for each in chosen]
     request, points = make_request(alphas, **given), []
     for part in in_parts(cells):
         found = resolve(part, question, request)
         points += [found[cell, level].critical_value(level) for cell in part for level in alphas]
     if format == "text":
         nulls = dict.fromkeys(point.null for point in points)
-        several = len({null.design.label for null in nulls}) > 1
+        patterns = told_apart([point.null.design for point in points])
+        varied = len({null.design.label for null in nulls}) > 1
         if len(designs) == 1:
             output.say("\n".join(map(str, nulls)) + "\n")
         else:
             output.say("\n".join(dict.fromkeys(null.method for null in nulls)) + "\n")
-        header = ["statistic", "n", *["design"] * several, "alpha", "critical value", "std error"]
+        header = ["statistic", "n", *["design"] * varied, "alpha", "critical value", "std error"]
         output.grid(
             [*header, "replicates", "source"],
             (
                 [
-                    p.statistic, p.null.design.n, *[p.null.design.pattern] * several,
+                    p.statistic, p.null.design.n, *[pattern] * varied,
                     f"{p.alpha:.12g}", supported(p.value, p.standard_error),
                     output.error_text(p.standard_error), f"{p.replicates:,}", p.source,
                 ]
-                for p in points
+                for p, pattern in zip(points, patterns, strict=True)
             ),
         )  # fmt: skip
     else:
@@ -112,7 +114,7 @@ def print_table(found: Table, format: str, alpha: list[float] | None = None) -> 
 @options.tolerance
 @options.simulation()
 @options.output("markdown", "latex")
-def table(statistics: list[str], out: str | None, format: str, **given: Any) -> None:
+def table(statistics: list[Given], out: str | None, format: str, **given: Any) -> None:
     """Simulate a table over sizes and censoring patterns.
 
     --ranks and --removals may be repeated. If the run is interrupted, the same command goes on

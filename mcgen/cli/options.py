@@ -11,10 +11,13 @@ from typing import Any
 import click
 
 from ..errors import InputError
+from ..kernels.statistics import STATISTICS
 from ..model import checks
 from ..model.design import Design
 from ..model.families import FAMILIES
 from ..model.hypothesis import Hypothesis, Parameters, parse_parameters
+from ..model.own import from_file
+from ..model.statistics import Given
 from ..simulation.cluster import cluster
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -49,6 +52,11 @@ def numbers(text: str) -> list[float]:
 
 def words(text: str) -> list[str]:
     return [item.lower() for item in _items(text)]
+
+
+def statistic_list(text: str) -> list[Given]:
+    """Names, and functions written as file.py:name."""
+    return [from_file(item) if ":" in item else item.lower() for item in _items(text)]
 
 
 def ranges(text: str) -> list[range]:
@@ -115,10 +123,10 @@ def _parameters(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -
 
 
 def statistics(default: str | None, more: str = ".") -> Decorator:
-    names = f"ks, ks_plus, ks_minus, ad, cvm, g, kuiper, watson, correlation{more}"
+    names = f"{', '.join(STATISTICS)}, your own as file.py:function{more}"
     return click.option(
-        "-s", "--statistics", "--statistic", "statistics", type=WORDS, default=default,
-        show_default=True, help=f"Any of {names}",
+        "-s", "--statistics", "--statistic", "statistics", type=Parsed(statistic_list, "list"),
+        default=default, show_default=True, help=f"Any of {names}",
     )  # fmt: skip
 
 
@@ -198,7 +206,8 @@ pattern = together(
     ),
     click.option(
         *RIGHT, type=NUMBERS,
-        help="Type I limits on the right. Like the next four, they are in the data's units if "
+        help="Type I limits on the right; with --ranks or --removals, hybrid censoring. "
+        "Like the next four, they are in the data's units if "
         "every parameter has a value, and else probabilities F(x).",
     ),
     click.option(*LEFT, type=NUMBERS, help="Type I limits on the left."),
@@ -217,26 +226,29 @@ def designs(given: dict[str, Any], units: Hypothesis, at: Parameters) -> list[De
         *units.free
     }:
         dist = units.freeze(values)
-    found = [Design.progressive(each) for each in given["removals"]]
-    if multiple:
-        found.append(
-            Design.multiple(given["failures"] or [], given["suspensions"] or [], dist=dist)
+    ranks, removals = given["ranks"], given["removals"]
+    if sum(map(bool, (ranks, removals, multiple, left))) > 1 or (multiple and right):
+        raise InputError(
+            "--ranks, --removals, --left and --failures are different designs: give one of them. "
+            "--right goes with any of the first three"
         )
-    if given["ranks"] and (left or right):
-        raise InputError("--ranks and Type I limits are different designs: give one of them")
+    found = [Design.progressive(each) for each in removals]
+    if multiple:
+        found = [Design.multiple(given["failures"] or [], given["suspensions"] or [], dist=dist)]
     if found:
-        if given["ranks"] or left or right or (multiple and given["removals"]):
-            raise InputError("--removals, and --failures, each describe the whole censoring")
         if n and (wrong := [d.n for d in found if n != [d.n]]):
             raise InputError(f"the pattern accounts for {wrong[0]:,} units, which --n contradicts")
     elif not n:
         raise InputError("give the number of units with --n")
-    elif left or right:
+    elif (left or right) and not ranks:
         grid = checks.several(itertools.product(n, left or [None], right or [None]), "design")
         found = [Design.type1(size, left=a, right=b, dist=dist) for size, a, b in grid]
     else:
-        grid = checks.several(itertools.product(n, given["ranks"] or [None]), "design")
+        grid = checks.several(itertools.product(n, ranks or [None]), "design")
         found = [Design.ranks(size, listed(runs) or range(1, size + 1)) for size, runs in grid]
+    if right and (ranks or removals):
+        grid = checks.several(itertools.product(found, right), "design")
+        found = [plan.stopped(limit, dist=dist) for plan, limit in grid]
     if given["truncate"] is None:
         return found
     return [design.truncated(given["truncate"], dist=dist) for design in found]

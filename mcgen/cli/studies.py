@@ -9,7 +9,9 @@ import click
 from .. import plot as plots
 from ..errors import InputError
 from ..model import checks
+from ..model.design import told_apart
 from ..model.hypothesis import Parameters, hypothesis
+from ..model.statistics import Given
 from ..storage.export import supported
 from ..storage.table import Table
 from ..studies import audit
@@ -81,7 +83,7 @@ def _finding(found: audit.Finding) -> list[str]:
 @options.simulation()
 @options.output("markdown", "latex")
 def power(
-    statistics: list[str],
+    statistics: list[Given],
     against: tuple[str, ...],
     target: float | None,
     plot: str | None,
@@ -95,8 +97,8 @@ def power(
 
     \b
     mcgen power -s ks,ad --n 20 --ranks 1-16 --dist exponential --against weibull:shape=1.5,scale=1
-    mcgen power -s ad --target 0.9 --censored 0.2 --dist weibull --against lognormal:meanlog=0,sdlog=1
-    """  # noqa: E501
+    mcgen power -s ad --target 0.9 --dist weibull --against lognormal:meanlog=0,sdlog=1
+    """
     output.check_picture(plot, overwrite)
     pattern = {name: given.pop(name) for name in options.PATTERN}
     question, found = hypothesis(given["dist"], given["known_params"]), []
@@ -136,10 +138,10 @@ def _power_record(found: Power) -> output.Record:
 def _power_table(found: list[Power], format: str, sizes: bool) -> None:
     """Statistics across; each entry is a power, or a size with its power."""
     rows: dict[tuple[Any, ...], dict[str, str]] = {}
-    for each in found:
+    for each, pattern in zip(found, told_apart([p.null.design for p in found]), strict=True):
         entry = f"{supported(each.power, each.standard_error)} ± {each.standard_error:.1g}"
-        case = [f"{each.censored:g}"] if sizes else [each.n, each.null.design.pattern]
-        row = rows.setdefault((each.against, *case, f"{each.alpha:g}"), {})
+        case = [f"{each.censored:.12g}"] if sizes else [each.n, pattern]
+        row = rows.setdefault((each.against, *case, f"{each.alpha:.12g}"), {})
         row[each.statistic] = f"n = {each.n} ({entry})" if sizes else entry
     if format == "text":
         output.say("Null: " + "\n      ".join(dict.fromkeys(p.null.method for p in found)) + "\n")
@@ -159,7 +161,7 @@ def _power_table(found: list[Power], format: str, sizes: bool) -> None:
 @click.option("--seconds", type=options.NUMBER, default=0.5, help="The time for each figure.")
 @options.simulation(jobs=1)
 @options.output()
-def bench(statistics: list[str], n: list[int], at: Parameters, format: str, **given: Any) -> None:
+def bench(statistics: list[Given], n: list[int], at: Parameters, format: str, **given: Any) -> None:
     """Measure this machine's throughput, by statistic and n."""
     found = throughput(statistics, n, at=at, **given)
     if format != "text":

@@ -17,14 +17,19 @@ from ..inference.edf import goodness_of_fit
 from ..inference.pearson import ChiSquareResult, chi_square_test
 from ..inference.result import Result
 from ..inference.stephens import stephens_test
+from ..kernels.statistics import STATISTICS
 from ..model import checks
-from ..model.hypothesis import Parameters, hypothesis
-from ..model.statistics import MAIN, PUBLIC
+from ..model.hypothesis import Hypothesis, Parameters, hypothesis
+from ..model.statistics import MAIN, Given
 from ..storage.export import printable, supported
 from . import options, output
 
-_ALIASES = {"chi2": "chisquare", "pearson": "chisquare", "chi_square": "chisquare"}
-_TESTS = (*PUBLIC, "chisquare", "stephens")
+_ALIASES: dict[Given, str] = {
+    "chi2": "chisquare",
+    "pearson": "chisquare",
+    "chi_square": "chisquare",
+}
+_OTHER_TESTS = ("chisquare", "stephens")
 _READING = ("column", "status", "failed", "side", "count", "entry", "lower", "upper", "header",
             "delimiter", "decimal", "sheet", "censoring", "n", "removals", "left", "right",
             "truncation")  # fmt: skip
@@ -116,7 +121,7 @@ def _listing(names: list[str]) -> str:
 def test(
     dist: str,
     known_params: Parameters,
-    statistics: list[str] | None,
+    statistics: list[Given] | None,
     alpha: list[float],
     plot: str | None,
     overwrite: bool,
@@ -140,13 +145,13 @@ def test(
         statistics = (
             ["chisquare"] if isinstance(data, Grouped) else [*MAIN, *["chisquare"] * binned]
         )
-    chosen = list(dict.fromkeys(_ALIASES.get(name, name) for name in statistics))
-    for name in chosen:
-        if name not in _TESTS:
-            raise checks.unknown("statistic", name, _TESTS)
+    chosen = list(dict.fromkeys(_ALIASES.get(each, each) for each in statistics))
+    for each in chosen:
+        if isinstance(each, str) and each not in (*STATISTICS, *_OTHER_TESTS):
+            raise checks.unknown("statistic", each, (*STATISTICS, *_OTHER_TESTS))
     if binned and "chisquare" not in chosen:
         raise InputError("--edges and --cells are for the statistic chisquare: add it with -s")
-    compiled = [name for name in chosen if name in PUBLIC]
+    compiled = [each for each in chosen if each not in _OTHER_TESTS]
     if plot and isinstance(data, Grouped):
         raise InputError("--plot needs the values themselves, and this data is grouped")
 
@@ -157,14 +162,13 @@ def test(
         if "stephens" in chosen:
             found["stephens"] = stephens_test(data, dist, **common, **given)
         if "chisquare" in chosen:
-            run = {name: given[name] for name in ("replicates", "seed")}
-            found["chisquare"] = chi_square_test(data, dist, **common, **binning, **run)
-        results += [found[name] for name in chosen]
+            found["chisquare"] = chi_square_test(data, dist, **common, **binning, **given)
+        results += [found[getattr(each, "name", str(each))] for each in chosen]
 
     reading = _reading_lines(data, [question.name])
     _say_reading(reading, format)
     if format == "text":
-        _report(question.describe(results[0].parameters), results)
+        _report(question, results)
     else:
         output.records([_record(result, data, reading[0]) for result in results], format)
         output.note(*(text for r in results for text in r.notes))
@@ -189,8 +193,12 @@ def _pvalue(result: Any) -> str:
     return output.pvalue_text(result.pvalue, result.pvalue_error, result.pvalue_is_bound)
 
 
-def _report(fit: str, results: list[Result]) -> None:
-    _paragraph("Model", fit)
+def _report(question: Hypothesis, results: list[Result]) -> None:
+    of_family = [r for r in results if r.null.estimated and not r.null.estimator]
+    if of_model := [r for r in results if r not in of_family]:
+        _paragraph("Model", question.describe(of_model[0].parameters))
+    if of_family and not (of_model and question.free == of_family[0].null.estimated):
+        _paragraph("Model", f"any {question.name}, for correlation: only the family is tested")
     for method in dict.fromkeys(result.null.method for result in results):
         _paragraph("Null", method)
     output.say()
@@ -233,7 +241,7 @@ def _report(fit: str, results: list[Result]) -> None:
 @_reading
 @options.simulation()
 @options.output()
-def compare(dist: list[str], statistics: list[str], format: str, **given: Any) -> None:
+def compare(dist: list[str], statistics: list[Given], format: str, **given: Any) -> None:
     """Fit, test and rank several families on the data in FILE.
 
     \b

@@ -4,6 +4,7 @@
 what each column is, and `units` reads them as the ends and the entry of each unit.
 """
 
+import logging
 import os
 import sys
 from collections.abc import Iterable
@@ -118,7 +119,10 @@ def as_data(data: Any) -> Sample | Grouped:
     if isinstance(data, Sample | Grouped):
         return data
     if is_frame(data) and not _is_plain_column(data):
-        return read_data(data)
+        found = read_data(data)
+        used = "; ".join(f"{title!r} as {use}" for title, use in found.columns.items())
+        logging.getLogger("mcgen").warning(" ".join([f"Read {found}: {used}.", *found.notes]))
+        return found
     if not hasattr(data, "num_censored"):
         return Sample.complete(data)
     parts = (data._uncensored, data._right, data._left)  # CensoredData has no public way to read it
@@ -127,6 +131,16 @@ def as_data(data: Any) -> Sample | Grouped:
         np.r_[exact, right, np.full(left.size, -np.inf), data._interval[:, 0]],
         np.r_[exact, np.full(right.size, np.inf), left, data._interval[:, 1]],
     )
+
+
+def as_sample(data: Any) -> Sample:
+    """A Sample, a scipy.stats.CensoredData, a data frame, or the values of a complete sample."""
+    found = as_data(data)
+    if not isinstance(found, Sample):
+        raise InputError(
+            "grouped (interval-censored) data is supported by the chi-square test only"
+        )
+    return found
 
 
 def _is_plain_column(frame: Any) -> bool:

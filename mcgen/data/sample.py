@@ -2,15 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..fitting.evidence import Evidence
+from ..kernels.path import Staircase, product_limit, rank_staircase
+from ..kernels.patterns.progressive import Progressive
+from ..kernels.patterns.ranks import Ranks
 from ..model import checks
 from ..model.checks import MOST_UNITS, Floats
-from ..model.design import Design, Kind, Staircase, one_run, product_limit, rank_staircase
+from ..model.design import Design, one_run
 
 CENSORING = ("type1", "type2", "progressive", "multiple")
 
@@ -42,7 +45,7 @@ class Sample:
 
     values: Floats
     n: int
-    kind: Kind
+    kind: str
     fixed: Design | None = None  # the design, where it does not depend on the distribution
     left: float | None = None
     right: float | None = None
@@ -163,7 +166,7 @@ class Sample:
 
 def summary(sample: Sample, lifetimes: bool = False) -> str:
     """The sample in a line. Values are failures if others outlasted them, or are `lifetimes`."""
-    rest, runs = sample.n - sample.observed, sample.fixed.runs if sample.fixed else ()
+    rest, runs = sample.n - sample.observed, rank_runs(sample)
     on_the_left = sample.left is not None or (bool(runs) and runs[0][0] > 1)
     if not rest and not lifetimes:
         parts = [_count(sample.n, "value")]
@@ -188,6 +191,12 @@ def summary(sample: Sample, lifetimes: bool = False) -> str:
     return ", ".join(parts)
 
 
+def rank_runs(sample: Sample) -> tuple[tuple[int, int], ...]:
+    """The first and last of each run of observed ranks, if the design fixes them."""
+    pattern = sample.fixed and sample.fixed.censoring
+    return pattern.runs if isinstance(pattern, Ranks) else ()
+
+
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
@@ -200,13 +209,40 @@ def _observed(values: ArrayLike) -> Floats:
 
 
 def _with_design(values: Floats, design: Design) -> Sample:
-    return Sample(values=values, n=design.n, kind=design.kind, fixed=design)
+    return Sample(values=values, n=design.n, kind=design.censoring.kind, fixed=design)
+
+
+def evidence(sample: Sample) -> Evidence:
+    """The sample as evidence."""
+    x, weights = sample.values, np.ones(sample.observed)
+    pattern = sample.fixed and sample.fixed.censoring
+    if isinstance(pattern, Ranks):
+        ends = np.r_[-np.inf, x, np.inf]
+        lower, upper = ends[:-1], ends[1:]
+        counts = np.diff(np.r_[0, pattern.rank_array(), sample.n + 1]) - 1.0
+        tied = np.flatnonzero(lower == upper)  # units between equal values have that value too
+        weights[tied] += counts[tied]
+        counts[tied] = 0
+    elif sample.kind == "type1":
+        lower = np.array([-np.inf, np.nan if sample.right is None else sample.right])
+        upper = np.array([np.nan if sample.left is None else sample.left, np.inf])
+        counts = np.array([sample.below, sample.n - sample.observed - sample.below], dtype=float)
+    else:
+        lower, units = np.unique(sample.suspensions, return_counts=True)
+        if isinstance(pattern, Progressive):
+            lower, units = x, np.array(pattern.removals)
+        upper, counts = np.full(lower.size, np.inf), units.astype(np.float64)
+    kept = counts > 0
+    lower, upper, counts = lower[kept], upper[kept], counts[kept]
+    if sample.truncation is not None:
+        lower = np.maximum(lower, sample.truncation)
+    return Evidence(x, weights, lower, upper, counts, sample.truncation)
 
 
 def staircase(sample: Sample) -> Staircase:
     """The empirical CDF at the observed values."""
     if sample.fixed:
-        return sample.fixed.staircase()
+        return sample.fixed.censoring.staircase()
     order = np.arange(sample.observed)
     if sample.kind == "type1":
         return rank_staircase(sample.n, sample.below + 1 + order)
@@ -285,15 +321,3 @@ def infer(failures: Floats, right: Floats, left: Floats, censoring: str | None =
     if (stray := right[x[place] != right]).size:
         raise InputError(f"this is not progressive Type II: no unit fails at {stray[0]:g}")
     return Sample.progressive(x, np.bincount(place, minlength=x.size))
-
-
-def as_sample(data: Any) -> Sample:
-    """A Sample, a scipy.stats.CensoredData, a data frame, or the values of a complete sample."""
-    from .reader import as_data  # which makes samples itself
-
-    found = as_data(data)
-    if not isinstance(found, Sample):
-        raise InputError(
-            "grouped (interval-censored) data is supported by the chi-square test only"
-        )
-    return found

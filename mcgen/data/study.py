@@ -47,7 +47,8 @@ def censor(values: Floats, study: Study) -> Sample:
     if study.n is None and len(ranks) == len(values):
         raise InputError("ranks need the number of units: give --n")
     if len(ranks) < len(values) == n:
-        kept = np.sort(values)[Design.ranks(n, ranks).rank_array() - 1]
+        Design.ranks(n, ranks)  # refuses those that are repeated or above n
+        kept = np.sort(values)[np.sort(ranks) - 1]
         note = f"The file holds all {n:,} values; those of the other ranks were taken as censored."
         return replace(Sample.ranks(kept, n, ranks), notes=(note,))
     return Sample.ranks(values, n, ranks)

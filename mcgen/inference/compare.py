@@ -5,17 +5,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Unpack
 
-from ..data.sample import Sample, as_sample
+from ..data.reader import as_sample
+from ..data.sample import Sample, evidence
 from ..errors import InputError
+from ..fitting.estimate import estimate
+from ..fitting.evidence import log_likelihood
+from ..kernels.statistics.likelihood_ratio import LIKELIHOOD_RATIO, likelihood_ratio
 from ..lookup import Options, Request, make_request, resolve
 from ..model import checks
 from ..model.hypothesis import Hypothesis, hypothesis
-from ..model.null import Cell, make_model
-from ..model.statistics import names
+from ..model.null import Cell, make_refit
+from ..model.statistics import Given, several
 from .edf import run_tests
-from .evidence import evidence, log_likelihood
-from .fit import estimate
 from .fitted import Fitted
+from .prepare import fitted_to
 from .result import Result
 
 USUAL_FAMILIES = ("exponential", "weibull", "gamma", "lognormal")
@@ -73,7 +76,7 @@ class Comparison:
 def compare(
     data: Any,
     dists: Iterable[Any] = USUAL_FAMILIES,
-    statistics: str | Iterable[str] = ("ks", "ad", "cvm"),
+    statistics: Given | Iterable[Given] = ("ks", "ad", "cvm"),
     *,
     alpha: float = 0.05,
     **options: Unpack[Options],
@@ -86,16 +89,19 @@ def compare(
     >>> [fit.family for fit in found.fits], round(found.ratios[0].statistic, 2)
     (['exponential', 'weibull'], 0.22)
     """
-    sample, statistics = as_sample(data), names(statistics)
+    sample, chosen = as_sample(data), several(statistics)
     request = make_request((checks.probability(alpha, "alpha"),), **options)
-    questions = {each.name: each for each in map(hypothesis, checks.several(dists, "family"))}
+    questions: dict[str, Hypothesis] = {}
+    for each in map(hypothesis, checks.several(dists, "family")):
+        if questions.setdefault(each.name, each).generic is not each.generic:
+            raise InputError(f"two different families are called {each.name}: give each a name=")
     fitted, fits, not_fitted = {}, {}, {}
     for name, question in questions.items():
         if not question.free:
             raise InputError("compare takes families to fit, not distributions with parameters")
         try:
-            fitted[name] = Fitted(sample, question)
-            fits[name] = _model_fit(sample, question, run_tests(fitted[name], statistics, request))
+            fitted[name] = fitted_to(sample, question)
+            fits[name] = _model_fit(sample, question, run_tests(fitted[name], chosen, request))
         except InputError as error:
             not_fitted[name] = str(error) if name in str(error) else f"{name}: {error}"
     if not fits:
@@ -123,10 +129,10 @@ def _ratio(
     fitted: Fitted, smaller: ModelFit, larger: ModelFit, request: Request
 ) -> LikelihoodRatio:
     within = hypothesis(larger.family, _NESTED[smaller.family, larger.family])
-    model = make_model(within, {"shape": smaller.parameters.get("df", 2.0) / 2})
-    cell = Cell("likelihood_ratio", fitted.design, model)
+    refit = make_refit(within, {"shape": smaller.parameters.get("df", 2.0) / 2})
+    cell = Cell(LIKELIHOOD_RATIO, fitted.design, refit)
     (null,) = resolve([cell], within, request, pvalues=True).values()
-    value = max(0.0, 2 * (larger.log_likelihood - smaller.log_likelihood))
+    value = float(likelihood_ratio(smaller.log_likelihood, larger.log_likelihood))
     p = null.pvalue(value)
     return LikelihoodRatio(
         smaller=smaller.family, larger=larger.family, statistic=value, df=1,

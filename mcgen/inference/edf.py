@@ -1,14 +1,17 @@
 """The tests whose statistics the kernels simulate."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, Unpack
 
-from ..data.sample import as_sample
-from ..lookup import Options, Request, make_request, resolve
+from ..kernels.statistics import Statistic
+from ..kernels.statistics.correlation import Correlation
+from ..lookup import Options, Request, make_request
 from ..model import checks
 from ..model.hypothesis import Parameters, hypothesis
-from ..model.statistics import MAIN, names
+from ..model.statistics import Given, several
 from .fitted import Fitted
+from .points import FittedPoints
+from .prepare import fitted_to
 from .result import Result, judge
 
 
@@ -22,7 +25,7 @@ class TestOptions(Options, total=False):
 def goodness_of_fit(
     data: Any,
     dist: Any,
-    statistics: str | Iterable[str] = MAIN,
+    statistics: Given | Iterable[Given] | None = None,
     *,
     known_params: Parameters | None = None,
     alpha: float = 0.05,
@@ -36,8 +39,8 @@ def goodness_of_fit(
     dist : str, SciPy distribution or callable
         A frozen distribution or a CDF is fully known. For a family, by name or from SciPy,
         what `known_params` does not give is estimated, and the null allows for that.
-    statistics : str or list of str
-        By default ks, ad, cvm and g.
+    statistics : str, function, or a list of them
+        By default ks, ad, cvm and g. For your own, see `statistic`.
     known_params : dict, optional
     alpha : float
     table, replicates, tolerance, seed, n_jobs
@@ -53,25 +56,48 @@ def goodness_of_fit(
     >>> round(results["ks"].statistic, 4), results["ks"].reject
     (0.2169, False)
     """
-    statistics = names(statistics)
+    chosen = None if statistics is None else several(statistics)
     request = make_request((checks.probability(alpha, "alpha"),), **options)
-    return run_tests(Fitted(as_sample(data), hypothesis(dist, known_params)), statistics, request)
+    return run_tests(fitted_to(data, hypothesis(dist, known_params)), chosen, request)
 
 
-def run_tests(fitted: Fitted, statistics: Iterable[str], request: Request) -> dict[str, Result]:
-    """The results for a sample that has been fitted."""
-    (alpha,) = request.effort.alphas
-    cells = [fitted.cell(name) for name in statistics]
-    values = [fitted.value(cell.statistic) for cell in cells]
-    nulls, notes = resolve(cells, fitted.question, request, pvalues=True), fitted.notes()
-    return {
-        cell.statistic: Result(
-            **judge(value, nulls[cell, alpha], alpha, notes),
-            parameters=dict(fitted.parameters),
-            observed=fitted.sample.observed,
+def run_tests(
+    fitted: Fitted, statistics: Iterable[Statistic] | None, request: Request
+) -> dict[str, Result]:
+    """The results for data that has been fitted."""
+    chosen = several(fitted.usual if statistics is None else statistics)
+    routes: dict[Fitted, list[Statistic]] = {}
+    for statistic in chosen:
+        routes.setdefault(fitted.route(statistic), []).append(statistic)
+    results = {r.name: r for form, some in routes.items() for r in _results(form, some, request)}
+    return {statistic.name: results[statistic.name] for statistic in chosen}
+
+
+def _results(fitted: Fitted, statistics: list[Statistic], request: Request) -> Iterator[Result]:
+    cells = [fitted.cell(statistic) for statistic in statistics]
+    values, usual = [fitted.value(cell.statistic) for cell in cells], (fitted, fitted.notes())
+    for cell, value, null in zip(cells, values, fitted.nulls(cells, request), strict=True):
+        tested, notes = usual
+        if isinstance(cell.statistic, Correlation) and isinstance(fitted, FittedPoints):
+            tested, notes = _family_alone(fitted)
+        yield Result(
+            **judge(value, null, request.effort.alphas[0], notes),
+            parameters=dict(tested.parameters),
+            observed=fitted.observed,
         )
-        for cell, value in zip(cells, values, strict=True)
-    }
+
+
+def _family_alone(fitted: FittedPoints) -> tuple[Fitted, tuple[str, ...]]:
+    """The fit and the notes of the correlation, to which known parameters make no difference."""
+    family = fitted.question.unconstrained()
+    if not (ignored := [name for name in family.free if name in fitted.question.known]):
+        return fitted, fitted.notes()
+    free = FittedPoints(fitted.sample, family)
+    note = (
+        f"With correlation only the family was tested: the given {' and '.join(ignored)} played "
+        f"no part. Its best fit is {free}."
+    )
+    return free, (note, *free.notes())
 
 
 def ks_test(

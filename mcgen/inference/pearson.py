@@ -2,33 +2,31 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data.grouped import Grouped, cell_edges
-from ..data.reader import as_data
-from ..data.sample import Sample, as_sample
+from ..data.reader import as_data, as_sample
+from ..data.sample import Sample, rank_runs
 from ..errors import InputError
+from ..fitting.estimate import estimate
+from ..fitting.evidence import Evidence
+from ..kernels.path import of_counts
+from ..kernels.patterns import grouped
+from ..kernels.statistics.pearson import PEARSON, Pearson
+from ..lookup import Options, make_request, resolve
 from ..model import checks
 from ..model.checks import Floats, Integers
-from ..model.design import Design, limited
+from ..model.design import Design
 from ..model.hypothesis import Hypothesis, Parameters, hypothesis
 from ..model.known import conditional_log_tails, hazard_at
-from ..model.null import describe, make_cell
-from ..simulation.distribution import Distribution
-from ..simulation.effort import make_effort
-from ..simulation.empirical import check_level, replicates_needed
-from . import pearson_null
-from .evidence import Evidence
-from .fit import estimate
-from .fitted import Fitted
-from .pearson_null import Cells, equiprobable, pearson
+from ..model.null import make_cell
+from .points import FittedPoints
 from .result import Result, judge
 
 _LEAST_EXPECTED = 5
-_MOST_REPLICATES = 10**8  # they are held in memory
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,18 +50,19 @@ class ChiSquareResult(Result):
 
 
 class _Binned(NamedTuple):
-    cells: Cells
+    """Counts in cells, and how a replicate gets its own."""
+
+    edges: Floats  # the inner ones, on the fitted probability scale
     counts: Integers
     estimates: dict[str, float]
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...]
+    design: Design
+    statistic: Pearson = PEARSON
+    drawn: Design | None = None  # a quicker way to the same counts
 
-    @property
-    def expected(self) -> Floats:
-        return self.cells.n * np.diff(self.cells.edges, prepend=0.0, append=1.0)
 
-    @property
-    def value(self) -> float:
-        return float(pearson(self.counts, self.expected))
+def _counts_alone(n: int, edges: Floats, cut_hazard: float = 0.0) -> Design:
+    return Design(grouped.Grouped(n, tuple(edges.tolist())), cut_hazard)
 
 
 def chi_square_test(
@@ -74,8 +73,7 @@ def chi_square_test(
     cells: int | None = None,
     known_params: Parameters | None = None,
     alpha: float = 0.05,
-    replicates: int | None = None,
-    seed: int | None = None,
+    **options: Unpack[Options],
 ) -> ChiSquareResult:
     """Pearson's test. Censored units at either end form a cell of their own.
 
@@ -83,7 +81,7 @@ def chi_square_test(
     ----------
     data : array-like, Sample, scipy.stats.CensoredData or Grouped
         Parameters are fitted to raw data as it is, and to grouped data by its counts.
-    dist, known_params, alpha, replicates, seed
+    dist, known_params, alpha, table, replicates, tolerance, seed, n_jobs
         As in `goodness_of_fit`.
     edges : array-like, optional
         Where to divide raw data; a value on an edge goes to the lower cell. The outer cells
@@ -100,7 +98,7 @@ def chi_square_test(
     from scipy import special
 
     alpha, question = checks.probability(alpha, "alpha"), hypothesis(dist, known_params)
-    effort = make_effort(replicates, None, (alpha,), seed)
+    request = make_request((alpha,), **options)
     data = as_data(data)
     if (edges is not None) + (cells is not None) + isinstance(data, Grouped) > 1:
         raise InputError("the cells come from one of: grouped data, edges, or a number of cells")
@@ -109,36 +107,23 @@ def chi_square_test(
     binned = (
         _group(data, question) if isinstance(data, Grouped) else _bin(data, question, inner, cells)
     )
-    layout, expected, notes = binned.cells, binned.expected, binned.notes
+    expected, notes = data.n * np.diff(binned.edges, prepend=0.0, append=1.0), binned.notes
     df = len(expected) - 1 - len(question.free)
     if (small := int((expected < _LEAST_EXPECTED - 1e-9).sum())) > 0:
         notes += (f"{small} of {len(expected)} cells expect fewer than 5: trust the simulated p.",)
 
-    frozen = question.freeze(binned.estimates)
-    design = limited(data.n, layout.edges[0] * layout.left, layout.edges[-1] if layout.right else 1)
-    design = replace(design, cut_hazard=hazard_at(frozen, data.truncation))
-    cell = make_cell("ks", design, question, binned.estimates)._replace(statistic="chisquare")
-    null = describe(cell, question)
-    if question.free and not layout.moving:
-        null = replace(null, exact=False)
-    if question.free and layout.grouped:
-        null = replace(null, estimator="maximum likelihood from the counts")
+    with np.errstate(divide="ignore"):
+        value = PEARSON.of(of_counts(binned.counts, np.log(binned.edges), np.log1p(-binned.edges)))
+    cell = make_cell(binned.statistic, binned.drawn or binned.design, question, binned.estimates)
+    null = resolve([cell], question, request, pvalues=True)[cell, alpha]
 
-    if cell.model.generic:
-        batch, usual = _generic_batch(data, question, binned, design, inner), 1000
-    elif question.free:
-        work = len(expected) if layout.grouped else checks.points(data.n)
-        batch, usual = pearson_null.fitted_batch(layout, cell), min(20_000, 2 * 10**7 // work)
-    else:
-        batch, usual = pearson_null.known_batch(layout), min(200_000, 10**7 // len(expected))
-    count = effort.replicates or max(usual, replicates_needed(alpha, 25))
-    check_level(alpha, checks.whole(count, "replicates for chi-square", 1, _MOST_REPLICATES))
-    simulated = pearson_null.Replicates(batch, count, effort.seed)
-
-    limit = float(special.chdtrc(df, binned.value))
+    limit = float(special.chdtrc(df, value))
     notes += (f"Chi-square has {len(expected)} cells; its law with {df} df gives p = {limit:.3g}.",)
+    fields = judge(value, null, alpha, notes)
+    if binned.drawn:
+        fields["null"] = replace(null.null, design=binned.design)
     return ChiSquareResult(
-        **judge(binned.value, Distribution(cell, null, simulated, "simulated", ()), alpha, notes),
+        **fields,
         parameters=question.parameters(binned.estimates),
         observed=data.n if isinstance(data, Grouped) else data.observed,
         df=df, asymptotic_pvalue=limit,
@@ -150,12 +135,12 @@ def _as_type1(sample: Sample) -> Sample:
     """Type II censoring is taken as censoring at the outermost observed values."""
     if sample.kind == "type1" or sample.n == sample.observed:
         return sample
-    if not (sample.fixed and len(sample.fixed.runs) == 1):
+    if len(runs := rank_runs(sample)) != 1:
         raise InputError(
             "chi-square needs each unit in a known cell: progressive censoring, multiple "
             "censoring and gaps in the ranks are not supported"
         )
-    first, last = sample.fixed.runs[0]
+    first, last = runs[0]
     left = float(np.nextafter(sample.values[0], -np.inf)) if first > 1 else None
     right = float(sample.values[-1]) if last < sample.n else None
     return replace(sample, kind="type1", fixed=None, left=left, right=right, below=first - 1)
@@ -188,12 +173,13 @@ def _group(data: Grouped, question: Hypothesis) -> _Binned:
             f"{outside:.2g} beyond the given edges. If such values could not be seen, give the "
             "truncation point; if they could, add an empty cell.",
         )
-    return _Binned(Cells(data.n, z[1:-1], False, False, False, True), data.counts, estimates, notes)
+    design = _counts_alone(data.n, z[1:-1], hazard_at(frozen, data.truncation))
+    return _Binned(z[1:-1], data.counts, estimates, notes, design)
 
 
 def _bin(sample: Sample, question: Hypothesis, edges: Floats | None, count: int | None) -> _Binned:
-    fitted = Fitted(sample, question)
-    low, high = (fitted.design.left, fitted.design.right)
+    fitted = FittedPoints(sample, question)
+    low, high = fitted.path.z[[0, -1]]
     left, right = sample.left is not None, sample.right is not None
     if edges is None:
         if count is None:
@@ -201,7 +187,7 @@ def _bin(sample: Sample, question: Hypothesis, edges: Floats | None, count: int 
             count = min(most, math.ceil(2 * sample.observed**0.4))
             count = max(count, len(question.free) + 2 - left - right, 1)
         count = checks.whole(count, "the number of cells", 1, checks.MOST_CELLS)
-        inner = equiprobable(np.array(low), np.array(high), count)
+        inner = low + np.arange(1, count) / count * (high - low)
         up_to = fitted.cdf(sample.values).searchsorted(inner, "right")
     else:
         edges = edges[np.isfinite(edges)]
@@ -213,28 +199,10 @@ def _bin(sample: Sample, question: Hypothesis, edges: Floats | None, count: int 
     above = sample.n - sample.observed - sample.below
     counts = [*[sample.below] * left, *np.diff(np.r_[0, up_to, sample.observed]), *[above] * right]
     _check_cells(len(counts), question)
-    cells = Cells(
-        sample.n, np.r_[[low] * left, inner, [high] * right], left, right, edges is None, False
-    )
-    return _Binned(cells, np.array(counts), fitted.estimates, fitted.notes())
-
-
-def _generic_batch(
-    data: Sample | Grouped,
-    question: Hypothesis,
-    binned: _Binned,
-    design: Design,
-    edges: Floats | None,
-) -> pearson_null.Batch:
-    from .bootstrap import draw
-
-    frozen, cells = question.freeze(binned.estimates), binned.cells
-    count = len(binned.counts) - cells.left - cells.right
-
-    def replicate(rng: np.random.Generator) -> float:
-        if isinstance(data, Sample):
-            return _bin(draw(design, frozen, rng), question, edges, count).value
-        counts = rng.multinomial(data.n, binned.expected / data.n)
-        return _group(Grouped(data.edges, counts, truncation=data.truncation), question).value
-
-    return pearson_null.one_by_one(replicate)
+    every = np.r_[[low] * left, inner, [high] * right]
+    binned = _Binned(every, np.array(counts), fitted.estimates, fitted.notes(), fitted.design)
+    if not question.free:
+        return binned._replace(drawn=_counts_alone(sample.n, every))
+    if edges is None:
+        return binned._replace(statistic=replace(PEARSON, equal=len(inner) + 1))
+    return binned._replace(statistic=replace(PEARSON, edges=tuple(inner.tolist())))

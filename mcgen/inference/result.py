@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ..counts.distribution import NullDistribution, rejects
 from ..model.null import Null
 from ..model.results import Source
-from ..simulation.distribution import Distribution
-from ..simulation.empirical import ROUNDING
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +24,7 @@ class Result:
     critical_value, critical_value_error : float
     alpha : float
     reject : bool
-        Whether the statistic exceeds the critical value.
+        Whether the statistic exceeds the critical value, or is below it if small values reject.
     parameters : dict
         The distribution's parameters, known or estimated.
     n, observed : int
@@ -54,7 +53,9 @@ class Result:
     notes: tuple[str, ...]
 
 
-def judge(value: float, null: Distribution, alpha: float, notes: tuple[str, ...]) -> dict[str, Any]:
+def judge(
+    value: float, null: NullDistribution, alpha: float, notes: tuple[str, ...]
+) -> dict[str, Any]:
     """The fields of a result that follow from a value and its null distribution."""
     point, p = null.critical_value(alpha), null.pvalue(value)
     if abs(value - point.value) < 2 * point.standard_error and abs(p.value - alpha) < 0.2 * alpha:
@@ -66,7 +67,7 @@ def judge(value: float, null: Distribution, alpha: float, notes: tuple[str, ...]
         "name": null.statistic, "statistic": value, "alpha": alpha,
         "pvalue": p.value, "pvalue_error": p.standard_error, "pvalue_is_bound": p.is_bound,
         "critical_value": point.value, "critical_value_error": point.standard_error,
-        "reject": value > point.value + ROUNDING * abs(point.value),  # not for the same atom
+        "reject": rejects(null, value, point),
         "n": null.null.design.n, "null": null.null, "replicates": null.replicates,
         "source": point.source, "notes": notes + point.notes,
     }  # fmt: skip

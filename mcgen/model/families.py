@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from ..kernels import codes
+from ..kernels.laws import LAWS
+from ..kernels.laws.law import Law
 from . import checks
 
 _UNBOUNDED = ("mean", "meanlog", "loc", "low", "high")
@@ -31,7 +32,7 @@ class Family:
     name: str
     parameters: tuple[str, ...]
     scipy: Callable[..., Any]  # (scipy.stats, **parameters) -> frozen distribution
-    law: int | None = None  # None: the parameters must be given
+    law: Law | None = None  # None: the parameters must be given
     logged: bool = False
     spread: Slot | float = 1.0
     centre: Slot | float = 0.0
@@ -86,51 +87,51 @@ _ALL = (
     Family("uniform", ("low", "high"), lambda s, low, high: s.uniform(low, high - low)),
     Family(
         "normal", ("mean", "sd"), lambda s, mean, sd: s.norm(mean, sd),
-        codes.NORMAL, spread=Slot("sd"), centre=Slot("mean"),
+        LAWS["normal"], spread=Slot("sd"), centre=Slot("mean"),
     ),
     Family(
         "lognormal", ("meanlog", "sdlog"),
         lambda s, meanlog, sdlog: s.lognorm(sdlog, scale=math.exp(meanlog)),
-        codes.NORMAL, logged=True, spread=Slot("sdlog"), centre=Slot("meanlog"),
+        LAWS["normal"], logged=True, spread=Slot("sdlog"), centre=Slot("meanlog"),
     ),
     Family(
         "exponential", ("scale",), lambda s, scale: s.expon(scale=scale),
-        codes.GUMBEL_MIN, logged=True, centre=_LOG_SCALE,
+        LAWS["gumbel_min"], logged=True, centre=_LOG_SCALE,
     ),
     Family(
         "weibull", ("shape", "scale", "loc"),
         lambda s, shape, scale, loc: s.weibull_min(shape, loc, scale),
-        codes.GUMBEL_MIN, logged=True, spread=_INVERSE_SHAPE, centre=_LOG_SCALE,
+        LAWS["gumbel_min"], logged=True, spread=_INVERSE_SHAPE, centre=_LOG_SCALE,
         defaults={"loc": 0.0},
     ),
     Family(
         "gumbel_min", ("loc", "scale"), lambda s, loc, scale: s.gumbel_l(loc, scale),
-        codes.GUMBEL_MIN, **_PLAIN,
+        LAWS["gumbel_min"], **_PLAIN,
     ),
     Family(
         "gumbel_max", ("loc", "scale"), lambda s, loc, scale: s.gumbel_r(loc, scale),
-        codes.GUMBEL_MAX, **_PLAIN,
+        LAWS["gumbel_max"], **_PLAIN,
     ),
     Family(
         "logistic", ("loc", "scale"), lambda s, loc, scale: s.logistic(loc, scale),
-        codes.LOGISTIC, **_PLAIN,
+        LAWS["logistic"], **_PLAIN,
     ),
     Family(
         "loglogistic", ("shape", "scale"), lambda s, shape, scale: s.fisk(shape, scale=scale),
-        codes.LOGISTIC, logged=True, spread=_INVERSE_SHAPE, centre=_LOG_SCALE,
+        LAWS["logistic"], logged=True, spread=_INVERSE_SHAPE, centre=_LOG_SCALE,
     ),
     Family(
         "gamma", ("shape", "scale"), lambda s, shape, scale: s.gamma(shape, scale=scale),
-        codes.GAMMA, logged=True, spread=Slot("shape"), centre=_LOG_SCALE,
+        LAWS["gamma"], logged=True, spread=Slot("shape"), centre=_LOG_SCALE,
     ),
     Family(
         "chi2", ("df",), lambda s, df: s.chi2(df),
-        codes.GAMMA, logged=True, spread=Slot("df", lambda df: df / 2, lambda shape: 2 * shape),
+        LAWS["gamma"], logged=True, spread=Slot("df", lambda df: df / 2, lambda shape: 2 * shape),
         centre=math.log(2),
     ),
     Family(
         "pareto", ("shape", "scale"), lambda s, shape, scale: s.lomax(shape, scale=scale),
-        codes.PARETO, logged=True, spread=Slot("shape"), centre=_LOG_SCALE,
+        LAWS["pareto"], logged=True, spread=Slot("shape"), centre=_LOG_SCALE,
     ),
     Family("beta", ("a", "b"), lambda s, a, b: s.beta(a, b)),
     Family("vshape", ("power",), _v_shape),

@@ -8,6 +8,7 @@ from typing import Any
 from ..errors import InputError
 from . import checks
 from .families import FAMILIES, Family, Slot, parameter_values
+from .known import Modern
 
 Parameters = Mapping[str, float]
 
@@ -83,7 +84,16 @@ def hypothesis(dist: Any, known_params: Parameters | None = None) -> Hypothesis:
         if not isinstance(getattr(stats, name, None), stats.rv_continuous):
             raise checks.unknown("family", dist, [*FAMILIES, "or a continuous one of scipy.stats"])
         dist = getattr(stats, name)
-    if any(base.__name__ == "rv_continuous" for base in type(dist).__mro__):
+    if isinstance(dist, type):
+        raise InputError(
+            f"dist is the class {dist.__name__}: call it to get a distribution, as in "
+            f"{dist.__name__}(), or name a family to have it fitted, as in 'normal'"
+        )
+    kinds = {base.__name__ for base in type(dist).__mro__}
+    if "rv_histogram" in kinds:  # a known distribution, though SciPy gives it loc and scale
+        known = parameter_values(known_params, "the histogram", ("loc", "scale"))
+        return Hypothesis("the given histogram", known, given=dist(**known))
+    if "rv_continuous" in kinds:
         names = scipy_parameters(dist)
         known = parameter_values(known_params, dist.name, names)
         free = tuple(name for name in names if name not in known)
@@ -94,6 +104,8 @@ def hypothesis(dist: Any, known_params: Parameters | None = None) -> Hypothesis:
         return Hypothesis("any continuous distribution")
     if not (callable(dist) or hasattr(dist, "cdf")):
         raise InputError(f"dist must be a family's name, a distribution or a CDF, not {dist!r}")
+    if hasattr(dist, "iccdf"):
+        return Hypothesis(str(dist).replace("\n", " "), given=Modern(dist))
     if not hasattr(dist, "kwds"):
         return Hypothesis("the given distribution", given=dist)
     values = dict(zip(scipy_parameters(dist.dist), dist.args, strict=False)) | dist.kwds

@@ -9,12 +9,24 @@ from ..errors import InputError
 from .checks import Floats
 
 
+class Modern:
+    """One of SciPy's newer distribution objects, under the method names of its frozen ones."""
+
+    def __init__(self, dist: Any) -> None:
+        self.cdf, self.logcdf, self.sf, self.logsf = dist.cdf, dist.logcdf, dist.ccdf, dist.logccdf
+        self.ppf, self.isf, self.logpdf = dist.icdf, dist.iccdf, dist.logpdf
+        self.support, self.original = dist.support, dist
+
+
+def is_discrete(dist: Any) -> bool:
+    """Whether it is one of SciPy's discrete distributions."""
+    kinds = ("rv_discrete", "rv_discrete_frozen", "DiscreteDistribution")
+    return any(base.__name__ in kinds for base in type(getattr(dist, "original", dist)).__mro__)
+
+
 def log_tails(dist: Any, x: Floats) -> tuple[Floats, Floats]:
     """log F(x) and log(1 - F(x)). Where `dist` has a density, far tails stay finite."""
-    if type(getattr(dist, "dist", dist)).__module__.endswith("_discrete_distns") or any(
-        base.__name__ in ("rv_discrete", "rv_discrete_frozen", "DiscreteDistribution")
-        for base in type(dist).__mro__
-    ):
+    if is_discrete(dist):
         raise InputError("the distribution is discrete; these tests need a continuous one")
     with np.errstate(all="ignore"):
         upper = getattr(dist, "logsf", None) or getattr(dist, "logccdf", None)
@@ -46,6 +58,17 @@ def conditional_log_tails(dist: Any, x: Floats, cut: float | None) -> tuple[Floa
 def hazard_at(dist: Any, cut: float | None) -> float:
     """-log P(X > cut) for a truncation point, and 0 for none."""
     return 0.0 if cut is None else abs(float(log_tails(dist, np.array([cut]))[1][0]))
+
+
+def quantiles(dist: Any, z: Floats, s: Floats, cut_hazard: float = 0.0) -> Floats:
+    """The values with these probabilities, given any truncation, each from its nearer tail."""
+    z, s = -np.expm1(-cut_hazard) + z * np.exp(-cut_hazard), s * np.exp(-cut_hazard)
+    x = np.empty_like(z)
+    with np.errstate(all="ignore"):
+        x[z < s], x[z >= s] = dist.ppf(z[z < s]), dist.isf(s[z >= s])
+    if np.isnan(x).any():
+        raise InputError("the distribution's quantile function returned NaN")
+    return np.asarray(x.clip(-1e300, 1e300))
 
 
 def log1mexp(x: Floats) -> Floats:

@@ -1,41 +1,52 @@
 """A null: everything that a statistic's distribution depends on, and nothing else.
 
-Questions with the same answer get the same null. A Weibull fit and a Gumbel fit are one model
+Questions with the same answer get the same null. A Weibull fit and a Gumbel fit are one refit
 here, so they share tables, cached counts and random numbers.
 """
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from ..kernels import codes
+from ..kernels.laws import LAWS
+from ..kernels.laws.law import Law
+from ..kernels.laws.location_scale import LocationScale
+from ..kernels.patterns.ranks import Ranks
+from ..kernels.statistics import Statistic
+from ..kernels.statistics.correlation import Correlation
 from .design import Design
-from .families import Slot
+from .families import FAMILIES, Slot
+from .fingerprint import fingerprint
 from .hypothesis import Hypothesis, Parameters
-from .statistics import STATISTICS
 
-_LAW_NAMES = ("normal", "gumbel_min", "gumbel_max", "logistic", "gamma", "pareto")
 _SHAPE_RANGE = (1e-3, 1e7)
 _MOST_CUT_HAZARD = 600.0
 
 
-class Generic(NamedTuple):
+@dataclass(frozen=True)
+class Generic:
     """A SciPy family without a kernel, at given parameter values."""
 
-    family: Any
+    name: str  # SciPy's, or with a digest if the family is the user's own
     values: tuple[tuple[str, float], ...]
     free: tuple[str, ...]
+    family: Any = field(compare=False)
 
 
 @dataclass(frozen=True)
-class Model:
+class Refit:
     """What is refitted in each replicate. The default is nothing: the parameters are known."""
 
-    law: int | None = None
+    law_name: str | None = None
     free_spread: bool = False
     free_centre: bool = False
     shape: float | None = None
-    generic: Generic | None = field(default=None, hash=False)
+    generic: Generic | None = None
+
+    @property
+    def law(self) -> Law | None:
+        return LAWS[self.law_name] if self.law_name else None
 
     @property
     def free(self) -> int:
@@ -44,15 +55,15 @@ class Model:
 
     @property
     def is_exponential(self) -> bool:
-        return self.law == codes.GUMBEL_MIN and not self.free_spread
+        return self.law_name == "gumbel_min" and not self.free_spread
 
     @property
     def label(self) -> tuple[str, str, str]:
         """The family, what is estimated, and the values simulated at, as tables store them."""
         if self.generic:
             values = ",".join(f"{name}={value:.12g}" for name, value in self.generic.values)
-            return f"scipy.{self.generic.family.name}", "+".join(self.generic.free), values
-        if self.law is None:
+            return self.generic.name, "+".join(self.generic.free), values
+        if self.law_name is None:
             return "any", "none", ""
         if self.is_exponential:
             return "exponential", "scale", ""
@@ -60,11 +71,11 @@ class Model:
         if self.shape is not None:
             slots = [("shape", self.free_spread), ("scale", self.free_centre)]
         at = "" if self.shape is None else f"shape={self.shape:.12g}"
-        return _LAW_NAMES[self.law], "+".join(name for name, free in slots if free), at
+        return self.law_name, "+".join(name for name, free in slots if free), at
 
 
 class Key(NamedTuple):
-    """The identity of a cell, as text and numbers."""
+    """A cell as tables and the cache store it: text and numbers, which need no code to open."""
 
     statistic: str
     family: str
@@ -72,49 +83,44 @@ class Key(NamedTuple):
     simulated_at: str
     n: int
     design: str
-
-    @property
-    def has_atoms(self) -> bool:
-        """Whether single values of the statistic can have positive probability."""
-        if " limit " in self.design:  # Type I
-            return self.estimated == "none" or self.statistic in ("ks_plus", "ks_minus")
-        return self.statistic == "kuiper" and not self.design.startswith(("complete", "ranks"))
+    tail: str = "upper"
+    definition: str = ""
 
 
 class Cell(NamedTuple):
-    """One statistic under one null."""
+    """One statistic under one null: what is simulated, and what a table holds a curve for."""
 
-    statistic: str
+    statistic: Statistic
     design: Design
-    model: Model
+    refit: Refit
 
     @property
     def key(self) -> Key:
-        return Key(self.statistic, *self.model.label, self.design.n, self.design.label)
+        statistic, design = self.statistic, self.design
+        tail = "lower" if statistic.lower_tail else "upper"
+        return Key(
+            statistic.name, *self.refit.label, design.n, design.label, tail, statistic.definition
+        )
 
     @property
     def has_atoms(self) -> bool:
-        return self.key.has_atoms
+        """Whether single values of the statistic may have positive probability."""
+        return self.statistic.has_atoms(self.design.censoring, bool(self.refit.free))
 
     @property
     def exact(self) -> bool:
         """Whether the null is free of unknown quantities, so that the test is no bootstrap."""
-        design, model = self.design, self.model
-        if design.kind == "multiple" or model.generic:
+        design, refit = self.design, self.refit
+        if design.censoring.conditional or refit.generic:
             return False
-        pivotal = model.shape is None or not model.free_spread
-        return not model.free or (pivotal and design.kind != "type1" and not design.cut_hazard)
+        pivotal = self.statistic.pivotal and (refit.shape is None or not refit.free_spread)
+        return not refit.free or (pivotal and design.censoring.fixed and not design.cut_hazard)
 
     @property
-    def unbiased_sd(self) -> bool:
-        """Whether the sd has divisor n - 1."""
-        return self.normal_moments and self.model.free == 2
-
-    @property
-    def normal_moments(self) -> bool:
+    def by_moments(self) -> bool:
         """Whether the estimates are the sample's mean and sd."""
-        whole = self.design.is_complete and not self.design.cut_hazard
-        return whole and self.model.law == codes.NORMAL
+        law, whole = self.refit.law, self.design.is_complete and not self.design.cut_hazard
+        return whole and isinstance(law, LocationScale) and law.by_moments
 
 
 @dataclass(frozen=True)
@@ -145,9 +151,9 @@ class Null:
         if self.estimator:
             fit = f"{' and '.join(self.estimated)} estimated by {self.estimator}"
         elif self.estimated:
-            fit = "no fit needed"
+            fit = "with any parameters: only the family is tested"
         method = "exact" if self.exact else "parametric bootstrap"
-        if self.design.kind == "multiple":
+        if self.design.censoring.conditional:
             method = "conditional bootstrap"
         return f"{self.family}, {fit}; {method}"
 
@@ -157,38 +163,43 @@ class Null:
 
 def describe(cell: Cell, hypothesis: Hypothesis) -> Null:
     """The cell's null in the user's own terms."""
-    if cell.statistic == "correlation":
+    if isinstance(cell.statistic, Correlation):
         free = hypothesis.unconstrained().free
         return Null(cell.design, hypothesis.name, free, None, cell.exact)
     estimator = "maximum likelihood" if hypothesis.free else None
-    if cell.unbiased_sd:
-        estimator = "the mean and the sd with divisor n-1"
+    if cell.by_moments and cell.refit.free == 2:
+        estimator = "sample moments, with divisor n-1"
+    if estimator and cell.design.censoring.discrete:
+        estimator += " from the counts"
     return Null(cell.design, hypothesis.name, hypothesis.free, estimator, cell.exact)
 
 
 def make_cell(
-    statistic: str, design: Design, hypothesis: Hypothesis, at: Parameters | None = None
+    statistic: Statistic, design: Design, hypothesis: Hypothesis, at: Parameters | None = None
 ) -> Cell:
     """The cell for a question, or the reason why it has no answer."""
     values = hypothesis.check(at)
-    if statistic == "correlation":
+    if isinstance(statistic, Correlation):
         _check_correlation(design, hypothesis)
         hypothesis = hypothesis.unconstrained()
-    model = make_model(hypothesis, values)
-    if design.cut_hazard and (not model.free or model.is_exponential):
+        statistic = replace(statistic, exponential=hypothesis.name == "exponential")
+    refit = make_refit(hypothesis, values)
+    if design.cut_hazard and (not refit.free or refit.is_exponential):
         design = replace(design, cut_hazard=0.0)  # the conditional law has the same form
     if design.cut_hazard > _MOST_CUT_HAZARD:
         raise InputError("the truncation point is too far in the upper tail to simulate")
 
-    check_enough(design.n if design.observed is None else design.observed, model.free)
-    if design.observed == 1:
-        interior = design.kind == "ranks" and 1 < design.runs[0][0] < design.n
-        rules = STATISTICS[statistic]
-        if rules.needs_span and interior:
-            raise InputError(f"one interior rank spans nothing, so {statistic} is 0: use ks or g")
-        if rules.needs_pair or (statistic == "watson" and design.n == 1):
-            raise InputError(f"{statistic} is constant when one point is observed: use ks or g")
-    return Cell(statistic, design, model)
+    pattern, name = design.censoring, statistic.name
+    check_enough(
+        pattern.observed or max(pattern.points, pattern.groups * pattern.discrete), refit.free
+    )
+    if pattern.observed == 1:
+        interior = isinstance(pattern, Ranks) and 1 < pattern.runs[0][0] < design.n
+        if statistic.needs_span and interior:
+            raise InputError(f"one interior rank spans nothing, so {name} is 0: use ks or g")
+        if statistic.needs_pair and (design.n == 1 or not statistic.needs_span):
+            raise InputError(f"{name} is constant when one point is observed: use ks or g")
+    return Cell(statistic.under(pattern), design, refit)
 
 
 def check_enough(observed: int, free: int) -> None:
@@ -200,24 +211,36 @@ def check_enough(observed: int, free: int) -> None:
         )
 
 
-def make_model(hypothesis: Hypothesis, at: Parameters) -> Model:
-    """The model that refits this hypothesis."""
+def make_refit(hypothesis: Hypothesis, at: Parameters) -> Refit:
+    """What to refit for this hypothesis."""
     if not hypothesis.free:
-        return Model()
+        return Refit()
     family = hypothesis.family
     if family is None:
         values = hypothesis.parameters({"loc": 0.0, "scale": 1.0, **hypothesis.known, **at})
         _require(hypothesis, [name for name in hypothesis.free if name not in values])
-        return Model(generic=Generic(hypothesis.generic, tuple(values.items()), hypothesis.free))
+        return Refit(generic=_generic(hypothesis, values))
     spread, centre = hypothesis.slot(family.spread), hypothesis.slot(family.centre)
     shape = None
-    if family.law in (codes.GAMMA, codes.PARETO) and isinstance(slot := family.spread, Slot):
+    assert family.law
+    if family.law.has_shape and isinstance(slot := family.spread, Slot):
         if spread is None and slot.name not in at:
             _require(hypothesis, [slot.name])
         shape = slot.forward(at[slot.name]) if spread is None else spread
         if not _SHAPE_RANGE[0] <= shape <= _SHAPE_RANGE[1]:
             raise InputError(f"a shape of {shape:g} is outside what can be fitted, 0.001 to 1e7")
-    return Model(family.law, spread is None, centre is None, shape)
+    return Refit(family.law.name, spread is None, centre is None, shape)
+
+
+def _generic(hypothesis: Hypothesis, values: dict[str, float]) -> Generic:
+    from scipy import stats
+
+    family, digest = hypothesis.generic, fingerprint(hypothesis.generic)
+    if math.isnan(family(**values).support()[0]):
+        raise InputError(f"{hypothesis.name} is not defined at {values}")
+    stock = fingerprint(getattr(stats, hypothesis.name, None)) == digest
+    name = f"scipy.{hypothesis.name}" if stock else f"{hypothesis.name} {digest}"
+    return Generic(name, tuple(values.items()), hypothesis.free, family)
 
 
 def _require(hypothesis: Hypothesis, missing: list[str]) -> None:
@@ -230,10 +253,10 @@ def _require(hypothesis: Hypothesis, missing: list[str]) -> None:
 
 def _check_correlation(design: Design, hypothesis: Hypothesis) -> None:
     family = hypothesis.family
-    if family is None or family.law in (None, codes.GAMMA, codes.PARETO):
+    if family is None or not isinstance(family.law, LocationScale):
+        suited = (name for name, each in FAMILIES.items() if isinstance(each.law, LocationScale))
         raise InputError(
-            "the correlation statistic needs a location-scale family by name: normal, lognormal, "
-            "exponential, weibull, gumbel_min, gumbel_max, logistic or loglogistic"
+            f"the correlation statistic needs a location-scale family by name: {', '.join(suited)}"
         )
     if design.cut_hazard and family.name != "exponential":
         raise InputError("under truncation, only the exponential has a correlation statistic")

@@ -39,7 +39,10 @@ class Estimate:
 
 @dataclass(frozen=True, kw_only=True)
 class CriticalValue(Estimate):
-    """A critical value: rejecting when the statistic exceeds it has size at most `alpha`."""
+    """A critical value: rejecting when the statistic exceeds it has size at most `alpha`.
+
+    For a statistic that rejects when small, it is the lower point.
+    """
 
     alpha: float
 

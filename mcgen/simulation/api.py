@@ -7,24 +7,28 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..counts.distribution import NullDistribution
+from ..counts.empirical import Empirical
 from ..errors import InputError
 from ..files import PathLike
-from ..kernels.codes import LANES, STATISTIC_COUNT
+from ..kernels.chain import Chain
+from ..kernels.lanes import LANES, buffer
+from ..kernels.patterns.progressive import Progressive
+from ..kernels.patterns.ranks import Ranks
+from ..kernels.statistics.statistic import Batch
 from ..model import checks
 from ..model.checks import Floats
 from ..model.design import Design, as_design
 from ..model.hypothesis import Parameters, hypothesis
 from ..model.null import describe, make_cell
-from ..model.statistics import STATISTICS, names
-from .distribution import NullDistribution
+from ..model.statistics import Given, several
 from .effort import make_effort
-from .empirical import Empirical
 from .scheduler import run
 from .store import Checkpoint
 
 
 def simulate(
-    statistics: str | Iterable[str],
+    statistics: Given | Iterable[Given],
     design: Design | int,
     *,
     dist: Any = None,
@@ -41,8 +45,8 @@ def simulate(
 
     Parameters
     ----------
-    statistics : str or list of str
-        From ks, ks_plus, ks_minus, ad, cvm, g, kuiper, watson and correlation.
+    statistics : str, function, or a list of them
+        Names such as ks, ad, cvm and g, or your own: see `statistic`.
     design : Design or int
         An int is a complete sample of that size.
     dist : str or SciPy family, optional
@@ -75,7 +79,7 @@ def simulate(
     0.33
     """
     question = hypothesis(dist, known_params)
-    cells = [make_cell(name, as_design(design), question, at) for name in names(statistics)]
+    cells = [make_cell(each, as_design(design), question, at) for each in several(statistics)]
     alphas = () if alpha is None else checks.levels(alpha)
     effort = make_effort(replicates, tolerance, alphas, seed, n_jobs)
     place = None if checkpoint is None else Checkpoint(Path(checkpoint))
@@ -84,7 +88,7 @@ def simulate(
         if place:
             place.forget(cell, effort)
     return {
-        cell.statistic: NullDistribution(
+        cell.statistic.name: NullDistribution(
             cell, describe(cell, question), Empirical(tallies[cell], cell.has_atoms), effort.seed
         )
         for cell in cells
@@ -92,7 +96,7 @@ def simulate(
 
 
 def batch_statistics(
-    statistics: str | Iterable[str], uniforms: ArrayLike, design: Design | None = None
+    statistics: Given | Iterable[Given], uniforms: ArrayLike, design: Design | None = None
 ) -> dict[str, Floats]:
     """Run the kernels on your own sorted uniforms.
 
@@ -113,35 +117,30 @@ def batch_statistics(
     >>> batch_statistics("ks", [[0.1, 0.4, 0.7], [0.5, 0.6, 0.9]])["ks"].round(3).tolist()
     [0.3, 0.5]
     """
-    from ..kernels import drivers
-    from .buffers import buffer, fixed_steps
-
     z = _sorted_uniforms(uniforms)
     replicates, k = z.shape
     design = as_design(k if design is None else design)
-    if design.kind not in ("ranks", "progressive"):
+    pattern = design.censoring
+    if not isinstance(pattern, Ranks | Progressive):
         raise InputError("a batch needs a fixed number of points: a rank or progressive design")
     if design.observed != checks.points(k):
         raise InputError(f"the design observes {design.observed} points, but each row has {k}")
-    used = {
-        name: STATISTICS[make_cell(name, design, hypothesis(None)).statistic].code
-        for name in names(statistics)
-    }
-    steps, wanted = fixed_steps(design), sum(1 << code for code in used.values())
-    results = {name: np.empty(replicates) for name in used}
-    size = LANES * max(1, 2**12 // k)
+    used = [make_cell(each, design, hypothesis(None)).statistic for each in several(statistics)]
+    chain = Chain(max(1, 2**12 // k))
+    draw, given = pattern.buffers(chain), buffer(k * chain.capacity)
+    chain.take(given, draw.z[1 : k + 1])
+    draw.close()
+    outs = [chain.results() for _ in used]
+    for statistic, out in zip(used, outs, strict=True):
+        statistic.attach(Batch(pattern, draw), out)
+    results, size = np.empty((len(used), replicates)), LANES * chain.capacity
     for start in range(0, replicates, size):
         part = z[start : start + size]
-        count, batches = len(part), -(-len(part) // LANES)
-        if count % LANES:
-            part = np.pad(part, ((0, -count % LANES), (0, 0)), "edge")
-        points = buffer(batches * (k + 2)).reshape(batches, k + 2, LANES)
-        points[:, 1:-1], points[:, -1] = part.reshape(batches, LANES, k).swapaxes(1, 2), 1.0
-        out = buffer(STATISTIC_COUNT * batches)
-        drivers.given_points(wanted, out, steps, points)
-        for name, code in used.items():
-            results[name][start : start + size] = out.reshape(STATISTIC_COUNT, -1)[code, :count]
-    return results
+        padded = np.pad(part, ((0, -len(part) % LANES), (0, 0)), "edge")
+        given.reshape(k, size)[:, : len(padded)] = padded.T
+        chain.run(len(padded) // LANES)
+        results[:, start : start + size] = [out.ravel()[: len(part)] for out in outs]
+    return {statistic.name: values for statistic, values in zip(used, results, strict=True)}
 
 
 def _sorted_uniforms(uniforms: ArrayLike) -> Floats:

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..counts.empirical import Empirical, check_level, replicates_needed
+from ..counts.tally import AnyTally
 from ..errors import InputError
 from ..model import checks
 from ..model.checks import MOST_REPLICATES
 from ..model.null import Cell
 from ..version import DEFAULT_SEED
-from .empirical import Empirical, check_level, replicates_needed
 from .job import cost
-from .tally import Tally
 
 USUAL_LEVELS = (0.1, 0.05, 0.01)
 _DEFAULTS = (10**6, 500_000, 200_000, 10**5, 50_000, 20_000, 10**4, 5000, 2000, 1000)
@@ -34,7 +34,7 @@ class Effort:
         """The replicates to run before looking at the result."""
         if self.replicates:
             return self.replicates
-        each = cost(cell.design, cell.model)
+        each = cost(cell)
         usual = next((count for count in _DEFAULTS if count * each <= _BUDGET), _DEFAULTS[-1])
         wanted = max((replicates_needed(alpha, _WELL_BEYOND) for alpha in self.alphas), default=0)
         if self.tolerance:
@@ -43,11 +43,11 @@ class Effort:
 
     def check(self, cell: Cell) -> None:
         """Refuse, before any work, what this effort cannot answer."""
-        checks.points(cell.design.points)
+        checks.points(cell.design.censoring.points)
         for alpha in self.alphas:
             check_level(alpha, self.first_target(cell))
 
-    def next_target(self, cell: Cell, tally: Tally) -> int:
+    def next_target(self, cell: Cell, tally: AnyTally) -> int:
         """The replicates that the cell should have next; no more than it has, if it is done.
 
         A tolerance is judged only on a fixed ladder of counts, so the stopping point does not
@@ -66,7 +66,7 @@ class Effort:
         needed = target * (error / self.tolerance) ** 2
         if needed > MOST_REPLICATES:
             raise InputError(
-                f"a standard error of {self.tolerance:g} for {cell.statistic} needs about "
+                f"a standard error of {self.tolerance:g} for {cell.statistic.name} needs about "
                 f"{needed:.0e} replicates; the limit is {MOST_REPLICATES:.0e}"
             )
         if cell.has_atoms:
@@ -75,13 +75,13 @@ class Effort:
 
 
 def _check_resolution(
-    cell: Cell, tally: Tally, alphas: tuple[float, ...], tolerance: float
+    cell: Cell, tally: AnyTally, alphas: tuple[float, ...], tolerance: float
 ) -> None:
     binning = Empirical(tally, atoms=True).binning(np.array(alphas)).max()
     if binning > 0.9 * tolerance:
         raise InputError(
-            f"this null has atoms, and {cell.statistic} is resolved to {binning:.1e} at best: "
-            "ask for a wider tolerance"
+            f"this null may have atoms, and {cell.statistic.name} is resolved to "
+            f"{binning:.1e} at best: ask for a wider tolerance"
         )
 
 

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..kernels import codes
-from ..model.design import Design
-from ..model.null import Cell, Model
-from .tabulation import Tabulation
+from ..kernels.lanes import LANES
+from ..kernels.statistics.chen import G
+from ..kernels.streams import BLOCK
+from ..kernels.tabulation import Tabulation
+from ..model.null import Cell
 
-# Replicates that share one key of the random stream. Part of the stream's definition.
-BLOCK = 2**16
+_MOST_VALUES = 2**18  # in one run of the chain, so that they are still in cache when counted
+_MOST_KEPT = 2**16  # the same for the points that a statistic in NumPy is given
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,24 +23,43 @@ class Job:
 
     @property
     def is_sweep(self) -> bool:
-        return self.cells[0].design != self.cells[-1].design
+        return self.alternative is None and all(map(can_sweep, self.cells))
 
     @property
     def memory(self) -> int:
         """About how many bytes a worker needs."""
-        design, model = self.cells[-1].design, self.cells[-1].model
-        buffers = 9 if design.kind in ("type1", "multiple") else 2 + 2 * bool(model.free)
-        return design.points * codes.LANES * 8 * buffers
+        pattern, refit = self.cells[-1].design.censoring, self.cells[-1].refit
+        buffers = 2 + 2 * bool(refit.free) if pattern.fixed else 9
+        buffers += 4 * sum(bool(cell.statistic.nanoseconds) for cell in self.cells)
+        return pattern.points * LANES * 8 * buffers
+
+    @property
+    def nanoseconds(self) -> float:
+        """For one replicate, roughly."""
+        return max(map(cost, self.cells)) + 2 * len(self.cells)
+
+    @property
+    def in_numpy(self) -> bool:
+        return any(cell.statistic.nanoseconds for cell in self.cells)
+
+    @property
+    def chunk(self) -> int:
+        """The replicates in one run of the chain: a power of two that divides a block."""
+        size = max(2**10, _MOST_VALUES // len(self.cells))
+        if self.cells[0].refit.generic:
+            return LANES
+        if self.in_numpy:
+            size = max(LANES, _MOST_KEPT // self.cells[0].design.censoring.points)
+        return min(BLOCK, 1 << size.bit_length() - 1)
 
     def shards(self, start: int, stop: int, workers: int) -> Iterator[tuple[int, int]]:
         """Ranges of replicates that take from half a second down to 20 ms at the end.
 
         Large ones repay their set-up, and small ones let the workers finish together. They do
-        not affect results.
+        not affect results: NumPy, whose last bit may depend on a shape, gets whole chunks.
         """
-        last = self.cells[-1]
-        each = cost(last.design, last.model) + 2 * len(self.cells)
-        least = 1 if last.model.generic else 4 * codes.LANES
+        each = self.nanoseconds
+        least = self.chunk if self.in_numpy or self.cells[0].refit.generic else 4 * LANES
         while start < stop:
             wanted = min(max(2e7, each * (stop - start) / (2 * workers - 1)), 5e8)
             size = max(least, 1 << max(0, int(wanted / each).bit_length() - 1))
@@ -50,18 +70,16 @@ class Job:
 
 def can_sweep(cell: Cell) -> bool:
     """Whether the cell can share its draws with other sizes."""
-    return cell.statistic == "g" and cell.design.is_complete and not cell.model.free
+    return cell.statistic == G and cell.design.is_complete and not cell.refit.free
 
 
-def cost(design: Design, model: Model) -> float:
+def cost(cell: Cell) -> float:
     """Rough nanoseconds for one replicate. A formula, so that defaults are the same anywhere."""
-    if model.generic:
-        return 1e7 + 1e4 * design.points
-    groups = len(design.runs) - design.is_complete + len(design.suspensions)
-    groups += sum(map(bool, design.removals)) + 2 * (design.kind == "type1")
-    point = {"ranks": 1.2, "progressive": 4, "type1": 6, "multiple": 30}[design.kind]
-    group = 8.0
-    if model.free:
-        point += 5 if model.shape is None else 30
-        group += 20 if model.shape is None else 300
-    return 10 + point * design.points + group * groups
+    pattern, refit = cell.design.censoring, cell.refit
+    if refit.generic:
+        return 1e7 + 1e4 * pattern.points
+    point, group = pattern.nanoseconds + cell.statistic.nanoseconds, 8.0
+    if refit.free:
+        point += 5 if refit.shape is None else 30
+        group += 20 if refit.shape is None else 300
+    return 10 + point * pattern.points + group * pattern.groups

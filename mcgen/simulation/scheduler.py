@@ -11,16 +11,17 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any
 
+from ..counts.tally import PILOT, AnyTally, SparseTally, Tally, is_sparse, place_bins
+from ..kernels.tabulation import Tabulation
 from ..memory import memory_allowance
 from ..model.null import Cell
 from ..version import STREAM_VERSION
 from .cluster import guarded_backend
 from .effort import Effort
-from .job import Job, can_sweep, cost
+from .job import Job, can_sweep
 from .progress import progress_bar
+from .shard import raw_values, run_shard
 from .store import Checkpoint
-from .tabulation import Tabulation
-from .tally import PILOT, Tally, place_bins
 
 _SAVE_EVERY = 2.0  # seconds
 _CELLS_AT_ONCE = 240
@@ -37,9 +38,9 @@ def run(
     effort: Effort,
     *,
     checkpoint: Checkpoint | None = None,
-    earlier: Mapping[Cell, Tally] | None = None,
+    earlier: Mapping[Cell, AnyTally] | None = None,
     alternative: Tabulation | None = None,
-) -> dict[Cell, Tally]:
+) -> dict[Cell, AnyTally]:
     """Simulate the cells, going on from the checkpoint or from `earlier` tallies."""
     cells = list(dict.fromkeys(cells))
     tallies = {}
@@ -84,7 +85,7 @@ def _jobs(cells: Iterable[Cell], seed: int, alternative: Tabulation | None) -> l
     """Group cells by the draws they can share."""
     by_null: dict[Any, list[Cell]] = defaultdict(list)
     for cell in cells:
-        by_null[cell.design, cell.model].append(cell)
+        by_null[cell.design, cell.refit].append(cell)
     groups, sweep = [], []
     for group in by_null.values():
         if len(group) == 1 and can_sweep(group[0]) and not alternative:
@@ -96,20 +97,19 @@ def _jobs(cells: Iterable[Cell], seed: int, alternative: Tabulation | None) -> l
     return [Job(tuple(group), seed, alternative) for group in groups]
 
 
-def _pilots(cells: list[Cell], seed: int, alternative: Tabulation | None) -> dict[Cell, Tally]:
+def _pilots(cells: list[Cell], seed: int, alternative: Tabulation | None) -> dict[Cell, AnyTally]:
     """Empty tallies with their bins placed. This also compiles the kernels, on this thread."""
-    tallies = {}
+    tallies: dict[Cell, AnyTally] = {cell: SparseTally() for cell in cells}
     for job in _jobs(cells, seed, alternative):
-        from .shard import raw_values
-
-        pilots = raw_values(job, 4 if job.cells[0].model.generic else PILOT)
+        pilots = raw_values(job, 0 if all(map(is_sparse, job.cells)) else PILOT)
         for cell, pilot in zip(job.cells, pilots, strict=True):
-            tallies[cell] = Tally(place_bins(cell, pilot))
+            if not is_sparse(cell):
+                tallies[cell] = Tally(place_bins(cell, pilot))
     return tallies
 
 
 def _outstanding(
-    tallies: dict[Cell, Tally], effort: Effort, alternative: Tabulation | None
+    tallies: dict[Cell, AnyTally], effort: Effort, alternative: Tabulation | None
 ) -> list[_Range]:
     by_range: dict[tuple[int, int], list[Cell]] = defaultdict(list)
     for cell, tally in tallies.items():
@@ -122,21 +122,30 @@ def _outstanding(
     ]
 
 
-def _work(job: Job, replicates: int) -> float:
-    return replicates * cost(job.cells[-1].design, job.cells[-1].model)
+def _in_order(calls: Iterator[Any], **options: Any) -> Generator[Any, None, None]:
+    """The results of joblib's calls as they come, or in rounds if the backend has no generator."""
+    import joblib
+
+    backend = options["backend"] or joblib.parallel.get_active_backend(options["prefer"])[0]
+    if backend.supports_return_generator:
+        yield from joblib.Parallel(**options, return_as="generator")(calls)
+        return
+    with joblib.Parallel(**options) as parallel:
+        while calls_now := list(islice(calls, 4 * options["n_jobs"])):
+            yield from parallel(calls_now)
 
 
 def _results(
-    ranges: list[_Range], tallies: dict[Cell, Tally], n_jobs: int
-) -> Generator[tuple[Job, list[Tally]], None, None]:
+    ranges: list[_Range], tallies: dict[Cell, AnyTally], n_jobs: int
+) -> Generator[tuple[Job, list[Any]], None, None]:
     """Each shard's tallies, in order."""
     import joblib
 
-    from .shard import run_shard
-
     most = max(1, memory_allowance() // max(job.memory for job, _, _ in ranges))
-    prefer = "processes" if any(job.cells[0].model.generic for job, _, _ in ranges) else "threads"
-    bins = {job: [tallies[cell].bins for cell in job.cells] for job, _, _ in ranges}
+    prefer = "processes" if any(job.cells[0].refit.generic for job, _, _ in ranges) else "threads"
+    bins = {
+        job: [getattr(tallies[cell], "bins", None) for cell in job.cells] for job, _, _ in ranges
+    }
     remote = guarded_backend()
     workers = (remote or joblib).effective_n_jobs(n_jobs)
 
@@ -149,15 +158,14 @@ def _results(
     if not remote and len(list(islice(shards(), 2))) == 1:
         results = (function(*arguments) for function, arguments, _ in calls)
     else:
-        parallel = joblib.Parallel(
-            min(workers, most), backend=remote, prefer=prefer, return_as="generator"
-        )
-        results = parallel(calls)
+        results = _in_order(calls, n_jobs=min(workers, most), backend=remote, prefer=prefer)
     try:
-        with progress_bar(sum(_work(job, stop - start) for job, start, stop in ranges)) as advance:
+        with progress_bar(
+            sum(job.nanoseconds * (stop - start) for job, start, stop in ranges)
+        ) as advance:
             for parts, (job, start, stop) in zip(results, shards(), strict=True):
                 yield job, parts
-                advance(_work(job, stop - start))
+                advance(job.nanoseconds * (stop - start))
     finally:
         with warnings.catch_warnings(action="ignore"):  # joblib warns of the shards it drops
             results.close()

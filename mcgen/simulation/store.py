@@ -15,12 +15,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ..counts.tally import AnyTally, Bins, SparseTally, Tally
 from ..errors import SimulationError
-from ..files import write_atomically
+from ..files import read_sealed, seal, write_atomically
 from ..model.null import Cell
 from ..version import STREAM_VERSION
 from .effort import Effort
-from .tally import Bins, Tally
 
 _SUFFIX = ".counts"
 _OWN_NAME = re.compile(r"[0-9a-f]{40}\.counts|\.[0-9a-f]{32}\.tmp")
@@ -33,24 +33,28 @@ def _name(cell: Cell, seed: int, goal: object) -> str:
     return hashlib.sha256(identity.encode()).hexdigest()[:40] + _SUFFIX
 
 
-def _encode(name: str, tally: Tally) -> bytes:
-    head = [tally.bins, tally.attempted, tally.failed, tally.least, tally.greatest, tally.offset]
-    by_byte = tally.counts.astype("<i8").view(np.uint8).reshape(-1, 8).T  # compresses better
-    body = zlib.compress(json.dumps(head).encode() + b"\n" + by_byte.tobytes(), 1)
-    return hashlib.sha256(name.encode() + body).digest() + body
+def _encode(name: str, tally: AnyTally) -> bytes:
+    """A line of JSON with the tally's numbers, then its arrays, a byte plane at a time."""
+    fields = vars(tally)
+    head = {key: value for key, value in fields.items() if not isinstance(value, np.ndarray)}
+    arrays = [
+        value.astype(value.dtype.newbyteorder("<"))
+        for key, value in fields.items()
+        if key not in head
+    ]
+    by_byte = np.concatenate([each.view(np.uint8) for each in arrays]).reshape(-1, 8).T
+    return seal(name, zlib.compress(json.dumps(head).encode() + b"\n" + by_byte.tobytes(), 1))
 
 
-def _read(path: Path) -> Tally | None:
-    try:
-        content = path.read_bytes()
-    except OSError:
+def _read(path: Path) -> AnyTally | None:
+    if (content := read_sealed(path)) is None:
         return None
-    if hashlib.sha256(path.name.encode() + content[32:]).digest() != content[:32]:
-        return None
-    head, _, data = zlib.decompress(content[32:]).partition(b"\n")
-    bins, attempted, failed, least, greatest, offset = json.loads(head)
-    counts = np.frombuffer(data, np.uint8).reshape(8, -1).T.copy().view("<i8").ravel()
-    return Tally(Bins(*bins), attempted, failed, least, greatest, offset, counts)
+    line, _, data = zlib.decompress(content).partition(b"\n")
+    head, words = json.loads(line), np.frombuffer(data, np.uint8).reshape(8, -1).T.copy().ravel()
+    if "bins" in head:
+        return Tally(**head | {"bins": Bins(*head["bins"])}, counts=words.view("<i8"))
+    lower, upper, counts = np.split(words.view("<f8"), 3)
+    return SparseTally(**head, lower=lower, upper=upper, counts=counts.view("<i8"))
 
 
 def _own_files(folder: Path) -> list[os.DirEntry[str]]:
@@ -71,12 +75,10 @@ class Checkpoint:
         goal += [effort.tolerance, effort.alphas] if effort.tolerance else []
         return self.folder / _name(cell, effort.seed, goal)
 
-    def load(self, cell: Cell, effort: Effort) -> Tally | None:
-        if cell.model.generic and not self.required:  # as in the cache: the name may be ambiguous
-            return None
+    def load(self, cell: Cell, effort: Effort) -> AnyTally | None:
         return _read(self._path(cell, effort))
 
-    def save(self, cell: Cell, effort: Effort, tally: Tally) -> None:
+    def save(self, cell: Cell, effort: Effort, tally: AnyTally) -> None:
         path = self._path(cell, effort)
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
@@ -124,7 +126,7 @@ class Cache:
         """Where a run that has no checkpoint of its own keeps its place."""
         return Checkpoint(self.folder, required=False) if self.limit > 0 else None
 
-    def load(self, cell: Cell, seed: int, replicates: int) -> Tally | None:
+    def load(self, cell: Cell, seed: int, replicates: int) -> AnyTally | None:
         path = self.folder / _name(cell, seed, replicates)
         tally = _read(path) if self.limit > 0 else None
         if tally:
@@ -132,16 +134,16 @@ class Cache:
                 os.utime(path)
         return tally
 
-    def save(self, tallies: dict[Cell, Tally], seed: int) -> None:
+    def save(self, tallies: dict[Cell, AnyTally], seed: int) -> None:
         if not self.limit > 0:
             return
         with contextlib.suppress(OSError):
             self.folder.mkdir(parents=True, exist_ok=True)
             for cell, tally in tallies.items():
-                if not cell.model.generic:  # its name may not identify a user's own family
-                    name = _name(cell, seed, tally.attempted)
-                    content = _encode(name, tally)
-                    write_atomically(self.folder / name, content, replace=True, durable=False)
+                name = _name(cell, seed, tally.attempted)
+                write_atomically(
+                    self.folder / name, _encode(name, tally), replace=True, durable=False
+                )
         self._trim()
 
     def _trim(self) -> None:

@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ..counts.empirical import Empirical, replicates_needed, slack
+from ..counts.tally import AnyTally
 from ..model.checks import Floats
 from ..model.null import Cell, Key
-from ..simulation.empirical import Empirical, replicates_needed
-from ..simulation.tally import Tally
 from ..version import STREAM_VERSION
 
 _DECADE = (10, 11, 12, 13, 14, 15, 16, 18, 20, 22, 25, 28, 30, 33, 36, 40, 45, 50, 55, 60, 65,
@@ -44,20 +44,32 @@ class Curve:
     key: Key
     observed: int | None
     alphas: Floats  # ascending, so the values descend
-    values: Floats
+    values: Floats  # with the sign changed, if small values reject
     errors: Floats
     replicates: int
     failed: int
     seed: int
     stream_version: int = STREAM_VERSION
+    atoms: bool = False
     interpolated: bool = False  # read from a surface, so its error is not binomial
 
     @classmethod
-    def of_tally(cls, cell: Cell, tally: Tally, seed: int, alphas: tuple[float, ...]) -> "Curve":
+    def of_tally(cls, cell: Cell, tally: AnyTally, seed: int, alphas: tuple[float, ...]) -> "Curve":
         grid = level_grid(alphas, tally.replicates)
-        values, errors = Empirical(tally, cell.has_atoms).quantiles(grid)
-        observed = cell.design.observed
-        return cls(cell.key, observed, grid, values, errors, tally.replicates, tally.failed, seed)
+        counts = Empirical(tally, cell.has_atoms)
+        values, errors = counts.quantiles(grid)
+        return cls(
+            cell.key, cell.design.observed, grid, values, errors, tally.replicates, tally.failed,
+            seed, atoms=counts.atoms or not np.isfinite(values + errors).all(),
+        )  # fmt: skip
+
+    @property
+    def sign(self) -> float:
+        """The factor between `values` and the statistic itself."""
+        return -1.0 if self.key.tail == "lower" else 1.0
+
+    def slack(self, value: float) -> float:
+        return slack(value, self.values) if self.atoms and math.isfinite(value) else 0.0
 
     @property
     def attempted(self) -> int:
@@ -82,7 +94,7 @@ class Curve:
 
     def covers(self, alpha: float) -> bool:
         """Whether the level can be served. A null with atoms jumps, so it is not interpolated."""
-        between = not self.key.has_atoms and self.alphas[0] < alpha < self.alphas[-1]
+        between = not self.atoms and self.alphas[0] < alpha < self.alphas[-1]
         return bool(between) or self.position(alpha) is not None
 
     def critical_value(self, alpha: float) -> tuple[float, float]:

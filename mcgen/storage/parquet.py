@@ -1,9 +1,11 @@
 """Curves as the bytes of a Parquet file, and back. The format is in docs/table-format.md."""
 
 import hashlib
+import itertools
 import json
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +15,7 @@ from ..model.null import Key
 from ..version import __version__
 from .curve import Curve
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _TEXT = ("statistic", "family", "estimated", "simulated_at", "design")
 _VARYING = ("alpha", "critical_value", "standard_error")
@@ -26,8 +28,21 @@ class Contents(NamedTuple):
 
     curves: list[Curve]
     alphas: tuple[float, ...]  # the levels that were asked for, and are shown by default
-    format_version: int = FORMAT_VERSION
+    format_version: int
     written_by: str = __version__
+
+
+def _atoms_in_version_1(key: Key) -> bool:
+    """Version 1 has no column for this, so it is told from the key."""
+    if " limit " in key.design:  # Type I
+        return key.estimated == "none" or key.statistic in ("ks_plus", "ks_minus")
+    return key.statistic == "kuiper" and not key.design.startswith(("complete", "ranks"))
+
+
+def version_for(curves: Sequence[Curve]) -> int:
+    """The earliest format that holds these curves, so that earlier releases can read the most."""
+    plain = all(c.key == Key(*c.key[:6]) and c.atoms == _atoms_in_version_1(c.key) for c in curves)
+    return 1 if plain else 2
 
 
 def encode(curves: Sequence[Curve], alphas: tuple[float, ...]) -> bytes:
@@ -35,6 +50,7 @@ def encode(curves: Sequence[Curve], alphas: tuple[float, ...]) -> bytes:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
+    version = version_for(curves)
     cell = np.repeat(np.arange(len(curves), dtype=np.int32), [len(c.alphas) for c in curves])
 
     def whole(values: list[Any]) -> Any:
@@ -49,17 +65,20 @@ def encode(curves: Sequence[Curve], alphas: tuple[float, ...]) -> bytes:
         "n": whole([c.key.n for c in curves]),
         "observed": whole([c.observed for c in curves]),
         "alpha": np.concatenate([c.alphas for c in curves]),
-        "critical_value": np.concatenate([c.values for c in curves]),
+        "critical_value": np.concatenate([c.sign * c.values + 0.0 for c in curves]),
         "standard_error": np.concatenate([c.errors for c in curves]),
         "replicates": whole([c.replicates for c in curves]),
         "failed": whole([c.failed for c in curves]),
         "seed": whole([c.seed for c in curves]),
         "stream_version": whole([c.stream_version for c in curves]),
-        "format_version": whole([FORMAT_VERSION] * len(curves)),
+        "format_version": whole([version] * len(curves)),
         "cell": whole(list(range(len(curves)))),
     }
+    if version > 1:
+        columns |= {"tail": text("tail"), "definition": text("definition")}
+        columns["atoms"] = pa.array([c.atoms for c in curves], pa.bool_()).take(cell)
     table, sink = pa.table(columns), pa.BufferOutputStream()
-    about = {"format_version": FORMAT_VERSION, "written_by": __version__, "alphas": alphas}
+    about = {"format_version": version, "written_by": __version__, "alphas": alphas}
     with pq.ParquetWriter(
         sink, table.schema, compression="zstd", compression_level=9, store_schema=False,
         use_dictionary=[name for name in columns if name != "critical_value"],
@@ -119,6 +138,11 @@ def _curves(table: Any) -> list[Curve]:
         column = table[name]
         return [column[start].as_py() for start in starts]
 
-    keys = map(Key._make, zip(*map(first, Key._fields), strict=True))
+    fields = [name for name in Key._fields if name in table.column_names]
+    keys = [Key(*row) for row in zip(*map(first, fields), strict=True)]
+    atoms = first("atoms") if "atoms" in table.column_names else map(_atoms_in_version_1, keys)
     counts = map(first, ("replicates", "failed", "seed", "stream_version"))
-    return [Curve(*row) for row in zip(keys, first("observed"), *varying, *counts, strict=True)]
+    rows = zip(keys, first("observed"), *varying, *counts, atoms, strict=True)
+    return [
+        c if c.sign > 0 else replace(c, values=-c.values) for c in itertools.starmap(Curve, rows)
+    ]

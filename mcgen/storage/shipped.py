@@ -38,6 +38,11 @@ def _surface(file: str, statistic: str) -> Surface:
 def find(key: Key) -> Curve | None:
     """The shipped or interpolated curve for this key, if there is one."""
     file = _FILES.get((key.family, key.estimated))
-    if file is None or key.design != "complete" or key.statistic not in rows(file):
+    if (
+        file is None
+        or key.design != "complete"
+        or key.definition
+        or key.statistic not in rows(file)
+    ):
         return None
     return rows(file)[key.statistic].get(key.n) or _surface(file, key.statistic).curve(key.n)

@@ -7,18 +7,18 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from ..counts.empirical import check_level
+from ..counts.tally import AnyTally
 from ..errors import InputError
 from ..files import PathLike, check_target, read_input, write_output
 from ..model import checks
 from ..model.design import Design, as_designs
 from ..model.hypothesis import Parameters, hypothesis
 from ..model.null import Cell, Key, make_cell
-from ..model.statistics import names
+from ..model.statistics import Given, several
 from ..simulation.effort import USUAL_LEVELS, Effort, make_effort
-from ..simulation.empirical import check_level
 from ..simulation.scheduler import in_parts, run
 from ..simulation.store import Cache, Checkpoint
-from ..simulation.tally import Tally
 from ..version import STREAM_VERSION
 from . import export, parquet
 from .curve import Curve
@@ -76,10 +76,12 @@ def _record(curve: Curve, alpha: float) -> dict[str, Any]:
             "add it with `mcgen table --extend`"
         )
     value, error = curve.critical_value(alpha)
+    key = {k: v for k, v in curve.key._asdict().items() if v != Key._field_defaults.get(k)}
     return {
-        **curve.key._asdict(), "observed": curve.observed, "alpha": alpha,
-        "critical_value": value, "standard_error": error, "replicates": curve.replicates,
-        "failed": curve.failed, "seed": curve.seed, "stream_version": curve.stream_version,
+        **key, "observed": curve.observed, "alpha": alpha,
+        "critical_value": curve.sign * value + 0.0, "standard_error": error,
+        "replicates": curve.replicates, "failed": curve.failed, "seed": curve.seed,
+        "stream_version": curve.stream_version,
     }  # fmt: skip
 
 
@@ -114,7 +116,7 @@ def curves_of(table: Table | PathLike) -> dict[Key, Curve]:
 
 
 def make_table(
-    statistics: str | Iterable[str],
+    statistics: Given | Iterable[Given],
     designs: Design | int | Iterable[Design | int],
     path: PathLike | None = None,
     *,
@@ -134,7 +136,7 @@ def make_table(
 
     Parameters
     ----------
-    statistics : str or list of str
+    statistics : str, function, or a list of them
     designs : Design, int, or a list of them
     path : path, optional
         The Parquet file to write. Progress is kept in the folder ``<path>.checkpoint``, so
@@ -158,12 +160,19 @@ def make_table(
     ks,any,none,5,complete,0.56...
     ks,any,none,10,complete,0.409...
     """
-    question, statistics = hypothesis(dist, known_params), names(statistics)
+    question, chosen = hypothesis(dist, known_params), several(statistics)
     grid = as_designs(designs, censored)
-    cells = [make_cell(name, design, question, at) for design in grid for name in statistics]
+    cells = [make_cell(each, design, question, at) for design in grid for each in chosen]
     if extend and (overwrite or path is None):
         raise InputError("to extend a table, name its file and do not ask to overwrite it")
     old = read_table(path)._curves if extend and path else {}
+    held = {key[:6]: key for key in old}
+    for cell in cells:
+        if held.get(cell.key[:6], cell.key) != cell.key:
+            raise InputError(
+                f"{path} holds another statistic called {cell.statistic.name}, or the function "
+                "was edited: rename it, or write a new table"
+            )
     if seed is None and old:
         seed = next(iter(old.values())).seed
     effort = make_effort(replicates, tolerance, checks.levels(alpha), seed, n_jobs)
@@ -183,7 +192,8 @@ def make_table(
         old, alphas = latest._curves, tuple(dict.fromkeys(latest.alphas + alphas))
     kept = {k: c for k, c in old.items() if k not in new or c.attempted > new[k].attempted}
     ordered = [*old, *(cell.key for cell in cells)]
-    table = Table(parquet.Contents([kept.get(key) or new[key] for key in ordered], alphas))
+    curves = [kept.get(key) or new[key] for key in ordered]
+    table = Table(parquet.Contents(curves, alphas, parquet.version_for(curves)))
     if target and checkpoint:
         table.save(target, overwrite=overwrite or extend)
         checkpoint.remove()
@@ -212,7 +222,7 @@ def _simulate(
 ) -> dict[Key, Curve]:
     """Curves for these cells. The counts behind a file go to the cache, to be extended from."""
     cache = Cache.of_user()
-    earlier: dict[Cell, Tally] = {}
+    earlier: dict[Cell, AnyTally] = {}
     for cell in cells:
         curve = old.get(cell.key)
         if curve and curve.stream_version == STREAM_VERSION and not effort.tolerance:

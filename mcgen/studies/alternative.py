@@ -1,23 +1,24 @@
 """An alternative, as a table of quantiles that the kernels draw from."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
-from ..inference.bootstrap import typical
-from ..inference.evidence import Evidence
-from ..inference.fit import Scale, working
-from ..inference.fitted import Fitted
+from ..fitting.estimate import Scale, estimate, working
+from ..fitting.evidence import Evidence, of_lanes, pooled
+from ..kernels.chain import Chain
+from ..kernels.lanes import LANES
+from ..kernels.statistics.kolmogorov import KS
+from ..kernels.tabulation import Tabulation, tabulate
 from ..model.checks import Floats
 from ..model.design import Design
 from ..model.hypothesis import Hypothesis, hypothesis, parse_parameters
-from ..model.known import conditional_log_tails, hazard_at, log_tails
-from ..simulation.tabulation import Tabulation, tabulate
+from ..model.known import conditional_log_tails, hazard_at, log_tails, quantiles
+from ..model.null import make_cell
 
+_TYPICAL_POINTS = 10**5
 _NODES = 2**14 + 1
 
 
@@ -38,7 +39,7 @@ def alternative(given: Any) -> Alternative:
         label = given.strip()
     else:
         found = hypothesis(given)
-        if found.free or not hasattr(given, "isf"):
+        if found.free or not hasattr(found.freeze({}), "isf"):
             raise InputError("an alternative is a frozen SciPy distribution, or family:name=value")
         label = found.name + ":" + ",".join(f"{k}={v:g}" for k, v in found.known.items())
     dist = found.freeze({})
@@ -57,8 +58,6 @@ class Setting(NamedTuple):
 
 def setting(design: Design, question: Hypothesis, against: Alternative) -> Setting:
     """A design's probabilities are the null's if it is known, and else the alternative's."""
-    if question.generic and question.free:
-        raise InputError(f"power needs a named family, and a fitted {question.name} has no kernel")
     if question.free:
         return _fitted(design, question, against.dist)
     table = _known_table(question, against.dist, design.cut_hazard)
@@ -69,41 +68,18 @@ def setting(design: Design, question: Hypothesis, against: Alternative) -> Setti
             raise InputError(f"{against.label} lies wholly on one side of a censoring limit")
         return table.probability(logits)
 
-    return Setting(table, _moved(design, convert, 0.0), design, {})
-
-
-def _moved(design: Design, convert: Callable[[Floats], Floats], cut_hazard: float) -> Design:
-    """The design with its limits and times on another probability scale."""
-    z = np.array([design.left, design.right, design.last_failure, *design.suspensions])
-    inner = (z > 0) & (z < 1)
-    z[inner] = convert(z[inner])
-    left, right, last, *times = z.tolist()
-    return replace(
-        design, left=left, right=right, last_failure=last, suspensions=tuple(times),
-        cut_hazard=cut_hazard,
-    )  # fmt: skip
-
-
-def _quantiles(dist: Any, z: Floats, s: Floats, log_kept: float) -> Floats:
-    """Quantiles given the upper part of this log probability, each from its nearer tail."""
-    z, s = -np.expm1(log_kept) + z * np.exp(log_kept), s * np.exp(log_kept)
-    x = np.empty_like(z)
-    with np.errstate(all="ignore"):
-        x[z < s], x[z >= s] = dist.ppf(z[z < s]), dist.isf(s[z >= s])
-    if np.isnan(x).any():
-        raise InputError("the alternative's quantile function returned NaN")
-    return np.asarray(x.clip(-1e300, 1e300))
+    return Setting(table, Design(design.censoring.moved(convert)), design, {})
 
 
 @lru_cache(maxsize=16)
 def _known_table(question: Hypothesis, dist: Any, hazard: float) -> Tabulation:
     """The logit of the null's CDF at the alternative's quantiles."""
-    null, cut, log_kept = question.freeze({}), None, 0.0
+    null, cut, lost = question.freeze({}), None, 0.0
     if hazard:
         if not hasattr(null, "isf"):
             raise InputError("under truncation, power needs the null as a SciPy distribution")
         cut = float(null.isf(np.exp(-hazard)))
-        log_kept = -hazard_at(dist, cut)
+        lost = hazard_at(dist, cut)
     outside = (0.0, 0.0)
     if hasattr(null, "support"):
         ends = np.array(null.support(), dtype=np.float64)
@@ -113,7 +89,7 @@ def _known_table(question: Hypothesis, dist: Any, hazard: float) -> Tabulation:
             raise InputError("the alternative lies wholly outside the null's support")
 
     def logit(z: Floats, s: Floats) -> Floats:
-        log_z, log_s = conditional_log_tails(null, _quantiles(dist, z, s, log_kept), cut)
+        log_z, log_s = conditional_log_tails(null, quantiles(dist, z, s, lost), cut)
         return (log_z - log_s).clip(-700, 700)
 
     return tabulate(logit, _NODES, outside=outside)
@@ -122,7 +98,9 @@ def _known_table(question: Hypothesis, dist: Any, hazard: float) -> Tabulation:
 @lru_cache(maxsize=16)
 def _fitted_table(question: Hypothesis, dist: Any, hazard: float) -> Tabulation:
     """The family's working variable at the alternative's quantiles, on the standard scale."""
-    assert question.family is not None
+    if question.family is None:
+        cut = float(quantiles(dist, np.zeros(1), np.ones(1), hazard)[0]) if hazard else -np.inf
+        return tabulate(lambda z, s: quantiles(dist, z, s, hazard), _NODES, cut=cut)
     origin = question.known.get("loc", 0.0)
     if question.family.logged and dist.cdf(origin) > 1e-12 - np.expm1(-hazard):
         raise InputError(
@@ -130,7 +108,7 @@ def _fitted_table(question: Hypothesis, dist: Any, hazard: float) -> Tabulation:
         )
 
     def y(z: Floats, s: Floats) -> Floats:
-        return working(question, _quantiles(dist, z, s, -hazard)).clip(min=-1e300)
+        return working(question, quantiles(dist, z, s, hazard)).clip(min=-1e300)
 
     middle, none = np.linspace(0.1, 0.9, 9), np.zeros(0)
     bulk = Evidence(y(middle, 1 - middle), np.ones(9), none, none, none, None)
@@ -140,13 +118,36 @@ def _fitted_table(question: Hypothesis, dist: Any, hazard: float) -> Tabulation:
 
 
 def _fitted(design: Design, question: Hypothesis, dist: Any) -> Setting:
-    """A null that depends on the parameters is taken at their fit to a typical sample."""
+    """A null that depends on the parameters is taken at their fit to many samples together."""
     table = _fitted_table(question, dist, design.cut_hazard)
-    fitted = Fitted(typical(design, dist), question)
+    if question.family and make_cell(KS, design, question, dict.fromkeys(question.free, 1.0)).exact:
+        return Setting(table, design, design, {})
 
-    def convert(z: Floats) -> Floats:
-        return fitted.cdf(_quantiles(dist, z, 1 - z, -design.cut_hazard))
+    def values(z: Floats) -> Floats:
+        x, finite = z.copy(), np.isfinite(z)
+        x[finite] = quantiles(dist, z[finite], 1 - z[finite], design.cut_hazard)
+        return x
 
-    return Setting(
-        table, design, _moved(design, convert, fitted.design.cut_hazard), fitted.estimates
+    z, cut = _many_samples(design), float(values(np.zeros(1))[0]) if design.cut_hazard else None
+    lower = values(z.lower).clip(min=-np.inf if cut is None else cut)
+    estimates = estimate(
+        Evidence(values(z.values), z.weights, lower, values(z.upper), z.counts, cut), question
     )
+    fitted = question.freeze(estimates)
+    pattern = design.censoring.moved(
+        lambda z: np.exp(conditional_log_tails(fitted, values(z), cut)[0])
+    )
+    return Setting(table, design, Design(pattern, hazard_at(fitted, cut)), estimates)
+
+
+def _many_samples(design: Design) -> Evidence:
+    """Draws of the design, pooled, on the probability scale."""
+    batches = min(256, -(-_TYPICAL_POINTS // (LANES * design.censoring.points)))
+    chain, parts = Chain(batches), []
+    draw = design.censoring.draw(chain, False)
+    draw.probabilities()
+    data = draw.data(draw.marks, -np.inf)
+    chain.then_in_python(lambda: parts.append(of_lanes(data, slice(None))))
+    chain.seek(0, 0)
+    chain.run(batches)
+    return pooled(parts)

@@ -4,12 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..counts.distribution import NullDistribution
 from ..lookup import Request, resolve
 from ..model import checks
 from ..model.design import one_run
 from ..model.hypothesis import hypothesis
 from ..model.null import Cell, make_cell
-from ..simulation.distribution import Distribution
+from ..model.statistics import single
 from ..simulation.effort import make_effort
 from ..storage.published import Printed, printed
 from ..storage.table import Table, make_table
@@ -134,7 +135,7 @@ def reproduce(
     figures = printed(name)
     alphas = tuple({figure.alpha for figure in figures})
     effort = make_effort(replicates, None, alphas, seed, n_jobs)
-    nulls: dict[tuple[Cell, float], Distribution] = {}
+    nulls: dict[tuple[Cell, float], NullDistribution] = {}
     for family in dict.fromkeys(figure.family for figure in figures):
         cells = list(dict.fromkeys(c for f in figures if f.family == family for c in _cells(f)))
         for limit in (False, True):
@@ -149,10 +150,12 @@ def reproduce(
 def _cells(figure: Printed) -> list[Cell]:
     sizes = {"any": _SIZES_FOR_ANY, "inf": (_LIMIT,)}.get(figure.n) or (int(figure.n),)
     designs = [one_run(n, 1, figure.observed or n) for n in sizes]
-    return [make_cell(figure.statistic, design, hypothesis(figure.family)) for design in designs]
+    return [
+        make_cell(single(figure.statistic), design, hypothesis(figure.family)) for design in designs
+    ]
 
 
-def _judge(figure: Printed, paper: Publication, nulls: list[Distribution]) -> Finding:
+def _judge(figure: Printed, paper: Publication, nulls: list[NullDistribution]) -> Finding:
     lows, highs, shown = [], [], []
     for null in nulls:
         point, (intercept, slope) = (

@@ -5,16 +5,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..counts.distribution import NullDistribution, failure_notes
+from ..counts.empirical import Empirical
 from ..errors import InputError
+from ..kernels.statistics import Statistic
+from ..kernels.statistics.correlation import CORRELATION
 from ..lookup import Request, resolve
 from ..model import checks
 from ..model.design import Design, censor_fraction, design_grid
 from ..model.hypothesis import Hypothesis, Parameters, hypothesis
 from ..model.null import Cell, Null, describe, make_cell
-from ..model.statistics import names, single
-from ..simulation.distribution import Distribution, failure_notes
+from ..model.statistics import Given, several, single
 from ..simulation.effort import Effort, make_effort
-from ..simulation.empirical import Empirical
 from ..simulation.scheduler import run
 from .alternative import Alternative, alternative, setting
 
@@ -57,7 +59,7 @@ class Power:
 
 
 def power(
-    statistics: str | Iterable[str],
+    statistics: Given | Iterable[Given],
     designs: Design | int | Iterable[Design | int],
     *,
     against: Any,
@@ -73,7 +75,7 @@ def power(
 
     Parameters
     ----------
-    statistics : str or list of str
+    statistics : str, function, or a list of them
     designs : Design, int, or a list of them
         Limits and truncation points are probabilities under the null if that is fully known,
         and otherwise under the alternative.
@@ -95,7 +97,7 @@ def power(
     >>> round(ad.power, 1)
     0.4
     """
-    study = _Study(names(statistics), dist, known_params, alpha, replicates, seed, n_jobs)
+    study = _Study(several(statistics), dist, known_params, alpha, replicates, seed, n_jobs)
     grid = design_grid(designs, censored)
     alternatives = [alternative(each) for each in checks.several(against, "alternative")]
     checks.whole(len(grid) * len(alternatives), "the size of the grid", 1, checks.MOST_CELLS)
@@ -103,7 +105,7 @@ def power(
 
 
 def sample_size(
-    statistic: str,
+    statistic: Given,
     power: float = 0.8,
     *,
     against: Any,
@@ -134,7 +136,7 @@ def sample_size(
     study = _Study((single(statistic),), dist, known_params, alpha, replicates, seed, n_jobs)
     other = alternative(against)
     censor_fraction(Design.complete(checks.MOST_UNITS), censored)
-    least = max(3 * (statistic == "correlation"), len(study.question.free) + 1, 2)
+    least = max(3 * (CORRELATION in study.statistics), len(study.question.free) + 1, 2)
 
     def at(n: int) -> Power:
         return study.power(censor_fraction(Design.complete(n), censored), censored, other)[0]
@@ -143,7 +145,9 @@ def sample_size(
     best = at(low + 1)
     while best.power < wanted:
         if best.n >= _LARGEST_N:
-            raise InputError(f"even at n = {best.n:,} the power of {statistic} is {best.power:.3f}")
+            raise InputError(
+                f"even at n = {best.n:,} the power of {best.statistic} is {best.power:.3f}"
+            )
         low, best = best.n, at(min(2 * best.n, _LARGEST_N))
     while best.n - low > 1:
         middle = at((low + best.n) // 2)
@@ -159,7 +163,7 @@ class _Study:
 
     def __init__(
         self,
-        statistics: tuple[str, ...],
+        statistics: tuple[Statistic, ...],
         dist: Any,
         known_params: Parameters | None,
         alpha: float | Iterable[float],
@@ -175,13 +179,13 @@ class _Study:
 
     def power(self, design: Design, censored: float | None, against: Alternative) -> list[Power]:
         question, effort = self.question, self.effort
-        if "correlation" in self.statistics and question.free != question.unconstrained().free:
+        if CORRELATION in self.statistics and question.free != question.unconstrained().free:
             raise InputError("the power of the correlation needs a null with no known parameter")
         table, drawn, tested, at = setting(design, question, against)
-        cells = [make_cell(name, tested, question, at) for name in self.statistics]
+        cells = [make_cell(each, tested, question, at) for each in self.statistics]
         # The null has a stream of its own, so that the two errors are independent.
         of_null = replace(effort, replicates=None, seed=effort.seed ^ 1 << 62)
-        usual = of_null.first_target(cells[0])
+        usual = min(map(of_null.first_target, cells))
         of_null = replace(of_null, replicates=max(usual, effort.replicates or 0))
         nulls = resolve(cells, question, Request(of_null), pvalues=True)
 
@@ -199,7 +203,7 @@ class _Study:
                 rate, error, point = _rejections(counts, nulls[cell, alpha], cell, alpha)
                 found.append(
                     Power(
-                        power=rate, standard_error=error, statistic=cell.statistic,
+                        power=rate, standard_error=error, statistic=cell.statistic.name,
                         against=against.label, n=design.n, censored=censored, alpha=alpha,
                         critical_value=point, null=describe(cell, question),
                         replicates=counts.replicates, notes=_notes(cell, counts),
@@ -209,15 +213,18 @@ class _Study:
 
 
 def _rejections(
-    counts: Empirical, null: Distribution, cell: Cell, alpha: float
+    counts: Empirical, null: NullDistribution, cell: Cell, alpha: float
 ) -> tuple[float, float, float]:
     """The rate beyond the critical value, its standard error, and that value."""
     point, size = null.critical_value(alpha), counts.replicates
-    ends = [point.value + side * 2 * point.standard_error for side in (-1, 1)]
+    sign = cell.statistic.sign
+    ends = [point.value + sign * side * 2 * point.standard_error for side in (-1, 1)]
     if cell.has_atoms:  # a critical value at an atom stays there, whatever its binning error
         reach = 2 * math.sqrt(alpha * (1 - alpha) / null.replicates)
         ends = [null.critical_value(alpha - side * reach).value for side in (-1, 1)]
-    (beyond, binning), more, fewer = (counts.beyond(x, strictly=True) for x in (point.value, *ends))
+    (beyond, binning), more, fewer = (
+        counts.beyond(sign * x, strictly=True) for x in (point.value, *ends)
+    )
     padded = (beyond + 1) / (size + 2)  # so that a rate of 0 or 1 has an error too
     variance = padded * (1 - padded) * size + binning**2 + ((more[0] - fewer[0]) / 4) ** 2
     return beyond / size, math.sqrt(variance) / size, point.value

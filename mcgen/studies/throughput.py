@@ -1,7 +1,6 @@
 """How fast this machine simulates."""
 
 import contextlib
-import os
 import platform
 import statistics as summary
 import time
@@ -11,10 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..kernels.compiler.objects import target
+from ..kernels.statistics import Statistic
 from ..model import checks
 from ..model.design import Design, as_designs
 from ..model.hypothesis import Parameters
-from ..model.statistics import MAIN, names
+from ..model.statistics import MAIN, Given, several
 from ..simulation.api import simulate
 from ..simulation.effort import USUAL_LEVELS
 
@@ -46,14 +47,14 @@ def machine() -> tuple[str, int]:
     with contextlib.suppress(OSError, StopIteration):
         lines = Path("/proc/cpuinfo").read_text().splitlines()
         name = next(line for line in lines if line.startswith("model name")).split(":")[1].strip()
-    features = os.environ.get("NUMBA_CPU_FEATURES", binding.get_host_cpu_features().flatten())
+    features = target()[1]
     widths = {"+avx512f": 512, "+avx": 256}
     bits = next((bits for flag, bits in widths.items() if flag in features.split(",")), 128)
     return f"{name} ({binding.get_host_cpu_name()})", bits
 
 
 def throughput(
-    statistics: str | Iterable[str] = MAIN,
+    statistics: Given | Iterable[Given] = MAIN,
     designs: Design | int | Iterable[Design | int] = (10, 50, 1000),
     *,
     dist: Any = None,
@@ -77,9 +78,9 @@ def throughput(
 
     if not 0 < checks.number(seconds, "seconds") <= 3600:
         raise InputError(f"seconds must be positive and at most an hour, not {seconds}")
-    statistics, (cpu, bits), found = names(statistics), machine(), []
+    chosen, (cpu, bits), found = several(statistics), machine(), []
 
-    def timed(group: tuple[str, ...], design: Design, count: int) -> float:
+    def timed(group: tuple[Statistic, ...], design: Design, count: int) -> float:
         began = time.perf_counter()
         nulls = simulate(
             group, design, dist=dist, known_params=known_params, at=at, replicates=count,
@@ -91,7 +92,7 @@ def throughput(
         return time.perf_counter() - began
 
     for design in as_designs(designs):
-        for group in dict.fromkeys([*((name,) for name in statistics), statistics]):
+        for group in dict.fromkeys([*((each,) for each in chosen), chosen]):
             count = 64
             timed(group, design, count)  # compiles
             while replicates is None and (took := timed(group, design, count)) < seconds / 10:
@@ -101,8 +102,9 @@ def throughput(
             rate = summary.median(rates)
             found.append(
                 Throughput(
-                    statistic="+".join(group), n=design.n, replicates_per_second=rate,
-                    values_per_second=rate * design.points, spread=(max(rates) - min(rates)) / rate,
+                    statistic="+".join(each.name for each in group), n=design.n,
+                    replicates_per_second=rate, values_per_second=rate * design.censoring.points,
+                    spread=(max(rates) - min(rates)) / rate,
                     jobs=joblib.effective_n_jobs(n_jobs), cpu=cpu, vector_bits=bits,
                 )
             )  # fmt: skip

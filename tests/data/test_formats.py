@@ -17,7 +17,7 @@ import pytest
 import mcgen
 from mcgen import InputError, files, read_data
 from mcgen.data import sheet
-from mcgen.data.sample import as_sample
+from mcgen.data.reader import as_sample
 
 AMOUNTS = [850, 1300, 24_500]
 COLUMNS = {"serial": ["a", "b", "c", "d"], "time": [1.5, 2.25, 3.0, 9.0], "event": [1, 0, 1, 1]}

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import CensoredData
 
 from mcgen import Grouped, InputError, Sample
-from mcgen.data.sample import as_sample
+from mcgen.data.reader import as_sample
 
 
 @pytest.mark.parametrize(

@@ -2,14 +2,15 @@
 
 import numpy as np
 import pytest
-import size_study
 from scipy import stats
+from size_cases import censored
 
 import mcgen
 from mcgen import Sample
-from mcgen.data.sample import as_sample
-from mcgen.inference.evidence import evidence, log_likelihood
-from mcgen.inference.fit import estimate
+from mcgen.data.reader import as_sample
+from mcgen.data.sample import evidence
+from mcgen.fitting.estimate import estimate
+from mcgen.fitting.evidence import log_likelihood
 from mcgen.model.hypothesis import hypothesis
 
 
@@ -17,12 +18,12 @@ def fit(data, dist, **known):
     return estimate(evidence(as_sample(data)), hypothesis(dist, known))
 
 
-@pytest.mark.parametrize("censoring", size_study.CENSORING)
-@pytest.mark.parametrize("family", list(size_study.FAMILIES)[1:])
+@pytest.mark.parametrize("censoring", censored.CENSORING)
+@pytest.mark.parametrize("family", list(censored.FAMILIES)[1:])
 def test_the_estimate_is_a_maximum_with_any_parameter_known(family, censoring):
-    rng, dist = np.random.default_rng(0), size_study.FAMILIES[family]
+    rng, dist = np.random.default_rng(0), censored.FAMILIES[family]
     data = evidence(
-        as_sample(size_study.CENSORING[censoring](dist.rvs(40, random_state=rng), dist, rng))
+        as_sample(censored.CENSORING[censoring](dist.rvs(40, random_state=rng), dist, rng))
     )
     try:
         full = estimate(data, hypothesis(family))

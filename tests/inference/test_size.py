@@ -2,7 +2,8 @@
 
 import pytest
 from known_values import binomial
-from size_study import ALPHA, size
+from size_cases.censored import case
+from size_study import ALPHA, rates
 
 
 @pytest.mark.parametrize(
@@ -15,6 +16,6 @@ from size_study import ALPHA, size
 )  # fmt: skip
 def test_size(family, censoring, exact):
     trials = 1000 if exact else 500
-    rates, tested, is_exact = size(family, censoring, trials)
-    assert (tested, is_exact) == (trials, exact)
-    assert all(binomial(rate, ALPHA, trials) for rate in rates)
+    found = rates(case(family, censoring), trials)
+    assert (found.tested, found.exact) == (trials, exact)
+    assert all(binomial(rate, ALPHA, trials) for rate in found.rejected.values())

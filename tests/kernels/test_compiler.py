@@ -1,28 +1,57 @@
-import errno
+"""Whatever happens to the kernels on disk, the answer is right."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
-from numba.core import caching
 
-from mcgen.kernels.compiler import kernel
+PROGRAM = """
+import sys
+from mcgen.kernels.compiler import bind
+from mcgen.kernels.chain import copy_rows, _keep
+from mcgen.kernels.lanes import buffer
+import numpy as np
+{before}
+source, target = np.array([3.0, 4.0]), buffer(2)
+bind(copy_rows, source, target)()
+bind(_keep, target[1:], target, np.array([0]), 1)()
+print(target[:, 0].tolist(), "numba" in sys.modules)
+"""
 
 
-@pytest.mark.parametrize(
-    ("owner", "step", "error"),
-    [
-        (caching.IndexDataCacheFile, "save", OSError(errno.ENOSPC, "a full disk")),
-        (caching.CacheImpl, "__init__", RuntimeError("no writable folder")),
-    ],
-)
-def test_a_kernel_runs_where_it_cannot_be_cached(owner, step, error, monkeypatch):
-    calls = []
+def run(before="", status=0, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", PROGRAM.format(before=before)], capture_output=True, text=True,
+        env=os.environ | {"NUMBA_CACHE_DIR": "kept"} | environment,
+    )  # fmt: skip
+    assert done.returncode == status, done.stderr
+    return done.stderr if status else done.stdout.strip()
 
-    def fail(*arguments):
-        calls.append(arguments)
-        raise error
 
-    def double(x):
-        return 2 * x
+def test_damage_costs_one_compilation():
+    compiled, loaded = "[4.0, 4.0] True", "[4.0, 4.0] False"
+    assert (run(), run()) == (compiled, loaded)
+    one, other = sorted(Path("kept").rglob("*.kernel"))
+    first, second = one.read_bytes(), other.read_bytes()
+    flipped = second[:200] + bytes([second[200] ^ 1]) + second[201:]
+    for contents in ((b"", second[: len(second) // 2]), (second, flipped)):
+        one.write_bytes(contents[0])
+        other.write_bytes(contents[1])
+        assert run() == compiled
+    assert run(NUMBA_DISABLE_JIT="1") == loaded
+    assert len(first) == len(one.read_bytes())
 
-    monkeypatch.setattr(owner, step, fail)
-    assert kernel(double)(21) == 42
-    assert calls
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a limit on the size of files")
+def test_a_full_disk_costs_only_the_file():
+    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
+    assert run(full) == "[4.0, 4.0] True"
+    assert [path for path in Path("kept").rglob("*") if path.is_file()] == []
+
+
+def test_a_numba_that_cannot_compile_is_named():
+    assert "SimulationError: this needs compiled kernels" in run(status=1, NUMBA_DISABLE_JIT="1")
+    moved = "import numba.extending as e; del e.lower_builtin"
+    assert "SimulationError: the installed Numba cannot" in run(moved, status=1)

@@ -1,18 +1,19 @@
 """The inline functions, against NumPy and SciPy, tails included."""
 
-import numba
 import numpy as np
 import pytest
 from scipy import special, stats
 
-from mcgen.kernels import elementary, gamma, normal
-from mcgen.kernels.codes import LANES
-from mcgen.kernels.lanes import put, row
+from mcgen.kernels import elementary
+from mcgen.kernels.compiler import bind
+from mcgen.kernels.lanes import LANES, put, row
+from mcgen.kernels.laws import gamma, normal
+from mcgen.kernels.marks import routine
 
 RNG = np.random.default_rng(0)
 
 
-@numba.njit(error_model="numpy")
+@routine
 def _apply(which, x, y, out):
     for j in range(len(x)):
         a, b = row(x, j), row(y, j)
@@ -29,7 +30,7 @@ def _apply(which, x, y, out):
 
 def apply(which, x, y=None):
     x, y = (np.resize(each, (-(-len(x) // LANES), LANES)) for each in (x, x if y is None else y))
-    _apply(which, x, y, out := np.empty_like(x))
+    bind(_apply, which, x, y, out := np.empty_like(x))()
     return out.ravel()
 
 

@@ -10,8 +10,9 @@ from scipy import integrate, stats
 
 import mcgen
 from mcgen import Design, Sample
-from mcgen.inference.fitted import Fitted
+from mcgen.inference.points import FittedPoints
 from mcgen.model.hypothesis import hypothesis
+from mcgen.model.statistics import several
 
 NAMES = ("ks", "ks_plus", "ks_minus", "kuiper", "cvm", "ad", "watson", "g")
 SEEDS = st.integers(0, 2**32)
@@ -42,8 +43,10 @@ def by_quadrature(n, z, before, after, expected, start, end, ends_count=False):
 
 
 def check(sample, truth, design=None):
-    fitted = Fitted(sample, hypothesis(lambda x: x))
-    assert [fitted.value(name) for name in NAMES] == pytest.approx(truth, rel=1e-7, abs=1e-10)
+    fitted = FittedPoints(sample, hypothesis(lambda x: x))
+    assert [fitted.value(each) for each in several(NAMES)] == pytest.approx(
+        truth, rel=1e-7, abs=1e-10
+    )
     if design:
         found = mcgen.batch_statistics(NAMES, [sample.values], design)
         assert [found[name][0] for name in NAMES] == pytest.approx(truth, rel=1e-7, abs=1e-10)

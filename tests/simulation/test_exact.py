@@ -7,7 +7,8 @@ from scipy import stats
 
 import mcgen
 from mcgen import Design
-from mcgen.model.null import Cell, Model
+from mcgen.model.null import Cell, Refit
+from mcgen.model.statistics import several
 from mcgen.simulation.job import Job
 from mcgen.simulation.shard import raw_values
 
@@ -36,7 +37,7 @@ def test_ad_as_n_grows():
 
 @pytest.mark.parametrize("n", [1, 3, 40])
 def test_means_of_cvm_and_ad(n):
-    job = Job(tuple(Cell(name, Design.complete(n), Model()) for name in ("cvm", "ad")), seed=n)
+    job = Job(tuple(Cell(s, Design.complete(n), Refit()) for s in several(["cvm", "ad"])), seed=n)
     for values, mean in zip(raw_values(job, 2**16), (1 / 6, 1), strict=True):
         assert abs(values.mean() - mean) < SIGMAS * stats.sem(values)
 

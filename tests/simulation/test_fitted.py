@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 from known_values import SIX, agrees, binomial
+from replay import draw
 from scipy import stats
 
 import mcgen
 from mcgen import Design
-from mcgen.inference.bootstrap import draw
-from mcgen.inference.fitted import Fitted
+from mcgen.inference.points import FittedPoints
 from mcgen.model.hypothesis import hypothesis
+from mcgen.model.statistics import single
 
 
 @pytest.mark.parametrize(
@@ -68,9 +69,9 @@ def test_the_kernels_simulate_what_the_tests_compute(dist, known, at, design):
     if not known and dist not in ("gamma", "chi2"):
         names.append("correlation")
     nulls = mcgen.simulate(names, design, dist=dist, known_params=known, at=at, replicates=30_000)
-    fits = [Fitted(draw(design, question.freeze(at), rng), question) for _ in range(trials)]
+    fits = [FittedPoints(draw(design, question.freeze(at), rng), question) for _ in range(trials)]
     for name, null in nulls.items():
-        pvalues = [null.pvalue(fit.value(name)).value for fit in fits]
+        pvalues = [null.pvalue(fit.value(single(name))).value for fit in fits]
         assert stats.kstest(pvalues, "uniform").pvalue > 1e-4, name
 
 
@@ -89,9 +90,12 @@ def test_truncation_with_every_other_censoring(design, dist):
     at = {"mean": 0, "sd": 1} if dist == "normal" else {"shape": 3, "scale": 1}
     design, question, rng = design.truncated(0.1), hypothesis(dist), np.random.default_rng(0)
     null = mcgen.simulate("cvm", design, dist=dist, at=at, replicates=4000)["cvm"]
-    fits = [Fitted(draw(design, question.freeze(at), rng), question) for _ in range(150)]
+    fits = [FittedPoints(draw(design, question.freeze(at), rng), question) for _ in range(150)]
     assert null.failed < 40
-    assert stats.kstest([null.pvalue(f.value("cvm")).value for f in fits], "uniform").pvalue > 1e-4
+    assert (
+        stats.kstest([null.pvalue(f.value(single("cvm"))).value for f in fits], "uniform").pvalue
+        > 1e-4
+    )
 
 
 def test_related_families_share_their_bits():

@@ -30,7 +30,7 @@ def test_format_version_1_opens_whole():
     for row in rows[::7]:
         if "limit" not in row["design"]:
             stored = {key: row[key] for key in row if key not in ("cell", "format_version")}
-            curve = table._curves[tuple(row[key] for key in parquet.Key._fields)]
+            curve = table._curves[parquet.Key(*(row[key] for key in parquet.Key._fields[:6]))]
             assert curve.critical_value(row["alpha"])[0] == stored["critical_value"]
     assert agrees(mcgen.critical_value("g", 2, table=FIXTURE), G_AT_2[0.05])
     for statistic, design, options in [
@@ -43,12 +43,23 @@ def test_format_version_1_opens_whole():
         assert (point.source, point.replicates, point.notes) == ("table", 20_000, ())
 
 
+def test_format_version_2_opens_whole():
+    path = Path(__file__).parents[1] / "fixtures" / "format-2.parquet"
+    table, rows = mcgen.read_table(path), pq.read_table(path).to_pylist()
+    assert (table.format_version, len(table)) == (2, 4)
+    for row in rows:
+        curve = table._curves[parquet.Key(*(row[key] for key in parquet.Key._fields))]
+        value, error = curve.critical_value(row["alpha"])
+        assert (curve.sign * value, error) == (row["critical_value"], row["standard_error"])
+        assert curve.atoms == row["atoms"]
+
+
 def test_columns_are_flat_and_read_unaided(path):
     table = pq.read_table(path, page_checksum_verification=True)
     assert {str(field.type) for field in table.schema} == {"string", "int64", "double"}
     row = next(row for row in table.to_pylist() if row["alpha"] == 0.05)
     assert row.items() >= mcgen.read_table(path).records(0.05)[0].items()
-    assert (row["seed"], row["stream_version"], row["format_version"]) == (3, 1, 1)
+    assert (row["seed"], row["stream_version"], row["format_version"]) == (3, 2, 1)
     documented = (Path(__file__).parents[2] / "docs" / "table-format.md").read_text()
     assert all(f"`{name}`" in documented for name in table.column_names)
 
@@ -82,9 +93,9 @@ def test_foreign_and_future_files(monkeypatch):
     with pytest.raises(InputError, match="not an mcgen table"):
         mcgen.read_table("foreign.parquet")
     with monkeypatch.context() as patch:
-        patch.setattr(parquet, "FORMAT_VERSION", 2)
+        patch.setattr(parquet, "version_for", lambda _: 3)
         mcgen.make_table("ks", 3, "future.parquet", replicates=1000)
-    with pytest.raises(InputError, match=r"format version 2.*upgrade"):
+    with pytest.raises(InputError, match=r"format version 3.*upgrade"):
         mcgen.read_table("future.parquet")
 
 

@@ -1,0 +1,118 @@
+"""The one driver: a list of stages, run in turn on each batch of LANES replicates.
+
+Stages talk through the buffers that they were bound to. A part that is not compiled joins as a
+Python function, for each batch or for a whole chunk of batches.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from . import streams
+from .compiler import Stage, bind
+from .lanes import Array, buffer, call, put, row
+from .marks import routine
+
+
+@routine
+def _drive(program: Array, batch: Array, batches: Array) -> None:
+    """Each row of `program` is the layout of a stage."""
+    for index in range(batches[0]):
+        batch[0] = index
+        for stage in range(len(program)):
+            call(
+                program[stage, 0], program[stage, 1], program[stage, 2] + index * program[stage, 3]
+            )
+
+
+@routine
+def copy_rows(source: Array, target: Array) -> None:
+    """Write all of `source` to the rows of `target`."""
+    for j in range(len(source)):
+        put(target, j, row(source, j))
+
+
+@routine
+def _keep(rows: Array, kept: Array, batch: Array, capacity: int) -> None:
+    for j in range(len(rows)):
+        put(kept, j * capacity + batch[0], row(rows, j))
+
+
+@routine
+def _take(kept: Array, rows: Array, batch: Array, capacity: int) -> None:
+    for j in range(len(rows)):
+        put(rows, j, row(kept, j * capacity + batch[0]))
+
+
+class Chain:
+    """Stages for up to `capacity` batches at a time. One worker owns it."""
+
+    def __init__(self, capacity: int) -> None:
+        self.capacity = capacity
+        self.generator = buffer(4)  # from which the draw spawns each batch's stream
+        self.batch = np.zeros(1, dtype=np.int64)  # the one in hand
+        self._batches = np.zeros(1, dtype=np.int64)
+        self._stages: list[Stage | Callable[[], None]] = []
+        self._finishers: list[Callable[[int], None]] = []
+        self._driver: Stage | None = None
+        self._next: tuple[int, int] | None = None
+
+    def results(self) -> Array:
+        """A buffer with a row for each batch."""
+        return buffer(self.capacity)
+
+    def then(self, function: Callable[..., Any], *arguments: Any, into: Array = None) -> None:
+        """Add a routine. The lanes that it returns go to the batch's row of `into`."""
+        self._stages.append(bind(function, *arguments, into=into))
+
+    def then_in_python(self, function: Callable[[], None]) -> None:
+        """Add a function that works on the batch's buffers."""
+        self._stages.append(function)
+
+    def keep(self, rows: Array) -> Array:
+        """Copy these rows of every batch, at this stage, to an array (rows, replicates)."""
+        kept = buffer(len(rows) * self.capacity)
+        self.then(_keep, rows, kept, self.batch, self.capacity)
+        return kept.reshape(len(rows), -1)
+
+    def take(self, kept: Array, rows: Array) -> None:
+        """The reverse: fill these rows for each batch, from a buffer with that layout."""
+        self.then(_take, kept, rows, self.batch, self.capacity)
+
+    def afterwards(self, function: Callable[[int], None]) -> None:
+        """Add a function of the number of batches, to be called when they have all been run."""
+        self._finishers.append(function)
+
+    def seek(self, seed: int, batch: int) -> None:
+        """Go to this batch of the seed's stream. A run must then stay within its block."""
+        if (seed, batch) != self._next or not batch % streams.BATCHES_IN_BLOCK:
+            block, first = divmod(batch, streams.BATCHES_IN_BLOCK)
+            key = streams.block_key(seed, block)
+            bind(streams.open_block, key, first, self.generator)()
+        self._next = seed, batch
+
+    def run(self, batches: int) -> None:
+        """Run the next batches."""
+        compiled = [stage for stage in self._stages if isinstance(stage, Stage)]
+        if len(compiled) == len(self._stages):
+            if self._driver is None:
+                program = np.array([stage.layout for stage in compiled], dtype=np.int64)
+                self._driver = bind(_drive, program, self.batch, self._batches)
+            self._batches[0] = batches
+            self._driver()
+        else:
+            self._step_through(batches)
+        if self._next:
+            self._next = self._next[0], self._next[1] + batches
+        for finish in self._finishers:
+            finish(batches)
+
+    def _step_through(self, batches: int) -> None:
+        for index in range(batches):
+            self.batch[0] = index
+            for stage in self._stages:
+                if isinstance(stage, Stage):
+                    stage(index)
+                else:
+                    stage()

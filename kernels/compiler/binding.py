@@ -1,0 +1,67 @@
+"""A routine with its arguments, as machine code and a row of 64-bit words."""
+
+import ctypes
+import struct
+import threading
+from collections.abc import Callable, Hashable
+from typing import Any, cast
+
+import numpy as np
+
+from ..marks import Routine, Static
+from . import objects
+
+# ctypes releases the GIL for the call.
+_Entry = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p)
+_loaded: dict[Hashable, int] = {}
+_lock = threading.Lock()
+
+
+class Stage:
+    """A bound routine. `layout` has the addresses of its code, words and result, and a stride."""
+
+    def __init__(self, address: int, words: list[int], arguments: Any, into: Any) -> None:
+        packed = np.array([*words, 0], dtype=np.int64)
+        result = np.zeros(256) if into is None else into
+        place = result.ctypes.data + -result.ctypes.data % 128
+        assert into is None or place == into.ctypes.data, "not aligned"
+        self.layout = address, packed.ctypes.data, place, 0 if into is None else into.strides[0]
+        self._entry, self._alive = _Entry(address), (packed, result, arguments)
+
+    def __call__(self, row: int = 0) -> None:
+        """Run it, and write what it returns to this row."""
+        _, words, place, stride = self.layout
+        self._entry(words, place + row * stride)
+
+
+def bind(function: Callable[..., Any], *arguments: Any, into: Any = None) -> Stage:
+    """Compile or load a routine for these arguments, with a buffer for the lanes it returns.
+
+    Arguments may be numbers, None, C-ordered arrays, `Static` objects, and tuples of those.
+    A routine must not raise.
+    """
+    words: list[int] = []
+    kinds = tuple(_flatten(argument, words) for argument in arguments)
+    with _lock:
+        if (function, kinds) not in _loaded:
+            _loaded[function, kinds] = objects.load(cast(Routine, function), kinds, arguments)
+    return Stage(_loaded[function, kinds], words, arguments, into)
+
+
+def _flatten(value: Any, words: list[int]) -> Hashable:
+    """Append the value as Numba passes it, and return what the machine code depends on."""
+    if isinstance(value, np.ndarray):
+        assert value.flags.c_contiguous
+        words += [0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides]
+        return value.dtype.char, value.ndim
+    if isinstance(value, tuple):
+        return type(value).__name__, *(_flatten(item, words) for item in value)
+    if value is None or isinstance(value, Static):
+        words.append(0)
+        return value and (type(value).__name__, value.name)
+    if isinstance(value, float):
+        words += struct.unpack("q", struct.pack("d", value))
+        return "float"
+    assert isinstance(value, int), value
+    words.append(value)
+    return type(value).__name__

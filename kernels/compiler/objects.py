@@ -1,0 +1,122 @@
+"""Object code on disk, and in this process.
+
+Each file holds one routine, is written atomically, and starts with a checksum of its name and
+content. The name is a digest of all that the code depends on. So a damaged, misplaced or stale
+file is never run: it costs one compilation. Numba's own cache gives none of these guarantees.
+"""
+
+import contextlib
+import hashlib
+import logging
+import os
+import sys
+from collections.abc import Hashable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ...errors import SimulationError
+from ...files import read_sealed, seal, write_atomically
+from ..marks import Routine
+
+_KERNELS = Path(__file__).resolve().parents[1]
+
+
+def target() -> tuple[str, str]:
+    """The CPU and the features to compile for. Numba's environment variables can name others."""
+    from llvmlite import binding
+
+    cpu, features = os.environ.get("NUMBA_CPU_NAME"), os.environ.get("NUMBA_CPU_FEATURES")
+    if features is None:
+        features = "" if cpu == "generic" else binding.get_host_cpu_features().flatten()
+    return cpu or binding.get_host_cpu_name(), features
+
+
+def machine() -> Any:
+    """An LLVM target machine for code that is loaded into this process."""
+    from llvmlite import binding
+
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    cpu, features = target()
+    triple = binding.Target.from_triple(binding.get_process_triple())
+    reloc = "static" if triple.name.startswith("x86") else "default"
+    return triple.create_target_machine(cpu, features, 3, reloc, "jitdefault", jit=True)
+
+
+@cache
+def _engine() -> Any:
+    from llvmlite import binding
+
+    return binding.create_mcjit_compiler(binding.parse_assembly(""), machine())
+
+
+@cache
+def _build() -> bytes:
+    """A digest of the sources, since a routine may call one in any file, and of the platform."""
+    import llvmlite
+
+    sources = b"".join(path.read_bytes() for path in sorted(_KERNELS.rglob("*.py")))
+    platform = repr((llvmlite.__version__, sys.platform, target()))
+    return hashlib.sha256(sources + platform.encode()).digest()
+
+
+@cache
+def _source(path: str) -> bytes:
+    return Path(path).read_bytes()
+
+
+def _folders() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen, "mcgen")
+        return
+    yield _KERNELS / "__pycache__"
+    import platformdirs
+
+    yield Path(platformdirs.user_cache_dir("mcgen"), "kernels")
+
+
+def load(routine: Routine, kinds: Hashable, arguments: tuple[Any, ...]) -> int:
+    """The address of the routine's machine code for these arguments."""
+    from llvmlite import binding
+
+    identity = _build() + _source(routine.source.__code__.co_filename)
+    digest = hashlib.sha256(identity + repr((routine.name, kinds)).encode()).hexdigest()[:24]
+    symbol = f"{routine.source.__name__}_{digest}"
+    found = (read_sealed(folder / f"{symbol}.kernel") for folder in _folders())
+    if not (code := next(filter(None, found), None)):
+        code = _compile(routine, arguments, symbol)
+        _save(f"{symbol}.kernel", code)
+    engine = _engine()
+    engine.add_object_file(binding.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return int(engine.get_function_address(symbol))
+
+
+@cache
+def _explain_the_wait() -> None:
+    logging.getLogger("mcgen").warning(
+        "Compiling kernels for this CPU. Each is compiled once and then kept."
+    )
+
+
+def _compile(routine: Routine, arguments: tuple[Any, ...], symbol: str) -> bytes:
+    try:
+        from . import jit
+
+        jit.require_enabled()
+        _explain_the_wait()
+        return jit.object_code(routine, arguments, symbol, machine())
+    except (ImportError, AttributeError, KeyError) as error:
+        raise SimulationError(
+            f"the installed Numba cannot compile mcgen's kernels ({error}): "
+            "upgrade mcgen, or install an earlier Numba"
+        ) from error
+
+
+def _save(name: str, code: bytes) -> None:
+    for folder in _folders():
+        with contextlib.suppress(OSError):  # a full disk costs the file, not the answer
+            folder.mkdir(parents=True, exist_ok=True)
+            write_atomically(folder / name, seal(name, code), replace=True, durable=False)
+            return

@@ -1,0 +1,12 @@
+"""The standard laws behind the families. Each is one file, and one entry here."""
+
+from .gamma import GAMMA
+from .gumbel import GUMBEL_MAX, GUMBEL_MIN
+from .law import Law
+from .logistic import LOGISTIC
+from .normal import NORMAL
+from .pareto import PARETO
+
+LAWS: dict[str, Law] = {
+    law.name: law for law in (NORMAL, GUMBEL_MIN, GUMBEL_MAX, LOGISTIC, GAMMA, PARETO)
+}

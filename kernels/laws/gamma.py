@@ -1,0 +1,99 @@
+"""The gamma law, in t = log(x / mean), where large shapes lose no digits."""
+
+import numpy as np
+
+from ..elementary import HALF_LOG_TWO_PI, exp, exp_and_expm1, log, log1mexp
+from ..lanes import Array, Lanes, any_lane, lanes, maximum, minimum, polynomial, sqrt, where
+from ..marks import inline, routine
+from .newton import Search
+from .shaped import Shaped, Sums
+
+_STIRLING = (1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360)
+_MOST_TERMS = 100_000
+
+
+@routine
+def log_peak(shape: Lanes) -> Lanes:
+    """The log density of t at 0: a log a - a - log Γ(a), by Stirling's series at a + 10."""
+    small = shape < 10.0
+    raised = where(small, shape + 10.0, shape)
+    series = polynomial(1.0 / (raised * raised), _STIRLING) / raised
+    peak = 0.5 * log(raised) - HALF_LOG_TWO_PI - series
+    rising = shape
+    for step in range(1, 10):
+        rising = rising * (shape + step)
+    descent = shape * log(shape) - raised * log(raised) + 10.0 + log(rising)
+    return where(small, peak + descent, peak)
+
+
+@routine
+def log_tails(shape: Lanes, peak: Lanes, t: Lanes) -> tuple[Lanes, Lanes]:
+    """log P(T <= t) and log P(T > t): the power series below, a continued fraction above."""
+    ratio, excess = exp_and_expm1(minimum(600.0, t))
+    x = shape * ratio
+    log_density = peak + shape * (t - excess)
+    low = x < shape + 3.0 + sqrt(shape)
+
+    small_x = where(low, x, 0.0)
+    term = total = 1.0 / shape
+    for i in range(1, _MOST_TERMS):
+        term = term * (small_x / (shape + i))
+        total += term
+        if not any_lane(term > 1e-17 * total):
+            break
+
+    b = where(low, 1e15, x - shape + 1.0)  # Lentz's method; idle lanes converge at once
+    c, d = lanes(1e300), 1.0 / b
+    fraction = d
+    for i in range(1, _MOST_TERMS):
+        numerator = i * (shape - i)
+        b += 2.0
+        d = 1.0 / (numerator * d + b)
+        c = b + numerator / c
+        fraction = fraction * c * d
+        if not any_lane(abs(c * d - 1.0) > 1e-15):
+            break
+
+    direct = log_density + log(where(low, total, fraction))
+    other = log1mexp(direct)
+    return where(low, direct, other), where(low, other, direct)
+
+
+def quantile(shape: float, z: Array, s: Array) -> Array:
+    from scipy import special
+
+    x = np.empty_like(z)
+    x[z < s] = special.gammaincinv(shape, z[z < s])
+    x[z >= s] = special.gammainccinv(shape, s[z >= s])
+    near_zero = (np.log(z) + special.gammaln(shape + 1)) / shape
+    return np.where(x > 1e-100, np.log(np.maximum(x, 1e-100)), near_zero)
+
+
+@inline
+def curved(t: Lanes) -> Lanes:
+    return exp_and_expm1(t)[1] - t
+
+
+@inline
+def log_likelihood(shape: Lanes, peak: Lanes, sums: Sums) -> Lanes:
+    return sums[0] * peak - shape * sums[2]
+
+
+@inline
+def guess(search: Search, censored: bool, mean_y: Lanes, log_mean: Lanes) -> tuple[Lanes, Lanes]:
+    a = lanes(search.shape)
+    if search.free_a and search.free_b:
+        # Solves log a - digamma(a) = gap to within 2%.
+        gap = maximum(log_mean - mean_y, 1e-7)
+        a = (3.0 - gap + sqrt((gap - 3.0) * (gap - 3.0) + 24.0 * gap)) / (12.0 * gap)
+        if censored:
+            a = minimum(a, 100.0)
+    elif search.free_a:
+        a = where(mean_y > -2.0, exp(mean_y) + 0.5, -1.0 / mean_y)
+    return a, log_mean if search.free_b else log(a)
+
+
+GAMMA = Shaped(
+    "gamma", quantile, log_peak, log_tails, curved, log_likelihood, guess, most_shape=1e7,
+    about_mean=True,
+)  # fmt: skip

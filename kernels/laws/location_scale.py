@@ -1,0 +1,232 @@
+"""Laws with a location and a scale, which see t = a y - b.
+
+A step (p, q) of the fit sends t to (1 + p) t - q.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..elementary import exp, log, log1p
+from ..lanes import (
+    Array,
+    Lanes,
+    Mask,
+    any_lane,
+    fma,
+    lanes,
+    mask,
+    maximum,
+    minimum,
+    put,
+    row,
+    sqrt,
+    where,
+)
+from ..marks import inline, routine
+from .law import Call, Law
+from .newton import OPEN, Data, Expansion, Search, log_between
+
+# The log density, as value - log(divisor) so that a sample can share one log, with a divisor
+# between 1 and 4; then its first and second derivatives.
+Density: TypeAlias = tuple[Lanes, Lanes, Lanes, Lanes]
+
+
+@inline
+def tails_of_symmetric(t: Lanes, small: Lanes) -> tuple[Lanes, Lanes]:
+    """(z, s) from the probability beyond |t|."""
+    return where(t < 0.0, small, 1.0 - small), where(t < 0.0, 1.0 - small, small)
+
+
+@inline
+def log_tails_of_symmetric(t: Lanes, small: Lanes) -> tuple[Lanes, Lanes]:
+    """(log z, log s) from its log."""
+    large = log1p(-exp(small))
+    return where(t < 0.0, small, large), where(t < 0.0, large, small)
+
+
+@routine
+def _end(law: Any, t: Lanes, sign: float, log_mass: Lanes) -> Expansion:
+    """Derivatives of an interval's probability, over that probability, due to one end."""
+    value, divisor, slope, _ = law.log_density(t)
+    first = sign * exp(value - log_mass) / divisor
+    second = first * slope
+    return log_mass, first * t, -first, second * t * t, -second * t, second
+
+
+@routine
+def _expansion(law: Any, _: Search, data: Data, a: Lanes, b: Lanes) -> Expansion:
+    k = data.size[0]
+    count = value = p = q = pp = pq = qq = lanes(0.0)
+    divisors = lanes(1.0)
+    for j in range(1, k + 1):
+        t, weight = fma(a, row(data.y, j), -b), row(data.weights, j)
+        density, divisor, slope, curvature = law.log_density(t)
+        if law.has_divisor:
+            divisors *= where(weight > 0.0, divisor, 1.0)
+            if j % 256 == 0 or j == k or any_lane(weight > 1.0):
+                value -= log(divisors) + maximum(weight - 1.0, 0.0) * log(divisor)
+                divisors = lanes(1.0)
+        slope, curvature = weight * slope, weight * curvature
+        count, value = count + weight, fma(weight, density, value)
+        p, q = fma(slope, t, p), q - slope
+        moment = curvature * t
+        pp, pq, qq = fma(moment, t, pp), pq - moment, qq + curvature
+    value, p, pp = fma(count, log(a), value), p + count, pp - count
+
+    for g in range(len(data.lower)):
+        lower, upper, units = data.lower[g], data.upper[g], row(data.counts, g)
+        empty = units == 0.0  # such a group may lie so far out that its terms overflow
+        if not any_lane(~empty):
+            continue
+        t = fma(a, row(data.y, upper if lower == OPEN else lower), -b)
+        tails = law.log_tails(t)
+        if lower == OPEN:
+            mass, dp, dq, dpp, dpq, dqq = _end(law, t, 1.0, tails[0])
+        elif upper == OPEN:
+            mass, dp, dq, dpp, dpq, dqq = _end(law, t, -1.0, tails[1])
+        else:
+            high = fma(a, row(data.y, upper), -b)
+            mass = log_between(tails, law.log_tails(high))
+            one, two = _end(law, t, -1.0, mass), _end(law, high, 1.0, mass)
+            dp, dq = one[1] + two[1], one[2] + two[2]
+            dpp, dpq, dqq = one[3] + two[3], one[4] + two[4], one[5] + two[5]
+        value += where(empty, 0.0, units * mass)
+        p, q = p + where(empty, 0.0, units * dp), q + where(empty, 0.0, units * dq)
+        pp += where(empty, 0.0, units * (dpp - dp * dp))
+        pq += where(empty, 0.0, units * (dpq - dp * dq))
+        qq += where(empty, 0.0, units * (dqq - dq * dq))
+    return value, p, q, pp, pq, qq
+
+
+@routine
+def _start(law: Any, search: Search, data: Data) -> tuple[Lanes, Lanes]:
+    """Start from a weighted probability plot, moved so that no point is far out in a thin tail."""
+    k = data.size[0]
+    if k == 0:
+        return lanes(1.0), lanes(0.0)
+    total = y = score = y_score = score_score = lanes(0.0)
+    for j in range(1, k + 1):
+        weight = row(data.weights, j) * search.leverage[j]
+        lever = weight * search.scores[j]
+        total, y, score = total + weight, fma(weight, row(data.y, j), y), score + lever
+        y_score = fma(lever, row(data.y, j), y_score)
+        score_score = fma(lever, search.scores[j], score_score)
+    a, b = lanes(1.0), lanes(0.0)
+    if search.free_a and search.free_b:
+        a = (total * score_score - score * score) / (total * y_score - y * score)
+    elif search.free_a:
+        a = score_score / y_score
+    a = where((a > 0.0) & (a < np.inf), a, 1.0)
+
+    low, high = row(data.y, 1), row(data.y, k)
+    for g in range(len(data.lower)):
+        present = row(data.counts, g) > 0.0
+        if data.lower[g] != OPEN:
+            high = where(present, maximum(high, row(data.y, data.lower[g])), high)
+        if data.upper[g] != OPEN:
+            low = where(present, minimum(low, row(data.y, data.upper[g])), low)
+    if search.free_a:
+        reach = high - low if search.free_b else maximum(abs(low), abs(high))
+        a = minimum(40.0 / reach, a)
+    if search.free_b:
+        b = (a * y - score) / total
+        b = minimum(maximum(b, a * high - law.most_start), a * low - law.least_start)
+    return a, b
+
+
+@inline
+def _step(_: Any, __: Search, a: Lanes, b: Lanes, p: Lanes, q: Lanes) -> tuple[Lanes, Lanes, Mask]:
+    return fma(a, p, a), fma(b, p, b) + q, mask(True)
+
+
+@inline
+def _prepare(_: Any, a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
+    return a, b
+
+
+@inline
+def _log_survival(law: Any, fitted: tuple[Lanes, Lanes], y: Lanes) -> Lanes:
+    return law.log_tails(fma(fitted[0], y, -fitted[1]))[1]
+
+
+@routine
+def _to_probabilities(law: Any, estimates: Array, y: Array, s: Array, rows: Array) -> None:
+    a, b = row(estimates, 0), row(estimates, 1)
+    for j in range(rows[0], rows[1]):
+        below, above = law.tails(fma(a, row(y, j), -b))
+        put(y, j, below)
+        put(s, j, above)
+
+
+@routine
+def to_points(law: Any, z: Array, s: Array, rows: Array) -> None:
+    """Replace each probability in these rows of z by the law's quantile."""
+    for j in range(rows[0], rows[1]):
+        put(z, j, law.quantile(row(z, j), row(s, j)))
+
+
+@routine
+def hazards_to_points(law: Any, z: Array, rows: Array) -> None:
+    """The same from cumulative hazards, for a law that has `of_hazard`."""
+    for j in range(rows[0], rows[1]):
+        put(z, j, law.of_hazard(row(z, j)))
+
+
+@routine
+def moments(search: Search, data: Data, estimates: Array) -> Lanes:
+    """The fit of a complete sample by its mean and sd. Returns 0, or NaN if it is constant."""
+    k = data.size[0]
+    mean = squares = lanes(0.0)
+    if search.free_b:
+        for j in range(1, k + 1):
+            mean += row(data.y, j)
+        mean *= 1.0 / k
+    for j in range(1, k + 1):
+        squares = fma(row(data.y, j) - mean, row(data.y, j) - mean, squares)
+    a = sqrt((k - 1 if search.free_b else k) / squares) if search.free_a else lanes(1.0)
+    put(estimates, 0, where(a < np.inf, a, 1.0))
+    put(estimates, 1, where(a < np.inf, a * mean, 0.0))
+    return where(a < np.inf, 0.0, np.nan)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LocationScale(Law):
+    """A law given by four functions of t, which run in kernels and in NumPy."""
+
+    quantile: Callable[[Lanes, Lanes], Lanes]  # of z and s
+    tails: Callable[[Lanes], tuple[Lanes, Lanes]]  # z and s
+    log_tails: Callable[[Lanes], tuple[Lanes, Lanes]]
+    log_density: Callable[[Lanes], Density]
+    has_divisor: bool = False
+    of_hazard: Callable[[Lanes], Lanes] | None = None  # the quantile, if simpler from -log s
+    by_moments: bool = False  # a complete sample's estimates are its mean and sd
+    # The weight of a point in the starting line, from z and t: about minus the curvature.
+    leverage: Callable[[Array, Array], Array] = lambda z, _: np.ones_like(z)
+    least_start: float = -np.inf  # no t of the starting line lies further out in a thin tail
+    most_start: float = np.inf
+
+    has_shape = False
+    start, expansion, step = _start, _expansion, _step
+    prepare, log_survival = _prepare, _log_survival
+
+    def points(self, shape: float | None, z: Array, s: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return self.quantile(np.maximum(z, 1e-300), np.maximum(s, 1e-300))
+
+    def search(
+        self, free_a: bool, free_b: bool, shape: float | None, z: Array, tolerance: float
+    ) -> Search:
+        scores = self.points(None, z, 1 - z)
+        line = (np.r_[0.0, each] for each in (scores, self.leverage(z, scores)))
+        return Search(free_a, free_b, 1.0, tolerance, *line)
+
+    def slots(self, a: float, b: float) -> tuple[float, float]:
+        return 1 / a, b / a
+
+    def to_probabilities(self, estimates: Array, cut: float, *rows: Array) -> Call:
+        if cut > -np.inf:
+            return super().to_probabilities(estimates, cut, *rows)
+        return _to_probabilities, self, estimates, *rows

@@ -1,0 +1,108 @@
+"""The empirical CDF on the probability scale, which is all that most statistics see."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .lanes import Array, Lanes, put, row, where
+from .marks import inline, routine
+
+
+class Staircase(NamedTuple):
+    """The empirical CDF just before and after each observed point, and the point's mean."""
+
+    before: Array
+    after: Array
+    expected: Array
+
+
+def rank_staircase(n: int, ranks: Array) -> Staircase:
+    """The staircase of these ranks among n units."""
+    return Staircase((ranks - 1) / n, ranks / n, ranks / (n + 1))
+
+
+def product_limit(at_risk: Array) -> Staircase:
+    """The staircase of failures with these numbers of units at risk."""
+    with np.errstate(divide="ignore"):
+        after = -np.expm1(np.cumsum(np.log1p(-1 / at_risk)))
+    return Staircase(np.r_[0.0, after][:-1], after, -np.expm1(-np.cumsum(np.log1p(1 / at_risk))))
+
+
+class Path(NamedTuple):
+    """H runs straight from (z[j], after[j]) to (z[j + 1], before[j + 1]). See docs/statistics.md.
+
+    Rows 1 to k are the points, and rows 0 and k + 1 are the ends of the span. A row that a lane
+    does not observe repeats its neighbour, and so adds a segment of no width. The arrays are
+    buffers, or plain where all lanes agree or where there is one real sample.
+    """
+
+    n: float
+    size: Array  # holds k
+    z: Array
+    s: Array | None  # 1 - z with its own precision, where a far upper tail can occur
+    before: Array
+    after: Array
+    expected: Array  # 0 until a lane's first observed point
+    limited: Array  # holds 1 if the ends are censoring limits, at which the suprema look too
+    log_z: Array | None = None  # for real data, whose tails may be too small for a double
+    log_s: Array | None = None
+
+
+@inline
+def segment(path: Path, j: int) -> tuple[Lanes, Lanes, Lanes]:
+    """H - t at the start and at the end of the segment after row j, and its width."""
+    left, right = row(path.z, j), row(path.z, j + 1)
+    return row(path.after, j) - left, row(path.before, j + 1) - right, right - left
+
+
+@inline
+def complement(z: Array, s: Array | None, j: int) -> Lanes:
+    """1 - z in row j."""
+    if s is None:
+        return 1.0 - row(z, j)
+    return row(s, j)
+
+
+def fixed_steps(steps: Staircase, ends: tuple[float, float] | None = None) -> Staircase:
+    """The staircase with its two end rows. `ends` is H at censoring limits, if there are any."""
+    low, high = ends or (steps.before[0], steps.after[-1])
+    return Staircase(
+        np.r_[low, steps.before, high], np.r_[low, steps.after, high], np.r_[0, steps.expected, 1.0]
+    )
+
+
+@routine
+def close_span(path: Path, values: Array, bottom: float, top: float) -> None:
+    """Set the ends of `values`, which is `bottom` at z = 0 and `top` at 1, unless they are limits.
+
+    The span reaches 0 if nothing is censored below, and 1 if nothing is censored above.
+    Otherwise it ends at the outermost point.
+    """
+    k, limited = path.size[0], row(path.limited, 0) > 0.0
+    low = where(row(path.before, 1) == 0.0, bottom, row(values, 1))
+    high = where(row(path.after, k) == 1.0, top, row(values, k))
+    put(values, 0, where(limited, row(values, 0), low))
+    put(values, k + 1, where(limited, row(values, k + 1), high))
+
+
+def of_sample(
+    n: int, steps: Staircase, log_z: Array, log_s: Array, ends: tuple[float, float] | None = None
+) -> Path:
+    """The path of real data. The logs have k + 2 entries: the limits, or 0 and 1, are outermost."""
+    path = Path(
+        float(n), np.array([len(steps.before)]), None, None, *fixed_steps(steps, ends),
+        np.array([float(ends is not None)]), log_z.copy(), log_s.copy(),
+    )  # fmt: skip
+    close_span(path, path.log_z, -np.inf, 0.0)
+    close_span(path, path.log_s, 0.0, -np.inf)
+    return path._replace(z=np.exp(path.log_z), s=np.exp(path.log_s))  # type: ignore[arg-type]
+
+
+def of_counts(counts: Array, log_z: Array, log_s: Array) -> Path:
+    """The path of counts in cells, from the logs at the edges between them."""
+    n = int(counts.sum())
+    below = np.cumsum(counts)[:-1] / n
+    return of_sample(
+        n, Staircase(below, below, below), np.r_[-np.inf, log_z, 0.0], np.r_[0.0, log_s, -np.inf],
+        (0.0, 1.0),
+    )._replace(limited=np.zeros(1))  # fmt: skip

@@ -1,0 +1,1 @@
+"""Censoring patterns: which units are observed. Each is one file, and one constructor of Design."""

@@ -1,0 +1,60 @@
+"""Progressive Type II censoring: surviving units are withdrawn at failures."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..chain import Chain
+from ..draws import Draw, hazards
+from ..lanes import Array
+from ..laws.newton import OPEN
+from ..path import Staircase, fixed_steps, product_limit
+from .pattern import OrderLaws, Pattern, laws_at_risk
+
+
+@dataclass(frozen=True)
+class Progressive(Pattern):
+    removals: tuple[int, ...]  # at each failure
+
+    kind, fixed, nanoseconds = "progressive", True, 4
+
+    @cached_property
+    def label(self) -> str:
+        return "removals " + ",".join(map(str, self.removals))
+
+    @property
+    def points(self) -> int:
+        return len(self.removals)
+
+    @property
+    def observed(self) -> int:
+        return self.points
+
+    @cached_property
+    def groups(self) -> int:
+        return sum(map(bool, self.removals))
+
+    def at_risk(self) -> Array:
+        """The units still running just before each failure."""
+        return self.n - np.arange(self.points) - (np.cumsum(self.removals) - self.removals)
+
+    def staircase(self) -> Staircase:
+        return product_limit(self.at_risk())
+
+    def has_atoms(self, fitted: bool, one_sided: bool, by_jump: bool) -> bool:
+        return by_jump
+
+    def order_laws(self) -> OrderLaws:
+        return laws_at_risk(self.at_risk())
+
+    def buffers(self, chain: Chain) -> Draw:
+        """A draw that no stage fills yet."""
+        groups = [(j, OPEN, count) for j, count in enumerate(self.removals, 1) if count]
+        return Draw(chain, self.n, self.points, fixed_steps(self.staircase()), groups=groups)
+
+    def draw(self, chain: Chain, in_hazards: bool) -> Draw:
+        draw = self.buffers(chain)
+        draw.in_hazards = True
+        chain.then(hazards, chain.generator, 1 / self.at_risk(), np.inf, draw.z)
+        return draw

@@ -1,0 +1,88 @@
+"""Fixed ranks: a complete sample, Type II censoring on either side, and gaps."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..chain import Chain
+from ..draws import Draw, hazards, spacings
+from ..lanes import Array, buffer, put
+from ..laws.newton import OPEN
+from ..marks import routine
+from ..path import Staircase, fixed_steps, rank_staircase
+from ..streams import spawn
+from .pattern import OrderLaws, Pattern
+
+
+@routine
+def _draw(generator: Array, gaps: Array, z: Array, sums: Array) -> None:
+    total, squares, _ = spacings(gaps, spawn(generator), z)
+    put(sums, 0, total)
+    put(sums, 1, squares)
+
+
+@dataclass(frozen=True)
+class Ranks(Pattern):
+    runs: tuple[tuple[int, int], ...]  # the first and last of each run of observed ranks
+
+    kind, fixed, nanoseconds = "ranks", True, 1.2
+
+    @property
+    def is_complete(self) -> bool:
+        return self.runs == ((1, self.n),)
+
+    @cached_property
+    def label(self) -> str:
+        runs = ",".join(f"{a}-{b}" if a < b else f"{a}" for a, b in self.runs)
+        return "complete" if self.is_complete else f"ranks {runs}"
+
+    @cached_property
+    def points(self) -> int:
+        return sum(last - first + 1 for first, last in self.runs)
+
+    @property
+    def observed(self) -> int:
+        return self.points
+
+    @property
+    def groups(self) -> int:
+        return len(self.runs) - self.is_complete
+
+    def rank_array(self) -> Array:
+        return np.concatenate([np.arange(first, last + 1) for first, last in self.runs])
+
+    def staircase(self) -> Staircase:
+        return rank_staircase(self.n, self.rank_array())
+
+    def order_laws(self) -> OrderLaws:
+        from scipy.special import digamma
+
+        ranks = self.rank_array().astype(np.float64)
+        above = self.n + 1 - ranks
+        return OrderLaws(ranks, above, digamma(self.n + 1) - digamma(above))
+
+    def buffers(self, chain: Chain) -> Draw:
+        """A draw that no stage fills yet."""
+        groups, seen, previous = [], 0, 0
+        for first, last in self.runs:
+            if first > previous + 1:
+                groups.append((seen or OPEN, seen + 1, first - previous - 1))
+            seen, previous = seen + last - first + 1, last
+        if previous < self.n:
+            groups.append((seen, OPEN, self.n - previous))
+        draw = Draw(chain, self.n, self.points, fixed_steps(self.staircase()), groups=groups)
+        draw.reaches_ends = self.runs[0][0] == 1 and previous == self.n
+        draw.first_rank = self.runs[0][0] if len(self.runs) == 1 else 0
+        return draw
+
+    def draw(self, chain: Chain, in_hazards: bool) -> Draw:
+        draw = self.buffers(chain)
+        if in_hazards and draw.first_rank == 1:
+            draw.in_hazards = True
+            chain.then(hazards, chain.generator, 1 / (self.n - np.arange(draw.k)), np.inf, draw.z)
+            return draw
+        sums, gaps = buffer(2), np.diff(np.r_[0.0, self.rank_array(), self.n + 1])
+        chain.then(_draw, chain.generator, gaps, draw.z, sums)
+        draw.sums = sums if self.is_complete else None
+        return draw

@@ -1,0 +1,109 @@
+"""Chen's G: how far the spacings lie from their expectations, over the most that they can."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..chain import Chain
+from ..draws import Draw
+from ..lanes import Array, Lanes, fma, lanes, maximum, put, row, total, where
+from ..marks import inline, routine
+from ..path import Path
+from ..patterns.grouped import Grouped
+from ..patterns.pattern import Pattern
+from ..streams import exponential, spawn
+from .statistic import Statistic
+
+
+@inline
+def _error(path: Path, j: int) -> Lanes:
+    """A point's distance from its mean. There is none before the first that is observed."""
+    return where(row(path.expected, j) > 0.0, row(path.z, j) - row(path.expected, j), 0.0)
+
+
+@inline
+def _squared_error(path: Path, j: int) -> Lanes:
+    error = _error(path, j) - _error(path, j - 1)
+    return error * error
+
+
+@inline
+def _squared_mean(path: Path, j: int) -> Lanes:
+    mean = row(path.expected, j) - row(path.expected, j - 1)
+    return mean * mean
+
+
+@routine
+def chen(path: Path) -> Lanes:
+    k = path.size[0]
+    error, mean = _error(path, k), 1.0 - row(path.expected, k)
+    bound = (path.n - 1.0) / (path.n + 1.0) + fma(mean, mean, total(_squared_mean, path, 1, k + 1))
+    return fma(error, error, total(_squared_error, path, 1, k + 1)) / bound
+
+
+@inline
+def _of_sums(n: float, spacings: Lanes, squares: Lanes) -> Lanes:
+    """G for a complete sample, from the sums of its n + 1 spacings on any scale."""
+    return maximum(0.0, fma(squares / (spacings * spacings), (n + 1.0) / n, -1.0 / n))
+
+
+@routine
+def _of_draw(n: float, sums: Array) -> Lanes:
+    return _of_sums(n, row(sums, 0), row(sums, 1))
+
+
+@routine
+def _sweep(generator: Array, sizes: Array, out: Array, batch: Array) -> None:
+    state, drawn = spawn(generator), 0
+    spacings = squares = lanes(0.0)
+    for index in range(len(sizes)):
+        while drawn <= sizes[index]:
+            spacing, state = exponential(state)
+            spacings, squares = spacings + spacing, fma(spacing, spacing, squares)
+            drawn += 1
+        value = _of_sums(sizes[index], spacings, squares)
+        put(out, index * (len(out) // len(sizes)) + batch[0], value)
+
+
+def sweep(chain: Chain, sizes: list[int], out: Array) -> None:
+    """G for complete samples of ascending sizes, from one set of draws, into the parts of `out`.
+
+    Size n uses the first n + 1 spacings, just as it does alone.
+    """
+    chain.then(_sweep, chain.generator, np.array(sizes, dtype=np.float64), out, chain.batch)
+
+
+@inline
+def _cell(path: Path, j: int) -> tuple[Lanes, Lanes]:
+    """The units in the cell after row j, and the mean width of the pieces that they leave."""
+    units = path.n * (row(path.before, j + 1) - row(path.after, j))
+    return units, (row(path.z, j + 1) - row(path.z, j)) / (units + 1.0)
+
+
+@routine
+def chen_of_cells(path: Path) -> Lanes:
+    """The mean of G when the units are spread uniformly in their cells.
+
+    m units in a width w leave m + 1 pieces, each with mean w/(m + 1) and mean square
+    2w²/((m + 1)(m + 2)). The last piece of a cell joins any empty cells and the next first piece.
+    """
+    squares = open_piece = lanes(0.0)
+    for j in range(path.size[0] + 1):
+        units, piece = _cell(path, j)
+        squares += (
+            2.0 * piece * (piece * (units + 1.0) * (units + 1.0) / (units + 2.0) + open_piece)
+        )
+        open_piece = where(units > 0.5, piece, open_piece + piece)
+    return _of_sums(path.n, lanes(1.0), squares)
+
+
+class Chen(Statistic):
+    def under(self, pattern: Pattern) -> Statistic:
+        return replace(self, formula=chen_of_cells) if isinstance(pattern, Grouped) else self
+
+    def fastest(self, draw: Draw) -> tuple[Any, ...]:
+        return super().fastest(draw) if draw.sums is None else (_of_draw, draw.path.n, draw.sums)
+
+
+G = Chen("g", "Chen's G", chen)

@@ -1,0 +1,126 @@
+"""The correlation statistic n (1 - r²), between the points and their expected values.
+
+It needs no fit, so it tests a location-scale family and none of its parameters.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..elementary import exp
+from ..lanes import Array, Lanes, buffer, maximum, put, row, total, where
+from ..laws.law import Law
+from ..marks import inline, routine
+from ..patterns.pattern import Pattern
+from .statistic import Batch, Reads, Statistic
+
+
+class Plot(NamedTuple):
+    """A probability plot: the rows from 1 to k that have weight 1."""
+
+    n: float
+    size: Array
+    x: Array
+    scores: Array
+    weights: Array
+
+
+@inline
+def _weight(plot: Plot, j: int) -> Lanes:
+    return row(plot.weights, j)
+
+
+@inline
+def _weighted(pair: Any, j: int) -> Lanes:
+    weights, values = pair
+    return row(weights, j) * row(values, j)
+
+
+@inline
+def _product(centred: Any, j: int) -> Lanes:
+    weights, x, mean_x, y, mean_y = centred
+    return row(weights, j) * (row(x, j) - mean_x) * (row(y, j) - mean_y)
+
+
+@routine
+def correlation(plot: Plot) -> Lanes:
+    weights, x, y, stop = plot.weights, plot.x, plot.scores, plot.size[0] + 1
+    count = total(_weight, plot, 1, stop)
+    mean_x = total(_weighted, (weights, x), 1, stop) / count
+    mean_y = total(_weighted, (weights, y), 1, stop) / count
+    xx = total(_product, (weights, x, mean_x, x, mean_x), 1, stop)
+    xy = total(_product, (weights, x, mean_x, y, mean_y), 1, stop)
+    yy = total(_product, (weights, y, mean_y, y, mean_y), 1, stop)
+    return where(count < 3.0, np.nan, maximum(0.0, plot.n * (1.0 - xy * xy / (xx * yy))))
+
+
+@routine
+def _quantiles(law: Any, expected: Array, scores: Array, size: Array) -> None:
+    for j in range(1, size[0] + 1):
+        z = maximum(row(expected, j), 1e-300)
+        put(scores, j, law.quantile(z, 1.0 - z))
+
+
+@routine
+def _exponentials(source: Array, target: Array, size: Array) -> None:
+    for j in range(1, size[0] + 1):
+        put(target, j, exp(row(source, j)))
+
+
+@lru_cache(maxsize=2)
+def expected_points(law: Law, exponential: bool, pattern: Pattern) -> Array | None:
+    """The expected order statistics of y, or of exp(y) for the exponential, if rows have laws."""
+    if (laws := pattern.order_laws()) is None:
+        return None
+    if exponential:
+        return laws.mean_hazard
+    parts = (slice(start, start + 4096) for start in range(0, len(laws.first), 4096))
+    return np.concatenate(
+        [_beta_mean(law, laws.first[p, None], laws.second[p, None]) for p in parts]
+    )
+
+
+def _beta_mean(law: Law, first: Array, second: Array) -> Array:
+    """The mean quantile under beta laws, by the trapezoidal rule in the logit."""
+    from scipy import special
+
+    near_normal = min(first.min(), second.min()) > 500
+    nodes = np.linspace(-8, 8, 17) if near_normal else np.linspace(-30, 30, 241)
+    logit = np.log(first / second) + np.sqrt(1 / first + 1 / second) * nodes
+    log_weights = first * special.log_expit(logit) + second * special.log_expit(-logit)
+    weights = np.exp(log_weights - log_weights.max(axis=1, keepdims=True))
+    points = law.points(None, special.expit(logit), special.expit(-logit))
+    return (weights * points).sum(axis=1) / weights.sum(axis=1)
+
+
+@dataclass(frozen=True)
+class Correlation(Statistic):
+    exponential: bool = False  # correlate exp(y), not y
+
+    reads = Reads.POINTS
+
+    def of_points(self, n: int, x: Array, scores: Array) -> float:
+        """The value for real data."""
+        x = (x - x[0]) / np.abs(x - x[0]).max()
+        rows = (np.r_[0.0, each] for each in (x, scores, np.ones(len(x))))
+        return float(correlation(Plot(n, np.array([len(x)]), *rows)))
+
+    def attach(self, batch: Batch, out: Array) -> None:
+        assert batch.fit
+        draw, law, x = batch.draw, batch.fit.law, batch.draw.z
+        if (scores := expected_points(law, self.exponential, batch.pattern)) is not None:
+            scores = np.r_[0.0, scores]
+        else:
+            scores = buffer(draw.k + 1)
+            draw.chain.then(_quantiles, law, draw.path.expected, scores, draw.size)
+            if self.exponential:
+                draw.chain.then(_exponentials, scores, scores, draw.size)
+        if self.exponential:
+            draw.chain.then(_exponentials, draw.z, x := buffer(draw.k + 1), draw.size)
+        plot = Plot(draw.path.n, draw.size, x, scores, draw.weights)
+        draw.chain.then(correlation, plot, into=out)
+
+
+CORRELATION = Correlation("correlation", "Correlation Z", correlation)  # type: ignore[arg-type]

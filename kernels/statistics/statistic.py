@@ -1,0 +1,96 @@
+"""What the rest of mcgen asks of a statistic."""
+
+import enum
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from ..draws import Draw
+from ..lanes import Array, Lanes
+from ..laws.law import Law
+from ..laws.newton import Data, Search
+from ..path import Path
+from ..patterns.pattern import Pattern
+
+
+class Reads(enum.IntEnum):
+    """The step of the chain after which a statistic is taken."""
+
+    POINTS = 0  # the values of y, before any fit
+    FIT = 1
+    PATH = 2
+
+
+class Fit(NamedTuple):
+    """A compiled refit, for the statistics that look at more than the path."""
+
+    law: Law
+    search: Search
+    data: Data
+    log_likelihoods: Array  # a row for each batch
+
+
+class Batch(NamedTuple):
+    """What a statistic's stages may be bound to."""
+
+    pattern: Pattern
+    draw: Draw
+    fit: Fit | None = None
+    # Adds stages that give a buffer of the fitted probabilities at these true ones.
+    refitted: Callable[[Array], Array] | None = None
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """A name and a formula of the path, which serves real data and replicates alike."""
+
+    name: str
+    title: str
+    formula: Callable[[Path], Lanes] = field(repr=False)
+    lower_tail: bool = False  # small values reject
+    one_sided: bool = False  # a signed distance: negative at times, and 0 at a limit
+    by_jump: bool = False  # it can equal one jump of H
+    needs_span: bool = False  # an integral, which one interior point does not define
+    needs_pair: bool = False  # constant when one point is observed
+
+    reads: ClassVar[Reads] = Reads.PATH
+    binned: ClassVar[bool] = True  # its range suits the compiled histogram
+    nanoseconds: ClassVar[float] = 0  # for each point, roughly, if it is slower than the draw
+
+    @property
+    def sign(self) -> float:
+        """The factor after which large values reject."""
+        return -1.0 if self.lower_tail else 1.0
+
+    @property
+    def definition(self) -> str:
+        """What, besides the name, tells it from every other statistic."""
+        return ""
+
+    @property
+    def pivotal(self) -> bool:
+        """Whether it is unchanged when the data and the fit move together."""
+        return True
+
+    def under(self, pattern: Pattern) -> "Statistic":
+        """The statistic to use under this pattern. Raises InputError if it is not defined there."""
+        return self
+
+    def has_atoms(self, pattern: Pattern, fitted: bool) -> bool:
+        """Whether single values can have positive probability."""
+        return pattern.has_atoms(fitted, self.one_sided, self.by_jump)
+
+    def of(self, path: Path) -> float:
+        """The value for real data."""
+        with np.errstate(all="ignore"):
+            return float(self.formula(path))
+
+    def attach(self, batch: Batch, out: Array) -> None:
+        """Add the stages that write each batch's values to its row of `out`."""
+        batch.draw.chain.then(*self.fastest(batch.draw), into=out)
+
+    def fastest(self, draw: Draw) -> tuple[Any, ...]:
+        """A routine with its arguments: the formula, or a faster way that a test pins to it."""
+        return self.formula, draw.path

@@ -1,0 +1,79 @@
+"""Gamma and binomial draws, whose cost does not grow with their parameters."""
+
+from .elementary import exp, log, log1p
+from .lanes import Lanes, Mask, any_lane, floor, lanes, mask, maximum, polynomial, sqrt, where
+from .laws import normal
+from .marks import inline, routine
+from .streams import State, exponential, uniform
+
+_LARGEST_SEARCHED_MEAN = 30.0
+_STIRLING = (1 / 12, -1 / 360, 1 / 1260)
+
+
+@routine
+def gamma(shape: float, state: State) -> tuple[Lanes, State]:
+    """A standard gamma draw for a shape of at least 1, by Marsaglia and Tsang's rejection."""
+    d = shape - 1.0 / 3.0
+    c = (9.0 * d) ** -0.5
+    result, waiting = lanes(0.0), mask(True)
+    while any_lane(waiting):
+        u, state = uniform(state)
+        e, state = exponential(state)
+        x = normal.quantile(u, 1.0 - u)
+        root = 1.0 + c * x
+        v = root * root * root
+        accepted = waiting & (root > 0.0) & (-e < 0.5 * x * x + d * (1.0 - v + log(v)))
+        result = where(accepted, d * v, result)
+        waiting &= ~accepted
+    return result, state
+
+
+@inline
+def _log_factorial(k: Lanes) -> Lanes:
+    """log k!, but for a constant: within 1e-10 from k = 9 on."""
+    inverse = 1.0 / (k + 1.0)
+    return (k + 0.5) * log(k + 1.0) - k + inverse * polynomial(inverse * inverse, _STIRLING)
+
+
+@routine
+def _binomial_by_rejection(n: Lanes, p: float, waiting: Mask, state: State) -> tuple[Lanes, State]:
+    """Hörmann's transformed rejection (BTRS), as transcribed, for a large mean and p <= 1/2."""
+    sd = sqrt(n * p * (1.0 - p))
+    b = 1.15 + 2.53 * sd
+    a = -0.0873 + 0.0248 * b + 0.01 * p
+    mode, log_odds = floor((n + 1.0) * p), log(lanes(p / (1.0 - p)))
+    peak = _log_factorial(mode) + _log_factorial(n - mode)
+    result = lanes(0.0)
+    while any_lane(waiting):
+        u, state = uniform(state)
+        v, state = uniform(state)
+        inset = 0.5 - abs(u - 0.5)
+        k = floor((2.0 * a / inset + b) * (u - 0.5) + n * p + 0.5)
+        height = log(v * (2.83 + 5.1 / b) * sd / (a / (inset * inset) + b))
+        bound = peak - _log_factorial(k) - _log_factorial(n - k) + (k - mode) * log_odds
+        accepted = waiting & (k >= 0.0) & (k <= n) & (height <= bound)
+        result = where(accepted, k, result)
+        waiting &= ~accepted
+    return result, state
+
+
+@routine
+def binomial(n: Lanes, p: float, state: State) -> tuple[Lanes, State]:
+    """The successes in n trials. A small mean is found by a search up from 0."""
+    rare = min(p, 1.0 - p)
+    large = n * rare > _LARGEST_SEARCHED_MEAN
+    count = lanes(0.0)
+    if any_lane(large):
+        count, state = _binomial_by_rejection(n, rare, large, state)
+    if any_lane(~large):
+        u, state = uniform(state)
+        mass, odds, k = exp(n * log1p(lanes(-rare))), rare / (1.0 - rare), 0.0
+        going = ~large & (u > mass)
+        while any_lane(going):
+            u -= mass
+            mass *= maximum(n - k, 0.0) * (odds / (k + 1.0))
+            going &= mass > 1e-20  # rounding may leave some of u over
+            k += 1.0
+            count = where(going, k, count)
+            going &= u > mass
+    return (count if p == rare else n - count), state

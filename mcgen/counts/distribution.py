@@ -1,0 +1,107 @@
+"""A null distribution, as users meet it."""
+
+import math
+from typing import Any, Protocol
+
+from ..errors import InputError
+from ..model import checks
+from ..model.null import Cell, Null
+from ..model.results import CriticalValue, PValue, Source
+
+
+class Quantiles(Protocol):
+    """Counts, or a stored curve. Each answer comes with its standard error.
+
+    Large values reject: a statistic that rejects when small is held with its sign changed.
+    """
+
+    @property
+    def replicates(self) -> int: ...
+    @property
+    def failed(self) -> int: ...
+    def critical_value(self, alpha: float) -> tuple[float, float]: ...
+    def pvalue(self, value: float) -> tuple[float, float, bool]: ...
+    def slack(self, value: float) -> float: ...
+
+
+def observed_value(value: Any) -> float:
+    """A statistic's value, which may be infinite."""
+    infinite = isinstance(value, float) and math.isinf(value)
+    return float(value) if infinite else checks.number(value, "the statistic's value")
+
+
+def failure_notes(failed: int, replicates: int) -> tuple[str, ...]:
+    """Say how many replicates could not be tested, if any."""
+    if not failed:
+        return ()
+    return (
+        f"{failed:,} of {failed + replicates:,} replicates had too few failures or no maximum of "
+        "the likelihood. The result is that of the rest: of samples that can be tested.",
+    )
+
+
+class NullDistribution:
+    """The null distribution of one statistic. `simulate` makes these.
+
+    It gives any ``critical_value(alpha)`` and any ``pvalue(value)``.
+
+    Attributes
+    ----------
+    statistic : str
+    null : Null
+    replicates : int
+        The replicates that it rests on.
+    failed : int
+        Further replicates that could not be fitted or tested.
+    seed : int
+    """
+
+    def __init__(
+        self,
+        cell: Cell,
+        null: Null,
+        quantiles: Quantiles,
+        seed: int,
+        source: Source = "simulated",
+        notes: tuple[str, ...] = (),
+    ) -> None:
+        self.statistic, self.null, self.seed = cell.statistic.name, null, seed
+        self._quantiles, self._sign = quantiles, cell.statistic.sign
+        self.replicates, self.failed = quantiles.replicates, quantiles.failed
+        if not self.replicates:
+            raise InputError(f"none of {self.failed:,} replicates could be tested under {null}")
+        notes += failure_notes(self.failed, self.replicates)
+        if cell.refit.generic:
+            notes += (
+                f"{null.family} has no compiled kernel, so SciPy refitted each replicate. That is "
+                "hundreds of times slower than mcgen's own families (normal, lognormal, "
+                "exponential, weibull, gamma, ...), and the default run is smaller.",
+            )
+        self._origin: dict[str, Any] = {
+            "replicates": self.replicates, "source": source, "statistic": self.statistic,
+            "null": null, "notes": notes,
+        }  # fmt: skip
+
+    def critical_value(self, alpha: float = 0.05) -> CriticalValue:
+        """The point that has `alpha` beyond it, with its standard error."""
+        alpha = checks.probability(alpha, "alpha")
+        value, error = self._quantiles.critical_value(alpha)
+        return CriticalValue(
+            value=self._sign * value + 0.0, standard_error=error, alpha=alpha, **self._origin
+        )
+
+    def pvalue(self, value: float) -> PValue:
+        """The probability of this value or a more extreme one, with its standard error."""
+        p, error, is_bound = self._quantiles.pvalue(self._sign * observed_value(value))
+        return PValue(value=p, standard_error=error, is_bound=is_bound, **self._origin)
+
+    def __repr__(self) -> str:
+        return (
+            f"<NullDistribution of {self.statistic}: {self.null}; {self.replicates:,} replicates>"
+        )
+
+
+def rejects(null: NullDistribution, value: float, point: CriticalValue) -> bool:
+    """Whether the value lies beyond the critical value, and is not the same atom."""
+    held = null._sign * point.value
+    return null._sign * value > held + null._quantiles.slack(held)

@@ -1,0 +1,152 @@
+"""Estimating parameters from data, with the estimator that the simulation uses."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..kernels.compiler import bind
+from ..kernels.lanes import buffer
+from ..kernels.laws.law import Law
+from ..kernels.laws.location_scale import LocationScale
+from ..kernels.laws.newton import OPEN, Data
+from ..model.checks import Floats
+from ..model.families import Family, Slot
+from ..model.hypothesis import Hypothesis
+from ..model.null import Refit, make_refit
+from .evidence import Evidence, no_maximum
+from .generic import by_scipy
+
+TOLERANCE = 1e-5  # of the last Newton step
+
+
+def estimate(
+    data: Evidence, question: Hypothesis, *, unbiased_sd: bool = False
+) -> dict[str, float]:
+    """Maximum likelihood estimates of the free parameters.
+
+    With `unbiased_sd`, a complete normal sample with both free gets the sd with divisor n - 1.
+    """
+    if not question.free:
+        return {}
+    if question.family is None:
+        return by_scipy(data, question)
+    family = question.family
+    assert family.law
+    y = _working(data, question, family)
+    scale = Scale.around(y, question, family)
+    refit = make_refit(question, dict.fromkeys(question.free, 1.0))
+    whole = not data.counts.size and data.truncation is None
+    if isinstance(family.law, LocationScale) and family.law.by_moments and whole:
+        # The standard scale is already that of the mean and the sd.
+        divisor = data.n - (unbiased_sd and refit.free == 2)
+        a, b = math.sqrt(divisor / data.n) if refit.free_spread else 1.0, 0.0
+    elif refit.is_exponential and whole:
+        a, b = 1.0, math.log(np.average(np.exp(scale.forward(y.values)), weights=y.weights))
+    else:
+        a, b = _by_kernel(y, scale, refit, question)
+    spread, centre = scale.back(family.law, a, b)
+    try:
+        found = {
+            slot.name: slot.back(value)
+            for slot, value in ((family.spread, spread), (family.centre, centre))
+            if isinstance(slot, Slot) and slot.name in question.free
+        }
+        return family.check({name: found[name] for name in question.free})
+    except (OverflowError, InputError):
+        raise no_maximum(question) from None
+
+
+def working(question: Hypothesis, x: Floats) -> Floats:
+    """The variable y of a named family: x, or log x, which is -inf up to the origin."""
+    if not (question.family and question.family.logged):
+        return x
+    with np.errstate(divide="ignore"):
+        return np.log(np.maximum(x - question.known.get("loc", 0.0), 0.0))
+
+
+def _working(data: Evidence, question: Hypothesis, family: Family) -> Evidence:
+    values, lower, upper = (working(question, x) for x in (data.values, data.lower, data.upper))
+    if family.name == "exponential" and np.isfinite(values).any():  # its density at 0 is finite
+        values = np.where(data.values == 0, values.max() - 60, values)
+    impossible = np.r_[data.values[np.isinf(values)], data.upper[upper == -np.inf]]
+    if impossible.size:
+        origin = question.known.get("loc", 0.0)
+        raise InputError(
+            f"{family.name} cannot be fitted: {impossible[0]:g} is outside its support, "
+            f"which is above {origin:g}"
+        )
+    cut = None if data.truncation is None else float(working(question, np.array(data.truncation)))
+    return Evidence(
+        values, data.weights, lower, upper, data.counts, None if cut == -np.inf else cut
+    )
+
+
+class Scale(NamedTuple):
+    """The map from y to the kernels' standard scale, on which fixed parameters are 0 and 1."""
+
+    centre: float
+    spread: float
+
+    @classmethod
+    def around(cls, y: Evidence, question: Hypothesis, family: Family) -> "Scale":
+        """Known parameters where there are any, else the data's own mean and sd."""
+        points, weights = y.values, y.weights
+        if not points.size:
+            points = np.unique(np.r_[y.lower, y.upper])
+            points, weights = points[np.isfinite(points)], np.ones(np.isfinite(points).sum())
+        centre, spread = question.slot(family.centre), question.slot(family.spread)
+        if centre is None:
+            centre = float(points[0] + (points - points[0]) @ (weights / weights.sum()))
+        if family.law and family.law.has_shape:
+            return cls(centre, 1.0)
+        if spread is None:
+            size = float(
+                np.abs(points - centre).max()
+            )  # so that squares neither under- nor overflow
+            if not 0 < size < np.inf:
+                raise no_maximum(question)
+            spread = size * math.sqrt(np.average(((points - centre) / size) ** 2, weights=weights))
+        return cls(centre, spread)
+
+    def forward(self, y: Floats) -> Floats:
+        return (y - self.centre) / self.spread
+
+    def back(self, law: Law, a: float, b: float) -> tuple[float, float]:
+        """The values of the spread's slot and the centre's."""
+        spread, centre = law.slots(a, b)
+        return self.spread * spread, self.centre + self.spread * centre
+
+
+def _by_kernel(
+    y: Evidence, scale: Scale, refit: Refit, question: Hypothesis
+) -> tuple[float, float]:
+    lower, upper, counts = y.lower, y.upper, y.counts
+    if y.truncation is not None:
+        lower, upper, counts = np.r_[lower, y.truncation], np.r_[upper, np.inf], np.r_[counts, -y.n]
+    telling = np.isfinite(lower) | np.isfinite(upper)
+    ends = np.stack([lower[telling], upper[telling]])
+    bounds, k = np.unique(ends[np.isfinite(ends)]), len(y.values)
+    first, last = np.where(np.isfinite(ends), bounds.searchsorted(ends) + k + 1, OPEN)
+
+    # Rough plotting positions for the starting line: each value's mean rank.
+    order = np.argsort(y.upper)
+    earlier = np.r_[0.0, np.cumsum(y.counts[order])][y.upper[order].searchsorted(y.values, "right")]
+    expected = (np.cumsum(y.weights) + earlier) / (y.n + 1)
+
+    points, units, estimates, value = (
+        buffer(k + 1 + len(bounds)),
+        buffer(len(first)),
+        buffer(2),
+        buffer(1),
+    )
+    points[1:], units[:] = scale.forward(np.r_[y.values, bounds])[:, None], counts[telling, None]
+    data = Data(points, np.array([k]), np.r_[0.0, y.weights], first.copy(), last.copy(), units)
+    law = refit.law
+    assert law
+    search = law.search(refit.free_spread, refit.free_centre, refit.shape, expected, TOLERANCE)
+    bind(law.fit, law, search, data, estimates, into=value)()
+    if math.isnan(value[0, 0]):
+        raise no_maximum(question)
+    return float(estimates[0, 0]), float(estimates[1, 0])

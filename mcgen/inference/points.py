@@ -1,0 +1,134 @@
+"""Data whose observed values are exact points."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ..data.sample import Sample, evidence, staircase
+from ..errors import InputError
+from ..fitting.estimate import working
+from ..kernels.laws.location_scale import LocationScale
+from ..kernels.path import Path, of_sample
+from ..kernels.statistics import Statistic
+from ..kernels.statistics.correlation import CORRELATION, Correlation, expected_points
+from ..model.checks import Floats
+from ..model.design import Design, limited, one_run, suspended_at
+from ..model.families import Slot
+from ..model.hypothesis import Hypothesis
+from ..model.known import hazard_at
+from ..model.null import check_enough
+from .fitted import Fitted
+
+
+class FittedPoints(Fitted):
+    def __init__(self, sample: Sample, question: Hypothesis) -> None:
+        check_enough(sample.observed, len(question.free))
+        if question.free and sample.values[0] == sample.values[-1]:
+            raise InputError(f"the observed values are constant ({sample.values[0]:g}): no fit")
+        super().__init__(evidence(sample), question, sample.observed)
+        self.sample = sample
+
+    @cached_property
+    def _ends(self) -> tuple[Floats, Floats]:
+        """The log tails at the two ends of the range that could be observed."""
+        log_z, log_s = np.array([-np.inf, 0.0]), np.array([0.0, -np.inf])
+        for end, limit in enumerate((self.sample.left, self.sample.right)):
+            if limit is not None:
+                (log_z[end],), (log_s[end],) = self.log_tails(np.array([limit], dtype=np.float64))
+        return log_z, log_s
+
+    @cached_property
+    def design(self) -> Design:
+        sample = self.sample
+        if sample.kind == "multiple":
+            before = sample.suspensions.searchsorted(sample.values)
+            design = suspended_at(
+                self.cdf(sample.suspensions), before, self.cdf(sample.values[-1:])[0]
+            )
+        else:
+            design = sample.fixed or limited(sample.n, *np.exp(self._ends[0]).tolist())
+        if sample.truncation is None:
+            return design
+        return replace(design, cut_hazard=hazard_at(self.dist, sample.truncation))
+
+    @cached_property
+    def path(self) -> Path:
+        sample = self.sample
+        inner = self.log_tails(sample.values)
+        log_z, log_s = (np.r_[a[0], b, a[1]] for a, b in zip(self._ends, inner, strict=True))
+        limits = None
+        if sample.kind == "type1":
+            limits = sample.below / sample.n, (sample.below + sample.observed) / sample.n
+        return of_sample(sample.n, staircase(sample), log_z, log_s, limits)
+
+    def value(self, statistic: Statistic) -> float:
+        if not isinstance(statistic, Correlation):
+            return statistic.of(self.path)
+        if self.sample.observed < 3 or np.ptp(self.sample.values) == 0:
+            raise InputError("the correlation statistic needs 3 observed values, not all equal")
+        x, scores = self.scores()
+        if not np.isfinite(x).all():
+            raise InputError(f"{self.sample.values[0]:g} is outside {self.question.name}'s support")
+        return statistic.of_points(self.sample.n, x, scores)
+
+    def scores(self) -> tuple[Floats, Floats]:
+        """The points of a location-scale family's probability plot, and their expected values."""
+        sample, refit = self.sample, self.cell(CORRELATION).refit
+        law, exponential = refit.law, refit.is_exponential
+        assert law
+        x = sample.values if exponential else working(self.question, sample.values)
+        if sample.kind == "multiple":
+            z = self.path.expected[1:-1]
+            scores = law.points(None, z, 1 - z)
+            return x, np.exp(scores) if exponential else scores
+        ranks = sample.fixed or one_run(sample.n, sample.below + 1, sample.below + sample.observed)
+        return x, np.asarray(expected_points(law, exponential, ranks.censoring))
+
+    def expected_values(self) -> tuple[Floats, bool]:
+        """What the fit expects at each observed place, and whether a log scale suits it."""
+        family, sample, z = self.question.family, self.sample, self.path.expected[1:-1]
+        logged = bool(family and family.logged and family.name != "exponential")
+        logged = logged and bool((sample.values > 0).all())
+        if (
+            family
+            and isinstance(family.law, LocationScale)
+            and sample.truncation is None
+            and len(z) > 2
+        ):
+            spread, centre = (
+                slot.forward(self.parameters[slot.name]) if isinstance(slot, Slot) else slot
+                for slot in (family.spread, family.centre)
+            )
+            if family.name == "exponential":
+                return np.exp(centre) * self.scores()[1], False
+            y = centre + spread * self.scores()[1]
+            return np.exp(y) + self.parameters.get("loc", 0.0) if family.logged else y, logged
+        if not hasattr(self.dist, "isf"):
+            raise InputError("expected values need a distribution with quantiles, not a bare CDF")
+        return self.dist.isf((1 - z) * np.exp(-self.design.cut_hazard)), logged
+
+    def notes(self) -> tuple[str, ...]:
+        x, path, notes = self.sample.values, self.path, []
+        log_z, log_s = np.asarray(path.log_z), np.asarray(path.log_s)
+        if ties := int((np.diff(x) == 0).sum()):
+            notes.append(
+                f"{ties:,} of the {x.size:,} observed values repeat an earlier one. These tests "
+                "assume no ties: ties make them reject too often, G most."
+            )
+        if not x.size:
+            notes.append("No value was observed. G is then always 0, and tells nothing.")
+        outside = x[np.isinf((log_z + log_s)[1:-1])].tolist()
+        if self.sample.suspensions.size:
+            last = self.sample.suspensions[-1:]
+            outside += last[np.isinf(self.log_tails(last)[1])].tolist()
+        if self.sample.kind == "type1":
+            outside += [self.sample.left] * bool(np.isinf(log_z[0]) and path.after[0])
+            outside += [self.sample.right] * bool(np.isinf(log_s[-1]) and path.after[-1] < 1)
+        if outside:
+            more = f" (and {len(outside) - 1:,} more)" if outside[1:] else ""
+            notes.append(
+                f"The value {outside[0]:g}{more} has a CDF of exactly 0 or 1, so ad is infinite. "
+                "It is outside the support, on its edge, or further out than the CDF can resolve."
+            )
+        return tuple(notes)

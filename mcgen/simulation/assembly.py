@@ -1,0 +1,182 @@
+"""The one place where a job's pattern, law and statistics are joined into a chain.
+
+pattern ─draws─► points ─law refits─► probabilities ─statistic─► value
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from ..errors import InputError
+from ..fitting import estimate
+from ..fitting.evidence import of_lanes
+from ..kernels.chain import Chain, copy_rows
+from ..kernels.draws import Draw
+from ..kernels.lanes import LANES, buffer
+from ..kernels.laws import location_scale
+from ..kernels.laws.law import Law
+from ..kernels.laws.location_scale import LocationScale
+from ..kernels.laws.logistic import LOGISTIC
+from ..kernels.statistics.chen import sweep
+from ..kernels.statistics.statistic import Batch, Fit, Reads
+from ..kernels.tabulation import Tabulation, look_up
+from ..model.checks import Floats
+from ..model.hypothesis import hypothesis
+from ..model.known import conditional_log_tails, quantiles
+from ..model.null import Generic
+from .job import Job
+
+_TOLERANCE = 1e-3  # of the last Newton step, which leaves about 1e-6 in a statistic
+_tabulated = lru_cache(maxsize=4)(Law.tabulated)
+
+# Adds the stages of the statistics that read a step, and says whether any reads a later one.
+Attach = Callable[[Batch, Reads], bool]
+
+
+def assemble(job: Job, capacity: int) -> tuple[Chain, Floats]:
+    """A chain for this many batches at a time, and its values: (cells, batches, LANES).
+
+    Large values reject, and NaN marks a replicate that could not be tested.
+    """
+    chain, rows = Chain(capacity), buffer(len(job.cells) * capacity)
+    out = rows.reshape(len(job.cells), capacity, LANES)
+    if job.is_sweep:
+        sweep(chain, [cell.design.n for cell in job.cells], rows)
+        return chain, out
+    statistics = [cell.statistic for cell in job.cells]
+
+    def attach(batch: Batch, step: Reads) -> bool:
+        if step == Reads.PATH:
+            batch.draw.close()
+        for statistic, values in zip(statistics, out, strict=True):
+            if statistic.reads == step:
+                statistic.attach(batch, values)
+        return any(statistic.reads > step for statistic in statistics)
+
+    pattern, refit = job.cells[0].design.censoring, job.cells[0].refit
+    law = refit.law
+    draw = pattern.draw(chain, isinstance(law, LocationScale) and law.of_hazard is not None)
+    likelihoods = None
+    if refit.generic:
+        likelihoods = _refit_by_scipy(job, refit.generic, draw, attach)
+    elif law:
+        likelihoods = _refit_by_kernel(job, law, draw, attach)
+    else:
+        _known(job, draw, attach)
+    least = refit.free + 1 if refit.free else int(pattern.conditional)
+
+    def finish(batches: int) -> None:
+        failed = np.False_ if likelihoods is None else np.isnan(likelihoods[:batches])
+        if draw.observed is not None:
+            failed = failed | (draw.observed[:batches] < least)
+        for statistic, values in zip(statistics, out[:, :batches], strict=True):
+            if statistic.lower_tail:
+                np.negative(values, out=values)
+            if statistic.reads > Reads.POINTS and failed.any():
+                values[failed] = np.nan
+
+    chain.afterwards(finish)
+    return chain, out
+
+
+def _look_up(draw: Draw, table: Tabulation) -> None:
+    draw.probabilities()
+    draw.chain.then(look_up, table._replace(table=table.table.copy()), draw.z, draw.s, draw.rows)
+
+
+def _known(job: Job, draw: Draw, attach: Attach) -> None:
+    """The draws are the probabilities. An alternative's table holds the logit of the null's CDF."""
+    if job.alternative:
+        _look_up(draw, job.alternative)
+        standard = buffer(2) + np.array([[1.0], [0.0]])
+        draw.chain.then(*LOGISTIC.to_probabilities(standard, -np.inf, draw.z, draw.s, draw.rows))
+        draw.changed()
+    attach(Batch(job.cells[0].design.censoring, draw), Reads.PATH)
+
+
+def _refit_by_kernel(job: Job, law: Law, draw: Draw, attach: Attach) -> Floats | None:
+    """Returns the log-likelihoods, which are NaN where there is no fit."""
+    cell, chain, table = job.cells[0], draw.chain, job.alternative
+    pattern, refit = cell.design.censoring, cell.refit
+    if not table and (law.has_shape or cell.design.cut_hazard):
+        table = _tabulated(law, refit.shape, cell.design.cut_hazard)
+    if table:
+        _look_up(draw, table)
+    elif draw.in_hazards and isinstance(law, LocationScale) and law.of_hazard:
+        chain.then(location_scale.hazards_to_points, law, draw.z, draw.rows)
+    else:
+        draw.probabilities()
+        chain.then(location_scale.to_points, law, draw.z, draw.s, draw.rows)
+    draw.changed()
+
+    def points(z: Floats) -> Floats:
+        return table(z) if table else np.asarray(law.points(None, z, 1 - z))
+
+    def refitted(z: Floats) -> Floats:
+        y, fitted, rows = points(z), buffer(len(z)), np.array([0, len(z)])
+        chain.then(copy_rows, y, fitted)
+        chain.then(*law.to_probabilities(estimates, cut, fitted, buffer(len(z)), rows))
+        return np.asarray(fitted)
+
+    cut, estimates, likelihoods = table.cut if table else -np.inf, buffer(2), chain.results()
+    # An atom must come out the same as it does for real data.
+    tolerance = estimate.TOLERANCE if pattern.discrete else _TOLERANCE
+    expected = pattern.staircase().expected.clip(1e-300, 1 - 1e-16)
+    search = law.search(refit.free_spread, refit.free_centre, refit.shape, expected, tolerance)
+    data = draw.data(points(draw.marks), cut)
+    batch = Batch(pattern, draw, Fit(law, search, data, likelihoods), refitted)
+    if not attach(batch, Reads.POINTS):
+        return None
+    if cell.by_moments:
+        chain.then(location_scale.moments, search, data, estimates, into=likelihoods)
+    else:
+        chain.then(law.fit, law, search, data, estimates, into=likelihoods)
+    if attach(batch, Reads.FIT):
+        chain.then(*law.to_probabilities(estimates, cut, draw.z, draw.s, draw.rows))
+        attach(batch, Reads.PATH)
+    return np.asarray(likelihoods)
+
+
+def _refit_by_scipy(job: Job, generic: Generic, draw: Draw, attach: Attach) -> Floats:
+    """The same in Python, a lane at a time. The working variable is x itself."""
+    design, chain, table = job.cells[0].design, draw.chain, job.alternative
+    values = dict(generic.values)
+    question = hypothesis(
+        generic.family, {k: v for k, v in values.items() if k not in generic.free}
+    )
+    truth, likelihoods = generic.family(**values), chain.results()
+    extra: list[tuple[Floats, Floats]] = []
+
+    def points(z: Floats, s: Floats | None = None) -> Floats:
+        if table:
+            return table(z)
+        return quantiles(truth, z, 1 - z if s is None else s, design.cut_hazard)
+
+    def refitted(z: Floats) -> Floats:
+        extra.append((points(z), buffer(len(z))))
+        return extra[-1][1]
+
+    cut = (table.cut if table else float(points(np.zeros(1))[0])) if design.cut_hazard else None
+    data = draw.data(points(draw.marks), -np.inf if cut is None else cut)
+
+    def refit() -> None:
+        z, s = (each[draw.rows[0] : draw.rows[1]] for each in (draw.z, draw.s))
+        true_z, z[:] = z.copy(), points(z, s)
+        for lane in range(LANES):
+            try:
+                dist = question.freeze(
+                    estimate.estimate(of_lanes(data, slice(lane, lane + 1)), question)
+                )
+                z[:, lane], s[:, lane] = np.exp(conditional_log_tails(dist, z[:, lane], cut))
+                for x, fitted in extra:
+                    fitted[:, lane] = np.exp(conditional_log_tails(dist, x, cut)[0])
+                likelihoods[chain.batch[0], lane] = 0.0
+            except InputError:
+                z[:, lane], likelihoods[chain.batch[0], lane] = true_z[:, lane], np.nan
+
+    draw.probabilities()
+    chain.then_in_python(refit)
+    draw.changed()
+    attach(Batch(design.censoring, draw, None, refitted), Reads.PATH)
+    return np.asarray(likelihoods)

@@ -1,0 +1,59 @@
+"""The examples of docs/architecture.md work as written, with no other edit than the lists'."""
+
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+from known_values import LIFETIMES, agrees
+from scipy import stats
+
+import mcgen
+from mcgen.kernels.laws import LAWS
+from mcgen.kernels.statistics import STATISTICS
+from mcgen.model.families import FAMILIES, Family, Slot
+
+IMPORTS = """
+from dataclasses import dataclass
+import numpy as np
+from mcgen.kernels.draws import Draw, hazards
+from mcgen.kernels.elementary import LN2, exp, log, softplus
+from mcgen.kernels.lanes import greatest, lanes, row
+from mcgen.kernels.laws.location_scale import LocationScale
+from mcgen.kernels.laws.newton import OPEN
+from mcgen.kernels.marks import inline, routine
+from mcgen.kernels.path import fixed_steps, rank_staircase
+from mcgen.kernels.patterns.pattern import Pattern
+from mcgen.kernels.statistics import Statistic
+"""
+
+
+@pytest.fixture
+def parts():
+    page = (Path(__file__).parents[2] / "docs" / "architecture.md").read_text("utf-8")
+    Path("parts.py").write_text(IMPORTS + "".join(re.findall(r"```python\n(.*?)```", page, re.S)))
+    return runpy.run_path("parts.py")
+
+
+def test_a_statistic(parts, monkeypatch):
+    monkeypatch.setitem(STATISTICS, "widest_gap", parts["WIDEST_GAP"])
+    (result,) = mcgen.goodness_of_fit([0.1, 0.2, 0.9], stats.uniform(), "widest_gap").values()
+    assert result.statistic == pytest.approx(0.7)
+    assert abs(result.pvalue - 4 * 0.3**3) < 4 * result.pvalue_error
+
+
+def test_a_law(parts, monkeypatch):
+    family = Family(
+        "sech2", ("loc", "scale"), lambda s, loc, scale: s.logistic(loc, scale / 2),
+        parts["SECH2"], spread=Slot("scale"), centre=Slot("loc"),
+    )  # fmt: skip
+    monkeypatch.setitem(LAWS, "sech2", parts["SECH2"])
+    monkeypatch.setitem(FAMILIES, "sech2", family)
+    new, old = (mcgen.ad_test(LIFETIMES, name, replicates=5000) for name in ("sech2", "logistic"))
+    assert new.parameters["scale"] == pytest.approx(2 * old.parameters["scale"])
+    assert (new.statistic, new.pvalue) == pytest.approx((old.statistic, old.pvalue), rel=1e-3)
+
+
+def test_a_pattern(parts):
+    point = mcgen.critical_value("ks_minus", mcgen.Design(parts["First"](7)))
+    assert agrees(point, stats.beta(1, 7).isf(0.05))

@@ -1,0 +1,42 @@
+"""Samples of a design, made in NumPy as a study would make them, and not by the kernels."""
+
+import numpy as np
+
+from mcgen import Sample
+
+
+def life_test(n, removals, limit, rng):
+    """The failures of a test that withdraws survivors at random, and stops at the limit."""
+    running, failures, withdrawn = list(np.sort(rng.random(n))), [], []
+    for count in removals:
+        if running[0] > limit:
+            break
+        failures.append(running.pop(0))
+        for _ in range(count):
+            running.pop(rng.integers(len(running)))
+        withdrawn += [failures[-1]] * count
+    return np.array(failures), np.array(withdrawn + [limit] * len(running))
+
+
+def draw(design, dist, rng):
+    """A sample from a frozen distribution."""
+
+    def at(z):
+        return dist.isf(np.exp(-design.cut_hazard) * (1 - np.asarray(z, dtype=float)))
+
+    n, z = design.n, np.sort(rng.random(design.n))
+    if design.kind == "ranks":
+        sample = Sample.ranks(at(z[design.rank_array() - 1]), n, design.rank_array())
+    elif design.kind == "progressive":
+        sample = Sample.progressive(at(life_test(n, design.removals, 1, rng)[0]), design.removals)
+    elif design.kind == "type1":
+        left, right = (at(p) if 0 < p < 1 else None for p in (design.left, design.right))
+        seen, below = z[(design.left < z) & (z <= design.right)], sum(z <= design.left)
+        sample = Sample.type1(at(seen), n, left=left, right=right, below=below)
+    else:
+        times, survival, suspended, earliest = design.censoring_law()
+        levels = rng.random(len(earliest)) * np.r_[1.0, survival][earliest]
+        limits = np.r_[times, 2.0][np.r_[(-survival).searchsorted(-levels, "right"), suspended]]
+        z = rng.permutation(z)
+        sample = Sample.multiple(at(z[z <= limits]), at(limits[z > limits]))
+    return sample.truncated(at(0) * (1 - 1e-15 * np.sign(at(0)))) if design.cut_hazard else sample
