@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import size_study
 from known_values import GAMMA, LIFETIMES
 from matplotlib.figure import Figure
 from scipy import stats
+from size_cases import censored
 
 import mcgen
 from mcgen import Sample, plot
@@ -52,10 +52,10 @@ def test_the_null_density(ax):
     assert ax.lines[0].get_xdata()[0] == pytest.approx(0.2198472)
 
 
-@pytest.mark.parametrize("censoring", size_study.CENSORING)
+@pytest.mark.parametrize("censoring", censored.CENSORING)
 def test_every_design_can_be_drawn(censoring):
-    rng, dist = np.random.default_rng(0), size_study.FAMILIES["weibull"]
-    sample = size_study.CENSORING[censoring](dist.rvs(40, random_state=rng), dist, rng)
+    rng, dist = np.random.default_rng(0), censored.FAMILIES["weibull"]
+    sample = censored.CENSORING[censoring](dist.rvs(40, random_state=rng), dist, rng)
     figure = plot.report(sample, "weibull", replicates=5000)
     assert all(np.isfinite(line.get_xydata()).all() for ax in figure.axes for line in ax.lines)
 
