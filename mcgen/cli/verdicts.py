@@ -17,6 +17,7 @@ from ..inference.edf import goodness_of_fit
 from ..inference.pearson import ChiSquareResult, chi_square_test
 from ..inference.result import Result
 from ..inference.stephens import stephens_test
+from ..inference.windows import FittedWindows
 from ..kernels.statistics import STATISTICS
 from ..model import checks
 from ..model.hypothesis import Hypothesis, Parameters, hypothesis
@@ -142,8 +143,9 @@ def test(
     data, binning = _read(given), {name: given.pop(name) for name in ("edges", "cells")}
     binned = any(value is not None for value in binning.values())
     if statistics is None:
+        usual = FittedWindows.usual if isinstance(data, Sample) and data.windows else MAIN
         statistics = (
-            ["chisquare"] if isinstance(data, Grouped) else [*MAIN, *["chisquare"] * binned]
+            ["chisquare"] if isinstance(data, Grouped) else [*usual, *["chisquare"] * binned]
         )
     chosen = list(dict.fromkeys(_ALIASES.get(each, each) for each in statistics))
     for each in chosen:
@@ -249,7 +251,7 @@ def compare(dist: list[str], statistics: list[Given], format: str, **given: Any)
     """
     data = _read(given)
     found = compare_families(data, dist, statistics, **given)
-    notes = list(found.not_fitted.values())
+    notes = [*found.not_fitted.values(), *dict.fromkeys(t for r in found.ratios for t in r.notes)]
     by_note: dict[str, list[str]] = {}
     for fit in found.fits:
         for text in dict.fromkeys(text for test in fit.tests.values() for text in test.notes):

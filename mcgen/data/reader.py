@@ -199,7 +199,7 @@ def _data(cells: Cells, study: Study, truncation: float | None) -> Sample | Grou
         study, order, more = _listed_pattern(cells, lower, study)
         units, notes = [each[order] for each in units], notes + more
     sample = _sample(units[0], units[1], units[2], study)
-    if sample.observed == sample.n and (study.censoring or study.patterns):
+    if sample.fixed and sample.observed == sample.n and (study.censoring or study.patterns):
         notes += ("No unit turns out to be censored, so the sample is a complete one.",)
     return replace(sample, notes=notes + sample.notes, columns=cells.uses())
 

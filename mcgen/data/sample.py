@@ -14,6 +14,7 @@ from ..kernels.patterns.ranks import Ranks
 from ..model import checks
 from ..model.checks import MOST_UNITS, Floats
 from ..model.design import Design, one_run
+from .windows import Windows, checked, merged
 
 CENSORING = ("type1", "type2", "progressive", "multiple")
 
@@ -27,7 +28,7 @@ class Sample:
     Attributes
     ----------
     values : array
-        The observed values, ascending.
+        The values observed exactly, ascending.
     n : int
         The number of units, observed or not.
     notes : tuple of str
@@ -51,6 +52,7 @@ class Sample:
     right: float | None = None
     below: int = 0
     suspensions: Floats = field(default_factory=lambda: np.zeros(0))
+    windows: Windows | None = None  # where no design describes the censoring
     truncation: float | None = None
     notes: tuple[str, ...] = ()
     columns: dict[str, str] = field(default_factory=dict)
@@ -140,11 +142,33 @@ class Sample:
             raise InputError(f"there are {x.size:,} values, but {flags.size:,} censoring flags")
         return infer(x[flags == 0], x[flags == 1], np.zeros(0), censoring)
 
+    @classmethod
+    def intervals(
+        cls, lower: ArrayLike, upper: ArrayLike, entry: ArrayLike | None = None
+    ) -> "Sample":
+        """Each unit lies in (lower, upper], and was seen only because it passed its `entry`.
+
+        Equal ends are exact, and an open end is infinite. A unit that was never truncated has
+        the entry -inf. Where a simpler design describes the units, the sample gets that one.
+
+        Examples
+        --------
+        >>> Sample.intervals([0, 2, 4, 12], [3, 6, 4, np.inf])
+        <Sample: 4 units, 1 exact, 2 in intervals, 1 right-censored>
+        """
+        return from_intervals(*checked(lower, upper, entry))
+
     def truncated(self, at: float) -> "Sample":
         """The same sample, given that units at or below `at` could not have been seen."""
         at = checks.number(at, "the truncation point")
         if self.truncation is not None:
             raise InputError("the sample is truncated already")
+        if self.windows:
+            lower, upper, entry, counts = self.windows
+            if np.isfinite(entry).any():
+                raise InputError("the sample is truncated already: its units have entries")
+            found = _with_windows(merged(*checked(lower, upper, at), counts))
+            return replace(found, notes=self.notes, columns=self.columns)
         limits = [limit for limit in (self.left, self.right) if limit is not None]
         lowest = min([*self.values[:1], *limits])
         if lowest <= at or (self.suspensions[:1] < at).any():
@@ -166,6 +190,9 @@ class Sample:
 
 def summary(sample: Sample, lifetimes: bool = False) -> str:
     """The sample in a line. Values are failures if others outlasted them, or are `lifetimes`."""
+    cut = [] if sample.truncation is None else [f"truncated at {sample.truncation:g}"]
+    if sample.windows:
+        return ", ".join([_count(sample.n, "unit"), str(sample.windows), *cut])
     rest, runs = sample.n - sample.observed, rank_runs(sample)
     on_the_left = sample.left is not None or (bool(runs) and runs[0][0] > 1)
     if not rest and not lifetimes:
@@ -187,8 +214,7 @@ def summary(sample: Sample, lifetimes: bool = False) -> str:
         parts.append(f"{rest:,} censored (Type II, {sample.fixed.pattern})")
     else:
         parts.append("none censored")
-    parts += [] if sample.truncation is None else [f"truncated at {sample.truncation:g}"]
-    return ", ".join(parts)
+    return ", ".join(parts + cut)
 
 
 def rank_runs(sample: Sample) -> tuple[tuple[int, int], ...]:
@@ -214,6 +240,8 @@ def _with_design(values: Floats, design: Design) -> Sample:
 
 def evidence(sample: Sample) -> Evidence:
     """The sample as evidence."""
+    if sample.windows:
+        return sample.windows.evidence(sample.truncation)
     x, weights = sample.values, np.ones(sample.observed)
     pattern = sample.fixed and sample.fixed.censoring
     if isinstance(pattern, Ranks):
@@ -239,6 +267,16 @@ def evidence(sample: Sample) -> Evidence:
     return Evidence(x, weights, lower, upper, counts, sample.truncation)
 
 
+def windows(sample: Sample) -> Windows:
+    """What is known of each unit, however the sample was censored."""
+    if sample.windows:
+        return sample.windows
+    seen = evidence(sample)
+    lower, upper = np.r_[seen.values, seen.lower], np.r_[seen.values, seen.upper]
+    entry = np.full(lower.size, -np.inf if seen.truncation is None else seen.truncation)
+    return merged(lower, upper, entry, np.r_[seen.weights, seen.counts])
+
+
 def staircase(sample: Sample) -> Staircase:
     """The empirical CDF at the observed values."""
     if sample.fixed:
@@ -258,38 +296,37 @@ def from_intervals(
     """
     entry = np.full(lower.size, -np.inf) if entry is None else entry
     exact, right, left = lower[lower == upper], lower[upper == np.inf], upper[lower == -np.inf]
-    if problem := _untestable(lower.size, exact, right, left, entry, censoring):
-        raise InputError(f"this cannot be tested yet: {problem}")
+    if not _has_design(lower.size, exact, right, left, censoring) or (entry != entry[:1]).any():
+        if censoring is not None:
+            raise InputError(
+                "the units have intervals, limits or entries of their own, which no kind of "
+                f"censoring describes: leave out --censoring {censoring}"
+            )
+        return _with_windows(merged(lower, upper, entry, np.ones(checks.points(lower.size))))
     sample = infer(exact, right, left, censoring)
     return sample.truncated(entry[0]) if np.isfinite(entry[0]) else sample
 
 
-def _untestable(
-    n: int, exact: Floats, right: Floats, left: Floats, entry: Floats, censoring: str | None
-) -> str | None:
-    if inside := n - exact.size - right.size - left.size:
-        return (
-            f"interval censoring ({inside:,} of {n:,} units are known only between two ends). "
-            "Counts in adjoining cells, with the columns lower, upper and count, have chi-square"
-        )
-    if (points := np.unique(entry).size) > 1:
-        return f"the truncation point differs between units ({points:,} entry points)"
-    if not left.size:
-        return None
-    if (limits := np.unique(left).size) > 1:
-        return (
-            f"multiple left censoring ({left.size:,} units are below {limits:,} different limits)"
-        )
-    if (exact < left[0]).any():
-        return f"multiple left censoring (values were observed below the limit {left[0]:g})"
-    early = right.size and right.min() < exact.max(initial=left[0])
-    if (
-        early
+def _has_design(n: int, exact: Floats, right: Floats, left: Floats, censoring: str | None) -> bool:
+    """Whether units are censored only on the right, or else beyond all the exact values."""
+    if n > exact.size + right.size + left.size:
+        return False
+    return not left.size or not (
+        (left != left[0]).any()
+        or (exact < left[0]).any()
+        or (right < exact.max(initial=left[0])).any()
         or censoring in ("multiple", "progressive")
         or (np.unique(right).size > 1 and not censoring)
-    ):
-        return "left censoring together with suspensions"
-    return None
+    )
+
+
+def _with_windows(found: Windows) -> Sample:
+    exact, entry = found.lower == found.upper, found.entry
+    return Sample(
+        values=np.repeat(found.lower[exact], found.counts[exact].astype(np.int64)),
+        n=int(found.counts.sum()), kind="windows", windows=found,
+        truncation=float(entry[0]) if -np.inf < entry.min() == entry.max() else None,
+    )  # fmt: skip
 
 
 def infer(failures: Floats, right: Floats, left: Floats, censoring: str | None = None) -> Sample:

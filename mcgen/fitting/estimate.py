@@ -37,7 +37,7 @@ def estimate(
     y = _working(data, question, family)
     scale = Scale.around(y, question, family)
     refit = make_refit(question, dict.fromkeys(question.free, 1.0))
-    whole = not data.counts.size and data.truncation is None
+    whole = not data.counts.size and not data.is_truncated
     if isinstance(family.law, LocationScale) and family.law.by_moments and whole:
         # The standard scale is already that of the mean and the sd.
         divisor = data.n - (unbiased_sd and refit.free == 2)
@@ -78,9 +78,10 @@ def _working(data: Evidence, question: Hypothesis, family: Family) -> Evidence:
             f"which is above {origin:g}"
         )
     cut = None if data.truncation is None else float(working(question, np.array(data.truncation)))
-    return Evidence(
-        values, data.weights, lower, upper, data.counts, None if cut == -np.inf else cut
-    )
+    return data._replace(
+        values=values, lower=lower, upper=upper, truncation=None if cut == -np.inf else cut,
+        entries=working(question, data.entries),
+    )  # fmt: skip
 
 
 class Scale(NamedTuple):
@@ -93,8 +94,8 @@ class Scale(NamedTuple):
     def around(cls, y: Evidence, question: Hypothesis, family: Family) -> "Scale":
         """Known parameters where there are any, else the data's own mean and sd."""
         points, weights = y.values, y.weights
-        if not points.size:
-            points = np.unique(np.r_[y.lower, y.upper])
+        if not points.size or (y.counts.size > points.size and np.isfinite(y.upper).sum() > 1):
+            points = np.unique(np.r_[points, y.lower, y.upper])  # too few exact values to go by
             points, weights = points[np.isfinite(points)], np.ones(np.isfinite(points).sum())
         centre, spread = question.slot(family.centre), question.slot(family.spread)
         if centre is None:
@@ -125,6 +126,8 @@ def _by_kernel(
     lower, upper, counts = y.lower, y.upper, y.counts
     if y.truncation is not None:
         lower, upper, counts = np.r_[lower, y.truncation], np.r_[upper, np.inf], np.r_[counts, -y.n]
+    lower, counts = np.r_[lower, y.entries], np.r_[counts, -y.entered]
+    upper = np.r_[upper, np.full(y.entries.size, np.inf)]
     telling = np.isfinite(lower) | np.isfinite(upper)
     ends = np.stack([lower[telling], upper[telling]])
     bounds, k = np.unique(ends[np.isfinite(ends)]), len(y.values)

@@ -12,7 +12,11 @@ from ..model.known import hazard_at, log1mexp, log_tails
 
 
 class Evidence(NamedTuple):
-    """`weights` units at each of `values`, and `counts` in each interval (lower, upper]."""
+    """`weights` units at each of `values`, and `counts` in each interval (lower, upper].
+
+    All were seen only above `truncation`. Or, without one, `entered` units only above each of
+    `entries`.
+    """
 
     values: Floats
     weights: Floats
@@ -20,6 +24,12 @@ class Evidence(NamedTuple):
     upper: Floats
     counts: Floats
     truncation: float | None
+    entries: Floats = np.zeros(0)
+    entered: Floats = np.zeros(0)
+
+    @property
+    def is_truncated(self) -> bool:
+        return self.truncation is not None or bool(self.entries.size)
 
     @property
     def n(self) -> float:
@@ -55,7 +65,11 @@ def pooled(parts: list[Evidence]) -> Evidence:
 
 def log_masses(dist: Any, lower: Floats, upper: Floats) -> Floats:
     """The log probability of each interval, taken from its nearer tail."""
-    (low_z, low_s), (high_z, high_s) = log_tails(dist, lower), log_tails(dist, upper)
+    ends = np.stack([lower, upper])
+    tails = np.where([ends < 0, ends > 0], -np.inf, 0.0)  # at the open ends
+    finite = np.isfinite(ends)
+    tails[:, finite] = log_tails(dist, ends[finite])
+    (low_z, high_z), (low_s, high_s) = tails
     whole, part = np.where(high_z < low_s, (high_z, low_z), (low_s, high_s))
     with np.errstate(invalid="ignore"):
         return np.where(np.isinf(whole), -np.inf, whole + log1mexp(np.minimum(part - whole, 0.0)))
@@ -67,6 +81,8 @@ def log_likelihood(data: Evidence, dist: Any) -> float:
         total = float(data.weights @ dist.logpdf(data.values))
         if data.counts.size:
             total += float(data.counts @ log_masses(dist, data.lower, data.upper))
+        if data.entries.size:
+            total -= float(data.entered @ log_tails(dist, data.entries)[1])
         return total + data.n * hazard_at(dist, data.truncation)
 
 

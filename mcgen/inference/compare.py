@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 from ..data.reader import as_sample
-from ..data.sample import Sample, evidence
 from ..errors import InputError
 from ..fitting.estimate import estimate
 from ..fitting.evidence import log_likelihood
@@ -20,6 +19,7 @@ from .edf import run_tests
 from .fitted import Fitted
 from .prepare import fitted_to
 from .result import Result
+from .windows import FittedWindows
 
 USUAL_FAMILIES = ("exponential", "weibull", "gamma", "lognormal")
 
@@ -29,6 +29,11 @@ _NESTED = {
     ("exponential", "gamma"): {"shape": 1.0},
     ("chi2", "gamma"): {"scale": 2.0},
 }
+_LEAST_LIMIT = 1e-4  # further out, the chi-square law is not to be believed
+_NOT_SIMULATED = (
+    "A nested pair's p-value is the chi-square law's, since windows give no design to simulate. "
+    "With few failures it tends to be too small."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +56,7 @@ class LikelihoodRatio:
     """The test of a `smaller` family within a `larger` one, by 2 (l1 - l0).
 
     `pvalue` is simulated, and `asymptotic_pvalue` is from the chi-square law with `df` degrees.
+    Where each unit has its own window, both are from that law, and a note says so.
     """
 
     smaller: str
@@ -101,7 +107,7 @@ def compare(
             raise InputError("compare takes families to fit, not distributions with parameters")
         try:
             fitted[name] = fitted_to(sample, question)
-            fits[name] = _model_fit(sample, question, run_tests(fitted[name], chosen, request))
+            fits[name] = _model_fit(fitted[name], run_tests(fitted[name], chosen, request))
         except InputError as error:
             not_fitted[name] = str(error) if name in str(error) else f"{name}: {error}"
     if not fits:
@@ -115,27 +121,34 @@ def compare(
     return Comparison(fits=tuple(ranked), ratios=tuple(ratios), not_fitted=not_fitted)
 
 
-def _model_fit(sample: Sample, question: Hypothesis, tests: dict[str, Result]) -> ModelFit:
-    data, free = evidence(sample), len(question.free)
+def _model_fit(fitted: Fitted, tests: dict[str, Result]) -> ModelFit:
+    data, question, free = fitted.evidence, fitted.question, len(fitted.question.free)
     estimates = estimate(data, question)  # the true maximum, also for the normal
     value = log_likelihood(data, question.freeze(estimates))
     return ModelFit(
         family=question.name, parameters=question.parameters(estimates), log_likelihood=value,
-        sbc=value - free / 2 * math.log(sample.n), aic=2 * free - 2 * value, tests=tests,
+        sbc=value - free / 2 * math.log(data.n), aic=2 * free - 2 * value, tests=tests,
     )  # fmt: skip
 
 
 def _ratio(
     fitted: Fitted, smaller: ModelFit, larger: ModelFit, request: Request
 ) -> LikelihoodRatio:
+    value = float(likelihood_ratio(smaller.log_likelihood, larger.log_likelihood))
+    limit = math.erfc(math.sqrt(value / 2))
+    ratio = LikelihoodRatio(
+        smaller=smaller.family, larger=larger.family, statistic=value, df=1,
+        pvalue=max(limit, _LEAST_LIMIT), pvalue_error=0.0, pvalue_is_bound=limit < _LEAST_LIMIT,
+        asymptotic_pvalue=limit, notes=(_NOT_SIMULATED,),
+    )  # fmt: skip
+    if isinstance(fitted, FittedWindows):
+        return ratio
     within = hypothesis(larger.family, _NESTED[smaller.family, larger.family])
     refit = make_refit(within, {"shape": smaller.parameters.get("df", 2.0) / 2})
     cell = Cell(LIKELIHOOD_RATIO, fitted.design, refit)
     (null,) = resolve([cell], within, request, pvalues=True).values()
-    value = float(likelihood_ratio(smaller.log_likelihood, larger.log_likelihood))
     p = null.pvalue(value)
-    return LikelihoodRatio(
-        smaller=smaller.family, larger=larger.family, statistic=value, df=1,
-        pvalue=p.value, pvalue_error=p.standard_error, pvalue_is_bound=p.is_bound,
-        asymptotic_pvalue=math.erfc(math.sqrt(value / 2)), notes=p.notes,
+    return replace(
+        ratio, pvalue=p.value, pvalue_error=p.standard_error, pvalue_is_bound=p.is_bound,
+        notes=p.notes,
     )  # fmt: skip

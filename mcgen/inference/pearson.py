@@ -133,6 +133,11 @@ def chi_square_test(
 
 def _as_type1(sample: Sample) -> Sample:
     """Type II censoring is taken as censoring at the outermost observed values."""
+    if sample.windows:
+        raise InputError(
+            "chi-square needs cells that all units share, and here each has its own window "
+            "(intervals, several limits or entries): use ks, ad or cvm"
+        )
     if sample.kind == "type1" or sample.n == sample.observed:
         return sample
     if len(runs := rank_runs(sample)) != 1:

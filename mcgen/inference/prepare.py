@@ -6,8 +6,12 @@ from ..data.reader import as_sample
 from ..model.hypothesis import Hypothesis
 from .fitted import Fitted
 from .points import FittedPoints
+from .windows import FittedWindows
 
 
 def fitted_to(data: Any, question: Hypothesis) -> Fitted:
     """Check and fit the data, once. Everything after this takes the result."""
-    return data if isinstance(data, Fitted) else FittedPoints(as_sample(data), question)
+    if isinstance(data, Fitted):
+        return data
+    sample = as_sample(data)
+    return (FittedWindows if sample.windows else FittedPoints)(sample, question)

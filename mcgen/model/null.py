@@ -154,7 +154,8 @@ class Null:
             fit = "with any parameters: only the family is tested"
         method = "exact" if self.exact else "parametric bootstrap"
         if self.design.censoring.conditional:
-            method = "conditional bootstrap"
+            signs = self.design.censoring.kind == "windows"
+            method = "random signs on the residuals" if signs else "conditional bootstrap"
         return f"{self.family}, {fit}; {method}"
 
     def __str__(self) -> str:
@@ -179,6 +180,8 @@ def make_cell(
 ) -> Cell:
     """The cell for a question, or the reason why it has no answer."""
     values = hypothesis.check(at)
+    if design.censoring.kind == "windows":
+        raise InputError("a design of windows holds one sample's residuals: test the sample itself")
     if isinstance(statistic, Correlation):
         _check_correlation(design, hypothesis)
         hypothesis = hypothesis.unconstrained()

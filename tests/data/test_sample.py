@@ -54,8 +54,6 @@ def test_the_callers_array_is_left_alone():
         (lambda: as_sample([[1, 2], [3, 4]]), "one-dimensional"),
         (lambda: as_sample(["a"]), "real numbers"),
         (lambda: as_sample(np.ma.array([1, 2], mask=[0, 1])), "masked"),
-        (lambda: as_sample(CensoredData([1], interval=[[2, 3]])), "interval censoring"),
-        (lambda: as_sample(CensoredData([3], left=[1, 2])), "multiple left censoring"),
         (lambda: as_sample(Grouped([0, 1], [3])), "chi-square"),
         (lambda: Sample.ranks([1, 2], 5, [1]), "2 values, but 1 ranks"),
         (lambda: Sample.ranks([1, 2], 1), "n is 1"),

@@ -1,0 +1,110 @@
+"""Data with a window for each unit, tested by its mean residual."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..data.sample import Sample, evidence, windows
+from ..errors import InputError
+from ..fitting.scores import scores
+from ..kernels.path import Path, of_sample
+from ..kernels.patterns.windows import RandomSigns, residuals, signs
+from ..kernels.statistics import STATISTICS, Statistic
+from ..model.checks import Floats
+from ..model.design import Design
+from ..model.hypothesis import Hypothesis
+from ..model.null import Cell, Refit, check_enough
+from .fitted import Fitted
+
+# The statistics that see nothing but H - t.
+_SUITED = ("ks", "ks_plus", "ks_minus", "kuiper", "cvm", "ad", "watson")
+_ENOUGH = 15
+_SATURATED = 1e-4
+
+
+class FittedWindows(Fitted):
+    """Takes any sample. `grid` has the values at the inner rows of the path."""
+
+    usual = ("ks", "ad", "cvm")
+
+    def __init__(self, sample: Sample, question: Hypothesis) -> None:
+        self.sample, self.windows = sample, windows(sample)
+        lower, upper, entry, counts = self.windows
+        check_enough(self._telling(lower > entry, upper < np.inf), len(question.free))
+        if question.free and lower.max() <= upper.min():
+            raise InputError(
+                f"{question.name} cannot be fitted and tested: every unit may have the same "
+                f"value, {upper.min():g}"
+            )
+        bounded = np.isfinite(lower) & np.isfinite(upper)
+        super().__init__(evidence(sample), question, int(counts[bounded].sum()))
+
+        # An end beyond the support is open, unless that leaves the unit nowhere to be.
+        ends = np.r_[lower, upper, entry]
+        points = np.unique(ends[np.isfinite(ends)])
+        log_z, log_s = self.log_tails(points)
+        bottom = points[np.isinf(log_z)].max(initial=-np.inf)
+        top = points[np.isinf(log_s)].min(initial=np.inf)
+        if entry.max() >= top:
+            raise InputError(f"the distribution has no probability above the entry {entry.max():g}")
+        self._outside = np.r_[upper[upper <= bottom], lower[lower >= top]]
+        self._ends = (
+            np.where((lower <= bottom) & (lower < upper), -np.inf, lower),
+            np.where((upper >= top) & (lower < upper), np.inf, upper),
+            np.where(entry <= bottom, -np.inf, entry),
+        )
+        used = np.isin(points, np.concatenate(self._ends))
+        self.grid: Floats = points[used]
+        self._log_z = np.maximum.accumulate(np.r_[-np.inf, log_z[used], 0.0])
+        self._log_s = np.minimum.accumulate(np.r_[0.0, log_s[used], -np.inf])
+        self._enough = self._telling(self._ends[0] > self._ends[2], self._ends[1] < np.inf)
+        if not self._enough:
+            raise InputError("no value was observed: every unit is censored on the same side")
+
+    def _telling(self, from_below: NDArray[np.bool_], from_above: NDArray[np.bool_]) -> int:
+        """The units that are bounded on the side where fewer are: failures, or detections."""
+        return int(min(self.windows.counts @ from_below, self.windows.counts @ from_above))
+
+    @cached_property
+    def design(self) -> Design:
+        n, edges = self.sample.n, np.r_[-np.inf, self.grid, np.inf]
+        rows = (edges.searchsorted(ends) for ends in self._ends)
+        pattern = RandomSigns.of(
+            n,
+            residuals(n, np.exp(self._log_z), np.exp(self._log_s), *rows),
+            signs(self.windows.counts, scores(self.question, self.estimates, *self.windows[:3])),
+        )
+        if self.question.free and pattern.unexplained() < _SATURATED:
+            raise InputError(
+                f"the windows have too few different ends: a fitted {self.question.name} matches "
+                "them exactly, which leaves nothing to test"
+            )
+        return Design(pattern)
+
+    @cached_property
+    def path(self) -> Path:
+        steps = self.design.censoring.staircase()
+        return of_sample(self.sample.n, steps, self._log_z, self._log_s, (0.0, 1.0))
+
+    def cell(self, statistic: Statistic) -> Cell:
+        if statistic not in [STATISTICS[name] for name in _SUITED]:
+            raise InputError(
+                f"{statistic.name} is not defined where each unit has its own window (intervals, "
+                f"several limits or entries): use {', '.join(_SUITED[:-1])} or {_SUITED[-1]}"
+            )
+        return Cell(statistic, self.design, Refit())  # the scores stand in for a refit
+
+    def notes(self) -> tuple[str, ...]:
+        notes = []
+        if self._enough < _ENOUGH:
+            notes.append(
+                f"Only {self._enough} of the {self.sample.n:,} units failed or were detected. With "
+                f"fewer than {_ENOUGH} the p-values are rough, and may be too small."
+            )
+        if self._outside.size:
+            notes.append(
+                f"A unit at {self._outside[0]:g} has a CDF of exactly 0 or 1, so ad is infinite. "
+                "It is outside the support, on its edge, or further out than the CDF can resolve."
+            )
+        return tuple(notes)

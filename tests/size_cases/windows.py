@@ -1,0 +1,113 @@
+"""A window for each unit: inspections, detection limits, both sides, late entry, deductibles."""
+
+import numpy as np
+from scipy import stats
+
+from mcgen import Sample
+from size_cases import Case
+
+INF = np.inf
+FAMILIES = {
+    "known": (stats.gamma(2, scale=10), stats.gamma(2, scale=13)),
+    "normal": (stats.norm(100, 15), stats.lognorm(0.8, scale=100)),
+    "lognormal": (stats.lognorm(0.8, scale=50), stats.weibull_min(1.2, scale=50)),
+    "weibull": (stats.weibull_min(1.7, scale=3000), stats.fisk(2.5, scale=3000)),
+    "gamma": (stats.gamma(2, scale=10), stats.lognorm(1.2, scale=10)),
+}
+
+
+def inspected(x, times):
+    """Each unit is found to have failed between two of its own times, or outlasts them."""
+    edges = np.c_[np.full(len(x), -INF), times, np.full(len(x), INF)]
+    place, units = (times < x[:, None]).sum(axis=1), np.arange(len(x))
+    return Sample.intervals(edges[units, place], edges[units, place + 1])
+
+
+def inspections(dist, n, rng):
+    times = np.sort(dist.ppf(rng.random((n, 4))))
+    return inspected(dist.rvs(n, random_state=rng), times)
+
+
+def schedules(dist, n, rng):
+    plans = dist.ppf([[0.1, 0.4, 0.7], [0.2, 0.5, 0.8], [0.3, 0.6, 0.9]])
+    return inspected(dist.rvs(n, random_state=rng), plans[rng.integers(3, size=n)])
+
+
+def one_inspection(dist, n, rng):
+    return inspected(dist.rvs(n, random_state=rng), dist.ppf(rng.random((n, 1))))
+
+
+def limited(x, left=-INF, right=INF, entry=None):
+    lower = np.where(x <= left, -INF, np.minimum(x, right))
+    return Sample.intervals(lower, np.where(x > right, INF, np.maximum(x, left)), entry)
+
+
+def detection(*levels):
+    def record(dist, n, rng):
+        return limited(dist.rvs(n, random_state=rng), dist.ppf(rng.choice(levels, n)))
+
+    return record
+
+
+def both_sides(dist, n, rng):
+    left, right = dist.ppf(rng.uniform([0, 0.6], [0.4, 1], (n, 2)).T)
+    return limited(dist.rvs(n, random_state=rng), left, right)
+
+
+def entering(share):
+    """Units enter in the lower half, and are followed until about this share of them fail."""
+
+    def record(dist, n, rng):
+        entry = rng.uniform(0, 0.5, n)
+        end = entry + (1 - entry) * share * rng.uniform(0.6, 1.4, n)
+        x, end, entry = dist.ppf([rng.uniform(entry, 1), end, entry])
+        return limited(x, right=end, entry=entry)
+
+    return record
+
+
+def deductibles(dist, n, rng):
+    entry = rng.choice([0.05, 0.2, 0.4], n)
+    x = dist.ppf(rng.uniform(entry, 1))
+    return Sample.intervals(x, x, dist.ppf(entry))
+
+
+RECORDING = {
+    "inspections": inspections,
+    "three schedules": schedules,
+    "one inspection": one_inspection,
+    "detection limits": detection(0.15, 0.3, 0.5),
+    "nine in ten undetected": detection(0.85, 0.9, 0.95),
+    "both sides": both_sides,
+    "delayed entry": entering(0.7),
+    "delayed entry, nine in ten censored": entering(0.1),
+    "deductibles": deductibles,
+}
+
+
+def case(family, kind, n):
+    def record(source, rng):
+        return RECORDING[kind](source, n, rng)
+
+    truth, alternative = FAMILIES[family]
+    dist = truth if family == "known" else family
+    return Case(f"{family}, {kind}, n = {n}", dist, truth, alternative, record)
+
+
+CASES = [
+    case("normal", "inspections", 15),
+    case("weibull", "inspections", 40),
+    case("gamma", "three schedules", 100),
+    case("lognormal", "one inspection", 100),
+    case("known", "inspections", 40),
+    case("lognormal", "detection limits", 40),
+    case("gamma", "detection limits", 100),
+    case("lognormal", "nine in ten undetected", 200),
+    case("normal", "both sides", 40),
+    case("known", "both sides", 15),
+    case("weibull", "delayed entry", 100),
+    case("weibull", "delayed entry, nine in ten censored", 100),
+    case("known", "delayed entry, nine in ten censored", 200),
+    case("lognormal", "deductibles", 40),
+    case("weibull", "deductibles", 15),
+]
