@@ -31,6 +31,9 @@ class Residuals(NamedTuple):
 
     Term i adds `amounts[i]` times the weight of `owners[i]` at `places[i]`. With g rows, a place
     j below g changes the slope from segment j outwards, and g + j is a jump in row j.
+
+    A signed jump may go down, and the suprema look only for jumps that go up. So in a replicate's
+    path a jump has two rows of its own, with no width between them.
     """
 
     z: Array
@@ -40,6 +43,7 @@ class Residuals(NamedTuple):
     owners: Array
     places: Array
     amounts: Array
+    starts: Array  # each row's first row in that path, and then their number
 
 
 class Signs(NamedTuple):
@@ -74,7 +78,9 @@ def residuals(n: int, z: Array, s: Array, lower: Array, upper: Array, entry: Arr
     )
     columns = zip(*((owner[k], place[k], amount[k]) for k, place, amount in terms), strict=True)
     widths = between(np.arange(rows - 1), np.arange(1, rows))
-    return Residuals(z, s, widths, middle, *map(np.concatenate, columns))
+    owners, places, amounts = map(np.concatenate, columns)
+    starts = np.r_[0, np.cumsum(1 + np.isin(np.arange(rows), inner[jump]))]
+    return Residuals(z, s, widths, middle, owners, places, amounts, starts)
 
 
 def signs(counts: Array, scores: Array) -> Signs:
@@ -108,13 +114,13 @@ def _draw(generator: Array, given: Signs, weights: Array) -> None:
 
 
 @routine
-def _trace(given: Residuals, weights: Array, work: Array, before: Array, after: Array) -> None:
-    """Write t plus the weighted residuals, just before and after each inner row.
+def _trace(given: Residuals, weights: Array, work: Array, heights: Array) -> None:
+    """Write t plus the weighted residuals in the inner rows of a replicate's path.
 
     Slopes are summed from the middle outwards, so that the rounding left by a steep ramp in a
     tail acts only over that tail. Levels are summed inwards, from exactly 0 at both ends.
     """
-    z, rows, middle = given.z, len(given.z), given.middle
+    z, rows, middle, starts = given.z, len(given.z), given.middle, given.starts
     for j in range(2 * rows):
         put(work, j, 0.0)
     for i in range(len(given.places)):
@@ -126,18 +132,18 @@ def _trace(given: Residuals, weights: Array, work: Array, before: Array, after: 
         put(work, j, slope * given.widths[j])
     for j in range(1, middle + 1):
         level += row(work, j - 1)
-        put(before, j, z[j] + level)
+        put(heights, starts[j], z[j] + level)
         level += row(work, rows + j)
-        put(after, j, z[j] + level)
+        put(heights, starts[j + 1] - 1, z[j] + level)
     slope = level = lanes(0.0)
     for j in range(middle + 1, rows - 1):
         slope += row(work, j)
         put(work, j, slope * given.widths[j])
     for j in range(rows - 2, middle, -1):
         level -= row(work, j)
-        put(after, j, z[j] + level)
+        put(heights, starts[j + 1] - 1, z[j] + level)
         level -= row(work, rows + j)
-        put(before, j, z[j] + level)
+        put(heights, starts[j], z[j] + level)
 
 
 @dataclass(frozen=True)
@@ -165,7 +171,7 @@ class RandomSigns(Pattern):
 
     @property
     def points(self) -> int:
-        return len(self.residuals.z) - 2
+        return int(self.residuals.starts[-1]) - 2
 
     @property
     def groups(self) -> int:
@@ -175,7 +181,7 @@ class RandomSigns(Pattern):
         return True
 
     def staircase(self) -> Staircase:
-        """The sample's own: t plus its mean residual."""
+        """The sample's own: t plus its mean residual, at the inner rows of the grid."""
         before, after = self._traced(self.signs.counts[:, None])
         return Staircase(before[:, 0].copy(), after[:, 0].copy(), self.residuals.z[1:-1])
 
@@ -190,18 +196,20 @@ class RandomSigns(Pattern):
         return left / whole if whole else 0.0
 
     def _traced(self, given: Array) -> tuple[Array, Array]:
-        rows, weights = self.points + 2, buffer(self.groups)
-        weights[:], before, after = given, buffer(rows), buffer(rows)
-        bind(_trace, self.residuals, weights, buffer(2 * rows), before, after)()
-        return before[1:-1], after[1:-1]
+        """Just before and after the inner rows of the grid, for each column of weights."""
+        starts, weights = self.residuals.starts, buffer(self.groups)
+        weights[:], heights = given, buffer(self.points + 2)
+        bind(_trace, self.residuals, weights, buffer(2 * len(starts)), heights)()
+        return heights[starts[1:-2]], heights[starts[2:-1] - 1]
 
     def draw(self, chain: Chain, in_hazards: bool) -> Draw:
-        rows, weights = self.points + 2, buffer(self.groups)
+        given, weights = self.residuals, buffer(self.groups)
         draw = Draw(chain, self.n, self.points, limits=(True, True))
-        draw.z[:rows], draw.s[:] = self.residuals.z[:, None], self.residuals.s[:, None]
+        z, s = (np.repeat(tail, np.diff(given.starts))[:, None] for tail in (given.z, given.s))
+        draw.z[: len(z)], draw.s[:] = z, s
         draw.changed()
-        before, after = draw.path.before, draw.path.after
-        before[-1] = after[-1] = 1.0
+        heights = draw.path.before
+        draw.path, heights[-1] = draw.path._replace(after=heights), 1.0
         chain.then(_draw, chain.generator, self.signs, weights)
-        chain.then(_trace, self.residuals, weights, buffer(2 * rows), before, after)
+        chain.then(_trace, given, weights, buffer(2 * len(given.z)), heights)
         return draw
