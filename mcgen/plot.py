@@ -19,6 +19,7 @@ from .data.sample import evidence
 from .errors import InputError
 from .inference.edf import run_tests
 from .inference.points import FittedPoints
+from .inference.windows import FittedWindows
 from .lookup import Options, make_request, resolve
 from .model import checks
 from .model.checks import Floats
@@ -31,6 +32,7 @@ __all__ = ["edf", "null_distribution", "order_statistics", "power_curves", "pp",
 
 _DATA, _MODEL, _MARK = "#0072B2", "#333333", "#D55E00"  # told apart with any colour vision
 _MOST_POINTS = 2000
+_MOST_WINDOWS = 300
 
 
 def _axes(ax: Any, xlabel: str, ylabel: str, title: str) -> Any:
@@ -48,10 +50,12 @@ def _literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
-def _fit(data: Any, dist: Any, known_params: Parameters | None) -> FittedPoints:
-    if isinstance(data, FittedPoints):  # from `report`, whose panels share one fit
+def _fit(data: Any, dist: Any, known_params: Parameters | None) -> FittedPoints | FittedWindows:
+    if isinstance(data, FittedPoints | FittedWindows):  # from `report`, whose panels share one fit
         return data
-    return FittedPoints(as_sample(data), hypothesis(dist, known_params))
+    sample = as_sample(data)
+    kind = FittedWindows if sample.windows else FittedPoints
+    return kind(sample, hypothesis(dist, known_params))
 
 
 def _thinned(count: int) -> Any:
@@ -67,9 +71,33 @@ def _scatter(ax: Any, x: Floats, y: Floats) -> None:
     ax.plot(x[kept], y[kept], "o", color=_DATA, markersize=4 if len(x) < 200 else 2)
 
 
+def _mean_residual(fitted: FittedWindows) -> tuple[Floats, Floats, Floats]:
+    """The value, its probability and the residual, just before and after each corner."""
+    path, rows = fitted.path, np.r_[0, 1 + _thinned(len(fitted.grid)), -1]
+    x, z = np.repeat(np.r_[-np.inf, fitted.grid, np.inf][rows], 2), np.repeat(path.z[rows], 2)
+    return x, z, np.c_[path.before, path.after][rows].ravel() - z
+
+
+def _across(ax: Any, every: Floats, truncated: bool) -> Floats:
+    """An even grid a little wider than these values, on a log axis if they are spread out."""
+    if every.min() > 0 and every.max() > 30 * np.median(every):
+        ax.set_xscale("log")
+        return np.geomspace(every.min() / 1.3, every.max() * 1.3, 400)
+    margin = 0.04 * (np.ptp(every) or abs(every[0]) or 1.0)
+    return np.linspace(every.min() - margin * (not truncated), every.max() + margin, 400)
+
+
 def pp(data: Any, dist: Any, *, known_params: Parameters | None = None, ax: Any = None) -> Any:
-    """Each observed value's fitted probability against the one expected at its place."""
+    """Each observed value's fitted probability against the one expected at its place.
+
+    Where each unit has its own window, it is the mean residual against the fitted probability.
+    """
     fitted = _fit(data, dist, known_params)
+    if isinstance(fitted, FittedWindows):
+        ax = _axes(ax, "Fitted probability", "Observed less expected", "Mean residual")
+        ax.axhline(0, color=_MODEL, linewidth=1)
+        ax.plot(*_mean_residual(fitted)[1:], color=_DATA, linewidth=1.5)
+        return ax
     ax = _axes(ax, "Expected probability", "Fitted probability", "P-P plot")
     expected, z = fitted.path.expected[1:-1], fitted.cdf(fitted.sample.values)
     top = min(1.0, 1.1 * float(np.r_[expected, z].max(initial=0.01)))
@@ -89,7 +117,8 @@ def edf(
 ) -> Any:
     """The empirical CDF against the fitted one, with the KS band and the censored units.
 
-    KS rejects just when a corner of the empirical CDF leaves the band.
+    KS rejects just when a corner of the empirical CDF leaves the band. Where each unit has its
+    own window, the fitted CDF plus the mean residual stands in for the empirical one.
     """
     fitted = _fit(data, dist, known_params)
     request = make_request((checks.probability(alpha, "alpha"),), **options)
@@ -99,19 +128,24 @@ def edf(
 
     marks = np.unique(np.r_[seen.lower[np.isinf(seen.upper)], seen.upper[np.isinf(seen.lower)]])
     limits = [x for x in (sample.left, sample.right, sample.truncation) if x is not None]
-    every = np.r_[sample.values, marks, limits]
-    margin = 0.04 * (np.ptp(every) or abs(every[0]) or 1.0)
-    low, high = every.min() - margin * (sample.truncation is None), every.max() + margin
-    logarithmic = every.min() > 0 and every.max() > 30 * np.median(every)
-    grid = np.linspace(low, high, 400)
-    if logarithmic:
-        grid = np.geomspace(every.min() / 1.3, every.max() * 1.3, 400)
-        ax.set_xscale("log")
+    values = fitted.grid if isinstance(fitted, FittedWindows) else sample.values
+    grid = _across(ax, np.r_[values, marks, limits], sample.truncation is not None)
     z = fitted.cdf(grid)
     band = (z - reach).clip(0), (z + reach).clip(max=1)
     label = f"{100 * (1 - alpha):g}% KS band"
     ax.fill_between(grid, *band, color=_MODEL, alpha=0.12, linewidth=0, label=label)
     ax.plot(grid, z, color=_MODEL, linewidth=1.2, label=_literal(fitted.question.name))
+
+    if isinstance(fitted, FittedWindows):
+        x, t, residual = _mean_residual(fitted)
+        # Between corners the residual is straight in the probability, not in the value.
+        between = ~np.isin(grid, x)
+        level = np.r_[(t + residual)[2:-2], (z + np.interp(z, t, residual))[between]]
+        x = np.r_[x[2:-2], grid[between]]
+        order = np.argsort(x, kind="stable")
+        ax.plot(x[order], level[order], color=_DATA, linewidth=1.5, label="fit + mean residual")
+        ax.legend(frameon=False, fontsize="small")
+        return ax
 
     start = grid[0] if sample.left is None else sample.left
     end = sample.right if sample.right is not None else grid[-1]
@@ -138,9 +172,11 @@ def order_statistics(
 
     For the location-scale families these are the means that the correlation statistic uses,
     on a log scale where the family is one in log x. Otherwise they are the quantiles at the
-    expected probabilities.
+    expected probabilities. Units with their own windows have no order, so those are drawn.
     """
     fitted = _fit(data, dist, known_params)
+    if isinstance(fitted, FittedWindows):
+        return _each_window(fitted, ax)
     expected, logarithmic = fitted.expected_values()
     ax = _axes(ax, "Expected value", "Observed value", "Order statistics")
     if logarithmic:
@@ -150,6 +186,34 @@ def order_statistics(
     _scatter(ax, expected, fitted.sample.values)
     if logarithmic:
         _plain_log_ticks(ax)
+    return ax
+
+
+def _each_window(fitted: FittedWindows, ax: Any) -> Any:
+    """A line for each unit, in the order of the middles of their probabilities."""
+    ax = _axes(ax, "Value", "Unit", "What is known of each unit")
+    lower, upper, entry, counts = fitted.windows
+    edges, z = np.r_[-np.inf, fitted.grid, np.inf], fitted.path.z
+    order = np.argsort(z[edges.searchsorted(lower)] + z[edges.searchsorted(upper)])
+    units = np.linspace(1, fitted.sample.n, min(fitted.sample.n, _MOST_WINDOWS)).round()
+    shown = order[np.cumsum(counts[order]).searchsorted(units)]
+    ends = _across(ax, fitted.grid, False)[[0, -1]]
+    ax.set_xlim(ends)
+    exact, bounded = (lower == upper)[shown], ((lower > entry) & (upper < np.inf))[shown]
+    low, high, start = (x[shown].clip(*ends) for x in (lower, upper, entry))
+    for kept, colour, label in (
+        (bounded & ~exact, _DATA, "interval"),
+        (~bounded, _MARK, "censored"),
+    ):
+        if kept.any():
+            ax.hlines(units[kept], low[kept], high[kept], colour, linewidth=0.8, label=label)
+    for kept, x, colour, label in (
+        (exact, low, _DATA, "exact"),
+        (np.isfinite(entry[shown]), start, "#999999", "entry"),
+    ):
+        if kept.any():
+            ax.plot(x[kept], units[kept], "o", color=colour, markersize=2, label=label)
+    ax.legend(fontsize="small", edgecolor="none")
     return ax
 
 

@@ -91,7 +91,9 @@ def case(family, kind, n):
 
     truth, alternative = FAMILIES[family]
     dist = truth if family == "known" else family
-    return Case(f"{family}, {kind}, n = {n}", dist, truth, alternative, record)
+    # A small sample may turn out to have a simpler design, whose default would add G.
+    options = {"statistics": ("ks", "ad", "cvm")}
+    return Case(f"{family}, {kind}, n = {n}", dist, truth, alternative, record, options)
 
 
 CASES = [
