@@ -14,8 +14,8 @@ import numpy as np
 from ..chain import Chain
 from ..compiler import bind
 from ..draws import Draw
-from ..lanes import LANES, Array, buffer, fma, lanes, put, row, where
-from ..marks import routine
+from ..lanes import LANES, Array, Lanes, buffer, fma, lanes, maximum, minimum, put, row, where
+from ..marks import inline, routine
 from ..path import Staircase
 from ..streams import spawn, uniform
 from ..variates import binomial
@@ -33,7 +33,8 @@ class Residuals(NamedTuple):
     j below g changes the slope from segment j outwards, and g + j is a jump in row j.
 
     A signed jump may go down, and the suprema look only for jumps that go up. So in a replicate's
-    path a jump has two rows of its own, with no width between them.
+    path a jump has two rows of its own, with no width between them. There, unseen by the
+    integrals, the path goes a margin beyond both levels: see `residuals`.
     """
 
     z: Array
@@ -43,6 +44,7 @@ class Residuals(NamedTuple):
     owners: Array
     places: Array
     amounts: Array
+    margins: Array
     starts: Array  # each row's first row in that path, and then their number
 
 
@@ -79,8 +81,14 @@ def residuals(n: int, z: Array, s: Array, lower: Array, upper: Array, entry: Arr
     columns = zip(*((owner[k], place[k], amount[k]) for k, place, amount in terms), strict=True)
     widths = between(np.arange(rows - 1), np.arange(1, rows))
     owners, places, amounts = map(np.concatenate, columns)
-    starts = np.r_[0, np.cumsum(1 + np.isin(np.arange(rows), inner[jump]))]
-    return Residuals(z, s, widths, middle, owners, places, amounts, starts)
+    # A walk of steps ±1/n falls short of its limit's supremum by 1/2n, and an empirical CDF by
+    # only 1/6n. The margin makes that up, wherever a window is narrow enough to act as a step.
+    margins = np.zeros(rows)
+    for ends in (first, last):
+        np.maximum.at(margins, ends, (1 - n * width) / (3 * n))
+    margins[[0, -1]] = 0.0
+    starts = np.r_[0, np.cumsum(1 + (margins > 0))]
+    return Residuals(z, s, widths, middle, owners, places, amounts, margins, starts)
 
 
 def signs(counts: Array, scores: Array) -> Signs:
@@ -113,14 +121,23 @@ def _draw(generator: Array, given: Signs, weights: Array) -> None:
             put(weights, j, row(weights, j) - along * (counts[j] * basis[p, j]))
 
 
+@inline
+def _corner(given: Residuals, j: int, left: Lanes, right: Lanes, out: tuple[Array, Array]) -> None:
+    first, last, z = given.starts[j], given.starts[j + 1] - 1, given.z[j]
+    put(out[1], first, z + (maximum(left, right) + given.margins[j]))
+    put(out[0], last, z + (minimum(left, right) - given.margins[j]))
+    put(out[0], first, z + left)
+    put(out[1], last, z + right)
+
+
 @routine
-def _trace(given: Residuals, weights: Array, work: Array, heights: Array) -> None:
-    """Write t plus the weighted residuals in the inner rows of a replicate's path.
+def _trace(given: Residuals, weights: Array, work: Array, out: tuple[Array, Array]) -> None:
+    """Write t plus the weighted residuals, before and after each inner row of a replicate's path.
 
     Slopes are summed from the middle outwards, so that the rounding left by a steep ramp in a
     tail acts only over that tail. Levels are summed inwards, from exactly 0 at both ends.
     """
-    z, rows, middle, starts = given.z, len(given.z), given.middle, given.starts
+    rows, middle = len(given.z), given.middle
     for j in range(2 * rows):
         put(work, j, 0.0)
     for i in range(len(given.places)):
@@ -131,19 +148,17 @@ def _trace(given: Residuals, weights: Array, work: Array, heights: Array) -> Non
         slope += row(work, j)
         put(work, j, slope * given.widths[j])
     for j in range(1, middle + 1):
-        level += row(work, j - 1)
-        put(heights, starts[j], z[j] + level)
-        level += row(work, rows + j)
-        put(heights, starts[j + 1] - 1, z[j] + level)
+        left = level + row(work, j - 1)
+        level = left + row(work, rows + j)
+        _corner(given, j, left, level, out)
     slope = level = lanes(0.0)
     for j in range(middle + 1, rows - 1):
         slope += row(work, j)
         put(work, j, slope * given.widths[j])
     for j in range(rows - 2, middle, -1):
-        level -= row(work, j)
-        put(heights, starts[j + 1] - 1, z[j] + level)
-        level -= row(work, rows + j)
-        put(heights, starts[j], z[j] + level)
+        right = level - row(work, j)
+        level = right - row(work, rows + j)
+        _corner(given, j, level, right, out)
 
 
 @dataclass(frozen=True)
@@ -198,9 +213,9 @@ class RandomSigns(Pattern):
     def _traced(self, given: Array) -> tuple[Array, Array]:
         """Just before and after the inner rows of the grid, for each column of weights."""
         starts, weights = self.residuals.starts, buffer(self.groups)
-        weights[:], heights = given, buffer(self.points + 2)
-        bind(_trace, self.residuals, weights, buffer(2 * len(starts)), heights)()
-        return heights[starts[1:-2]], heights[starts[2:-1] - 1]
+        weights[:], before, after = given, buffer(self.points + 2), buffer(self.points + 2)
+        bind(_trace, self.residuals, weights, buffer(2 * len(starts)), (before, after))()
+        return before[starts[1:-2]], after[starts[2:-1] - 1]
 
     def draw(self, chain: Chain, in_hazards: bool) -> Draw:
         given, weights = self.residuals, buffer(self.groups)
@@ -208,8 +223,8 @@ class RandomSigns(Pattern):
         z, s = (np.repeat(tail, np.diff(given.starts))[:, None] for tail in (given.z, given.s))
         draw.z[: len(z)], draw.s[:] = z, s
         draw.changed()
-        heights = draw.path.before
-        draw.path, heights[-1] = draw.path._replace(after=heights), 1.0
+        before, after = draw.path.before, draw.path.after
+        before[-1] = after[-1] = 1.0
         chain.then(_draw, chain.generator, self.signs, weights)
-        chain.then(_trace, given, weights, buffer(2 * len(given.z)), heights)
+        chain.then(_trace, given, weights, buffer(2 * len(given.z)), (before, after))
         return draw

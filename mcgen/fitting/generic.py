@@ -31,7 +31,8 @@ def by_scipy(data: Evidence, question: Hypothesis) -> dict[str, float]:
             fitted = question.generic.fit(given, **fixed)
             by_name = dict(zip(scipy_parameters(question.generic), fitted, strict=True))
             values = np.array([by_name[name] for name in question.free], dtype=np.float64)
-            if data.is_truncated:  # SciPy's fit knows no truncation
+            # SciPy's fit knows no truncation. Entries move the maximum far, and a simplex stalls.
+            for _ in range(3 if data.entries.size else data.is_truncated):
                 values = optimize.minimize(loss, values, method="Nelder-Mead").x
     except (ArithmeticError, RuntimeError, ValueError) as error:
         raise InputError(f"SciPy cannot fit {question.name} to this data: {error}") from None

@@ -21,6 +21,7 @@ from .fitted import Fitted
 _SUITED = ("ks", "ks_plus", "ks_minus", "kuiper", "cvm", "ad", "watson")
 _ENOUGH = 15
 _SATURATED = 1e-4
+_FLAT = 0.1  # of a total score, in its standard deviations
 
 
 class FittedWindows(Fitted):
@@ -70,10 +71,20 @@ class FittedWindows(Fitted):
     def design(self) -> Design:
         n, edges = self.sample.n, np.r_[-np.inf, self.grid, np.inf]
         rows = (edges.searchsorted(ends) for ends in self._ends)
+        counts, score = (
+            self.windows.counts,
+            scores(self.question, self.estimates, *self.windows[:3]),
+        )
+        # SciPy returns whatever it reached, and the null holds only where the likelihood is flat.
+        if self.question.generic and ((counts @ score) ** 2 > _FLAT**2 * (counts @ score**2)).any():
+            raise InputError(
+                f"SciPy found no maximum of {self.question.name}'s likelihood: give a parameter, "
+                "such as loc, or use one of mcgen's own families"
+            )
         pattern = RandomSigns.of(
             n,
             residuals(n, np.exp(self._log_z), np.exp(self._log_s), *rows),
-            signs(self.windows.counts, scores(self.question, self.estimates, *self.windows[:3])),
+            signs(counts, score),
         )
         if self.question.free and pattern.unexplained() < _SATURATED:
             raise InputError(
@@ -101,6 +112,11 @@ class FittedWindows(Fitted):
             notes.append(
                 f"Only {self._enough} of the {self.sample.n:,} units failed or were detected. With "
                 f"fewer than {_ENOUGH} the p-values are rough, and may be too small."
+            )
+        if ties := int((np.diff(self.sample.values) == 0).sum()):
+            notes.append(
+                f"{ties:,} of the {self.sample.observed:,} exact values repeat an earlier one. "
+                "Ties make these tests reject too often: give rounded values as intervals."
             )
         if self._outside.size:
             notes.append(

@@ -50,7 +50,7 @@ def test_values_by_quadrature(entry, expected):
 @pytest.mark.parametrize("x", [LIFETIMES, np.r_[1e-60, 1e-9, LIFETIMES, 600, 8000]])
 def test_narrow_windows_give_the_classical_statistics(x, width):
     found = values(Sample.intervals(x * (1 - width), x), GAMMA, SUITED)
-    classical = mcgen.goodness_of_fit(x, GAMMA, SUITED)
+    classical = mcgen.goodness_of_fit(x, GAMMA, SUITED, **QUICK)
     assert found == pytest.approx([r.statistic for r in classical.values()], rel=2e-6)
 
 
@@ -77,10 +77,14 @@ def test_the_null_is_that_of_every_choice_of_signs(fitted):
         hat = score @ np.linalg.pinv(score)
         r = (r - hat @ r) / (1 - np.diag(hat))[:, None]
     mean = np.array(list(itertools.product([-1, 1], repeat=12))) @ r / 12
+    margins = (1 - 12 * np.r_[b - a, 1 - e]) / 36
+    at_end = np.minimum(abs(t - np.r_[a, e]), abs(t - np.r_[b, np.ones(12)])) < 2e-12
+    margin = (margins * at_end * (abs(t - 0.5) < 0.5 - 1e-9)).max(axis=1, initial=0)
+    above, below = (mean + margin).max(1), (margin - mean).max(1)
     inner, t = mean[:, : dt.size], t[: dt.size, 0]
     null = {
-        "ks": np.abs(mean).max(1), "ks_plus": mean.max(1), "ks_minus": -mean.min(1),
-        "kuiper": np.ptp(mean, axis=1), "cvm": 12 * inner**2 @ dt,
+        "ks": np.maximum(above, below), "ks_plus": above, "ks_minus": below,
+        "kuiper": above + below, "cvm": 12 * inner**2 @ dt,
         "ad": 12 * inner**2 @ (dt / t / (1 - t)),
         "watson": 12 * (inner**2 @ dt - (inner @ dt) ** 2),
     }  # fmt: skip
@@ -132,8 +136,7 @@ def test_a_threshold_on_an_observation_has_no_score():
 )
 def test_files(file, family, expected, records):
     text = (FILES / f"{file}.csv").read_text()
-    exact = "--resolution 0" * hasattr(mcgen.Result, "resolution")
-    found = records(f"test - --dist {family} --replicates 399 {exact}", input=text)
+    found = records(f"test - --dist {family} --replicates 399", input=text)
     assert [record["statistic"] for record in found] == ["ks", "ad", "cvm"]
     assert list(found[0]["parameters"].values()) == pytest.approx(expected, rel=3e-5)
 
@@ -189,6 +192,11 @@ def test_a_unit_outside_the_support(lower, upper):
     assert "outside the support" in result.notes[1]
 
 
+def test_ties_are_noted():
+    notes = _test([1, 2, 4, 4, 4], [3, 6, 4, 4, 4], GAMMA)["ks"].notes
+    assert any("2 of the 3 exact values repeat" in note for note in notes)
+
+
 def test_an_end_outside_the_support_is_open():
     beyond, opened = (
         values(Sample.intervals([low, 2, 4, 9], [3, 6, 4, high]), stats.uniform(0, 30))
@@ -226,6 +234,12 @@ def _test(lower, upper, dist="weibull", statistic=None):
 def test_refusals(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+def test_a_fit_that_stopped_short_is_refused(monkeypatch):
+    monkeypatch.setattr("mcgen.fitting.estimate.by_scipy", lambda *_: {"loc": 20.0, "scale": 9.0})
+    with pytest.raises(InputError, match="no maximum"):
+        _test(*SEVEN, "gumbel_r")
 
 
 def test_plots():
