@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .chain import Chain
+from .chain import Chain, copy_rows
 from .elementary import exp_and_expm1
 from .lanes import Array, Lanes, any_lane, buffer, fma, lanes, maximum, put, row
 from .laws.newton import OPEN, Data
@@ -128,6 +128,10 @@ class Draw:
             stage = _hazards_to_probabilities if self.in_hazards else _complements
             self.chain.then(stage, self.z, self.s, self.rows)
             self.changed()
+
+    def place(self, values: Array) -> None:
+        """Replace the points by these, which are the same in every replicate."""
+        self.chain.then(copy_rows, values, self.z[1 : self.k + 1])
 
     def changed(self) -> None:
         """Note that a stage has replaced the points, and fills s."""

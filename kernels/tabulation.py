@@ -51,6 +51,16 @@ class Tabulation(NamedTuple):
         return np.asarray(_expit(_unsqueeze(positions)))
 
 
+class AtEdges(NamedTuple):
+    """The same for counts in cells, which need values at their edges only."""
+
+    values: Floats
+    cut: float = -np.inf
+
+
+Source = Tabulation | AtEdges
+
+
 def tabulate(
     function: Callable[[Floats, Floats], Floats],
     nodes: int,

@@ -1,5 +1,6 @@
 """The standard laws behind the families. Each is one file, and one entry here."""
 
+from .counting import COUNTING
 from .gamma import GAMMA
 from .gumbel import GUMBEL_MAX, GUMBEL_MIN
 from .law import Law
@@ -8,5 +9,5 @@ from .normal import NORMAL
 from .pareto import PARETO
 
 LAWS: dict[str, Law] = {
-    law.name: law for law in (NORMAL, GUMBEL_MIN, GUMBEL_MAX, LOGISTIC, GAMMA, PARETO)
+    law.name: law for law in (NORMAL, GUMBEL_MIN, GUMBEL_MAX, LOGISTIC, GAMMA, PARETO, COUNTING)
 }

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -43,6 +44,7 @@ class Law(Static, ABC):
     name: str  # as tables store it
 
     has_shape: ClassVar[bool]
+    counts: ClassVar[bool] = False  # y is a whole number
     fit: ClassVar[Callable[..., Any]] = climb
 
     @abstractmethod
@@ -63,11 +65,21 @@ class Law(Static, ABC):
         """The stage that replaces y by the fitted CDF, given y > `cut`. `rows` is (y, s, range)."""
         return _to_probabilities, self, estimates, cut, *rows
 
+    def points_above(self, shape: float | None, cut_hazard: float, z: Array, s: Array) -> Array:
+        """The quantiles, given that y is above the truncation point."""
+        kept = np.exp(-cut_hazard)
+        return self.points(shape, -np.expm1(-cut_hazard) + z * kept, s * kept)
+
+    def cut(self, shape: float | None, cut_hazard: float) -> float:
+        """y at the truncation point."""
+        if not cut_hazard:
+            return -np.inf
+        return float(self.points_above(shape, cut_hazard, np.zeros(1), np.ones(1))[0])
+
     def tabulated(self, shape: float | None, cut_hazard: float) -> Tabulation:
         """The table of the law, given that it is above the truncation point."""
-        kept, lost = np.exp([-cut_hazard]), -np.expm1([-cut_hazard])
-        cut = float(self.points(shape, lost, kept)[0]) if cut_hazard else -np.inf
-        return tabulate(lambda z, s: self.points(shape, lost + z * kept, s * kept), 4097, cut=cut)
+        quantiles = partial(self.points_above, shape, cut_hazard)
+        return tabulate(quantiles, 4097, cut=self.cut(shape, cut_hazard))
 
     def __repr__(self) -> str:
         return f"<law {self.name}>"

@@ -99,7 +99,7 @@ def _beta_mean(law: Law, first: Array, second: Array) -> Array:
 class Correlation(Statistic):
     exponential: bool = False  # correlate exp(y), not y
 
-    reads = Reads.POINTS
+    reads, needs_points = Reads.POINTS, True
 
     def of_points(self, n: int, x: Array, scores: Array) -> float:
         """The value for real data."""

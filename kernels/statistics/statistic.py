@@ -56,6 +56,7 @@ class Statistic:
     needs_pair: bool = False  # constant when one point is observed
 
     reads: ClassVar[Reads] = Reads.PATH
+    needs_points: ClassVar[bool] = False  # counts in cells will not do
     binned: ClassVar[bool] = True  # its range suits the compiled histogram
     nanoseconds: ClassVar[float] = 0  # for each point, roughly, if it is slower than the draw
 

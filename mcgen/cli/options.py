@@ -163,6 +163,10 @@ table = click.option("--table", metavar="FILE", help="A table of your own, to be
 tolerance = click.option(
     "--tolerance", type=NUMBER, help="Simulate until the standard error is this small."
 )
+resolution = click.option(
+    "--resolution", type=NUMBER, metavar="STEP",
+    help="What the values are rounded to; 0 takes them as exact. [default: inferred]",
+)  # fmt: skip
 overwrite = click.option("--overwrite", is_flag=True, help="Replace the output file if it exists.")
 plot = together(
     click.option("--plot", metavar="FILE", help="Save a picture: png, pdf or svg."), overwrite
@@ -196,7 +200,17 @@ def simulation(jobs: int = -1) -> Decorator:
 
 
 RIGHT, LEFT = ("--right", "--stop", "right"), ("--left", "left")
-PATTERN = ("n", "ranks", "removals", "left", "right", "truncate", "failures", "suspensions")
+PATTERN = (
+    "n",
+    "ranks",
+    "removals",
+    "left",
+    "right",
+    "truncate",
+    "failures",
+    "suspensions",
+    "edges",
+)
 pattern = together(
     click.option("-n", "--n", type=Parsed(sizes, "sizes"), help="Units: 20, 2-50 or 10-90:10."),
     click.option("--ranks", type=RANKS, multiple=True, help="The observed ranks: 1-4,9-12."),
@@ -207,13 +221,14 @@ pattern = together(
     click.option(
         *RIGHT, type=NUMBERS,
         help="Type I limits on the right; with --ranks or --removals, hybrid censoring. "
-        "Like the next four, they are in the data's units if "
+        "Like the next five, they are in the data's units if "
         "every parameter has a value, and else probabilities F(x).",
     ),
     click.option(*LEFT, type=NUMBERS, help="Type I limits on the left."),
     click.option("--truncate", type=NUMBER, help="The point of left truncation."),
     click.option("--failures", type=NUMBERS, help="The failures of a multiply censored study."),
     click.option("--suspensions", type=NUMBERS, help="Its suspensions."),
+    click.option("--edges", type=NUMBERS, help="Only the counts between these edges are seen."),
 )  # fmt: skip
 
 
@@ -221,16 +236,18 @@ def designs(given: dict[str, Any], units: Hypothesis, at: Parameters) -> list[De
     """The grid that the pattern options describe, in the units of a distribution if given."""
     n, left, right = given["n"], given["left"], given["right"]
     multiple = given["failures"] or given["suspensions"]
-    dist, values = None, units.check(at)
-    if (left or right or multiple or given["truncate"] is not None) and values.keys() >= {
+    edges, dist, values = given["edges"], None, units.check(at)
+    if (left or right or multiple or edges or given["truncate"] is not None) and values.keys() >= {
         *units.free
     }:
         dist = units.freeze(values)
     ranks, removals = given["ranks"], given["removals"]
-    if sum(map(bool, (ranks, removals, multiple, left))) > 1 or (multiple and right):
+    if sum(map(bool, (ranks, removals, left, multiple, edges))) > 1 or (
+        (multiple or edges) and right
+    ):
         raise InputError(
-            "--ranks, --removals, --left and --failures are different designs: give one of them. "
-            "--right goes with any of the first three"
+            "--ranks, --removals, --left, --failures and --edges are different designs: give one "
+            "of them. --right goes with any of the first three"
         )
     found = [Design.progressive(each) for each in removals]
     if multiple:
@@ -240,6 +257,8 @@ def designs(given: dict[str, Any], units: Hypothesis, at: Parameters) -> list[De
             raise InputError(f"the pattern accounts for {wrong[0]:,} units, which --n contradicts")
     elif not n:
         raise InputError("give the number of units with --n")
+    elif edges:
+        found = [Design.grouped(size, edges, dist=dist) for size in n]
     elif (left or right) and not ranks:
         grid = checks.several(itertools.product(n, left or [None], right or [None]), "design")
         found = [Design.type1(size, left=a, right=b, dist=dist) for size, a, b in grid]

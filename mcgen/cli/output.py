@@ -44,6 +44,8 @@ def null_fields(null: Null) -> Record:
 
 
 def _json(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _json(each) for key, each in value.items()}
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 

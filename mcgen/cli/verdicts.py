@@ -15,13 +15,14 @@ from ..inference.compare import USUAL_FAMILIES, Comparison
 from ..inference.compare import compare as compare_families
 from ..inference.edf import goodness_of_fit
 from ..inference.pearson import ChiSquareResult, chi_square_test
+from ..inference.prepare import fitted_to
 from ..inference.result import Result
 from ..inference.stephens import stephens_test
-from ..inference.windows import FittedWindows
 from ..kernels.statistics import STATISTICS
 from ..model import checks
 from ..model.hypothesis import Hypothesis, Parameters, hypothesis
-from ..model.statistics import MAIN, Given
+from ..model.statistics import Given
+from ..simulation.effort import make_effort
 from ..storage.export import printable, supported
 from . import options, output
 
@@ -112,6 +113,7 @@ def _listing(names: list[str]) -> str:
 @options.statistics(None, ", chisquare, stephens. [default: ks,ad,cvm,g]")
 @options.alpha("0.05")
 @_reading
+@options.resolution
 @click.option("--edges", type=options.NUMBERS, help="Where chi-square divides the data.")
 @click.option("--cells", type=options.WHOLE, help="Or how many equiprobable cells it uses.")
 @options.plot
@@ -142,11 +144,11 @@ def test(
     output.check_picture(plot, overwrite)
     data, binning = _read(given), {name: given.pop(name) for name in ("edges", "cells")}
     binned = any(value is not None for value in binning.values())
+    resolution, seed = given.pop("resolution"), make_effort(seed=given["seed"]).seed
+    fitted = fitted_to(data, question, resolution, seed)
     if statistics is None:
-        usual = FittedWindows.usual if isinstance(data, Sample) and data.windows else MAIN
-        statistics = (
-            ["chisquare"] if isinstance(data, Grouped) else [*usual, *["chisquare"] * binned]
-        )
+        usual = [*fitted.usual, *["chisquare"] * binned]
+        statistics = ["chisquare"] if isinstance(data, Grouped) else [*usual]
     chosen = list(dict.fromkeys(_ALIASES.get(each, each) for each in statistics))
     for each in chosen:
         if isinstance(each, str) and each not in (*STATISTICS, *_OTHER_TESTS):
@@ -160,24 +162,25 @@ def test(
     results = []
     for level in alphas:
         common: dict[str, Any] = {"known_params": known_params, "alpha": level}
-        found = goodness_of_fit(data, dist, compiled, **common, **given) if compiled else {}
+        found = goodness_of_fit(fitted, dist, compiled, **common, **given) if compiled else {}
         if "stephens" in chosen:
-            found["stephens"] = stephens_test(data, dist, **common, **given)
+            found["stephens"] = stephens_test(fitted, dist, **common, **given)
         if "chisquare" in chosen:
-            found["chisquare"] = chi_square_test(data, dist, **common, **binning, **given)
+            run = common | binning | given
+            found["chisquare"] = chi_square_test(data, dist, resolution=resolution, **run)
         results += [found[getattr(each, "name", str(each))] for each in chosen]
 
     reading = _reading_lines(data, [question.name])
     _say_reading(reading, format)
     if format == "text":
-        _report(question, results)
+        _report(fitted.question, results)
     else:
         output.records([_record(result, data, reading[0]) for result in results], format)
         output.note(*(text for r in results for text in r.notes))
     if plot:
         shown = "ad" if "ad" in compiled or not compiled else compiled[0]
         figure = plots.report(
-            data, dist, shown, known_params=known_params, alpha=alphas[0], **given
+            fitted.as_points(), dist, shown, known_params=known_params, alpha=alphas[0], **given
         )
         output.save_picture(figure, plot, overwrite)
 
@@ -216,21 +219,22 @@ def _report(question: Hypothesis, results: list[Result]) -> None:
         ),
     )  # fmt: skip
     output.say()
+    caveats = dict.fromkeys(result.caveat for result in results if result.caveat)
     for alpha in dict.fromkeys(result.alpha for result in results):
         rejected, rest = (
             [r.name for r in results if r.alpha == alpha and r.reject == side] for side in (1, 0)
         )
         verdicts = [f"rejected by {_listing(rejected)}"] if rejected else []
         verdicts += [f"not rejected by {_listing(rest)}".replace(" and ", " or ")] if rest else []
-        _paragraph(
-            "Verdict", f"At the {100 * alpha:g}% level the model is {', and '.join(verdicts)}."
-        )
+        verdict = f"At the {100 * alpha:g}% level the model is {', and '.join(verdicts)}."
+        _paragraph("Verdict", " But ".join([verdict, *caveats]))
     binned = next((r for r in results if isinstance(r, ChiSquareResult)), None)
     if binned and len(binned.counts) <= 12:
         pairs = zip(binned.counts, binned.expected, strict=True)
         _paragraph("Cells", "seen (expected): " + ", ".join(f"{o} ({e:.4g})" for o, e in pairs))
     for text in dict.fromkeys(text for r in results for text in r.notes):
-        _paragraph("Note", text)
+        if not text.endswith(tuple(caveats)):
+            _paragraph("Note", text)
 
 
 @click.command()
@@ -241,6 +245,7 @@ def _report(question: Hypothesis, results: list[Result]) -> None:
 @options.statistics("ks,ad,cvm")
 @click.option("--alpha", type=options.NUMBER, default=0.05, show_default=True)
 @_reading
+@options.resolution
 @options.simulation()
 @options.output()
 def compare(dist: list[str], statistics: list[Given], format: str, **given: Any) -> None:
@@ -284,7 +289,10 @@ def _comparison_records(found: Comparison) -> list[output.Record]:
                 row |= {stem: ratio.statistic, f"{stem}_pvalue": ratio.pvalue}
                 row[f"{stem}_asymptotic_pvalue"] = ratio.asymptotic_pvalue
         notes = dict.fromkeys(text for test in fit.tests.values() for text in test.notes)
-        rows.append({**row, "notes": list(notes)})
+        first = next(iter(fit.tests.values()))
+        rows.append(
+            {**row, "notes": list(notes), "resolution": first.resolution, "caveat": first.caveat}
+        )
     return rows
 
 

@@ -35,8 +35,8 @@ def failure_notes(failed: int, replicates: int) -> tuple[str, ...]:
     if not failed:
         return ()
     return (
-        f"{failed:,} of {failed + replicates:,} replicates had too few failures or no maximum of "
-        "the likelihood. The result is that of the rest: of samples that can be tested.",
+        f"{failed:,} of {failed + replicates:,} replicates had too little data to fit, or no "
+        "maximum of the likelihood. The result is that of the rest: of samples that can be tested.",
     )
 
 

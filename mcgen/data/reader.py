@@ -137,9 +137,7 @@ def as_sample(data: Any) -> Sample:
     """A Sample, a scipy.stats.CensoredData, a data frame, or the values of a complete sample."""
     found = as_data(data)
     if not isinstance(found, Sample):
-        raise InputError(
-            "grouped (interval-censored) data is supported by the chi-square test only"
-        )
+        raise InputError("this needs the values themselves, and the data is grouped")
     return found
 
 

@@ -15,6 +15,7 @@ from ..model.checks import Floats
 from ..model.families import Family, Slot
 from ..model.hypothesis import Hypothesis
 from ..model.null import Refit, make_refit
+from .counts import of_counts
 from .evidence import Evidence, no_maximum
 from .generic import by_scipy
 
@@ -34,6 +35,8 @@ def estimate(
         return by_scipy(data, question)
     family = question.family
     assert family.law
+    if family.law.counts:
+        return of_counts(data, question, TOLERANCE)
     y = _working(data, question, family)
     scale = Scale.around(y, question, family)
     refit = make_refit(question, dict.fromkeys(question.free, 1.0))

@@ -78,7 +78,7 @@ def log_masses(dist: Any, lower: Floats, upper: Floats) -> Floats:
 def log_likelihood(data: Evidence, dist: Any) -> float:
     """The log-likelihood, without the constants that count orderings."""
     with np.errstate(all="ignore"):
-        total = float(data.weights @ dist.logpdf(data.values))
+        total = float(data.weights @ dist.logpdf(data.values)) if data.values.size else 0.0
         if data.counts.size:
             total += float(data.counts @ log_masses(dist, data.lower, data.upper))
         if data.entries.size:

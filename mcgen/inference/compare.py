@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
-from ..data.reader import as_sample
 from ..errors import InputError
 from ..fitting.estimate import estimate
 from ..fitting.evidence import log_likelihood
@@ -17,7 +16,7 @@ from ..model.null import Cell, make_refit
 from ..model.statistics import Given, several
 from .edf import run_tests
 from .fitted import Fitted
-from .prepare import fitted_to
+from .prepare import Recorded
 from .result import Result
 from .windows import FittedWindows
 
@@ -28,6 +27,7 @@ _NESTED = {
     ("exponential", "weibull"): {"shape": 1.0},
     ("exponential", "gamma"): {"shape": 1.0},
     ("chi2", "gamma"): {"scale": 2.0},
+    ("poisson", "negbin"): {"size": math.inf},
 }
 _LEAST_LIMIT = 1e-4  # further out, the chi-square law is not to be believed
 _NOT_SIMULATED = (
@@ -85,6 +85,7 @@ def compare(
     statistics: Given | Iterable[Given] = ("ks", "ad", "cvm"),
     *,
     alpha: float = 0.05,
+    resolution: float | None = None,
     **options: Unpack[Options],
 ) -> Comparison:
     """Fit and test each family, and rank them. The arguments are those of `goodness_of_fit`.
@@ -95,18 +96,19 @@ def compare(
     >>> [fit.family for fit in found.fits], round(found.ratios[0].statistic, 2)
     (['exponential', 'weibull'], 0.22)
     """
-    sample, chosen = as_sample(data), several(statistics)
+    chosen = several(statistics)
     request = make_request((checks.probability(alpha, "alpha"),), **options)
     questions: dict[str, Hypothesis] = {}
     for each in map(hypothesis, checks.several(dists, "family")):
         if questions.setdefault(each.name, each).generic is not each.generic:
             raise InputError(f"two different families are called {each.name}: give each a name=")
+    recorded = Recorded(data, list(questions.values()), resolution)
     fitted, fits, not_fitted = {}, {}, {}
     for name, question in questions.items():
         if not question.free:
             raise InputError("compare takes families to fit, not distributions with parameters")
         try:
-            fitted[name] = fitted_to(sample, question)
+            fitted[name] = recorded.fitted_to(question, request.effort.seed)
             fits[name] = _model_fit(fitted[name], run_tests(fitted[name], chosen, request))
         except InputError as error:
             not_fitted[name] = str(error) if name in str(error) else f"{name}: {error}"
@@ -136,6 +138,8 @@ def _ratio(
 ) -> LikelihoodRatio:
     value = float(likelihood_ratio(smaller.log_likelihood, larger.log_likelihood))
     limit = math.erfc(math.sqrt(value / 2))
+    if value and math.inf in _NESTED[smaller.family, larger.family].values():
+        limit /= 2  # on the boundary, half of all samples give 0
     ratio = LikelihoodRatio(
         smaller=smaller.family, larger=larger.family, statistic=value, df=1,
         pvalue=max(limit, _LEAST_LIMIT), pvalue_error=0.0, pvalue_is_bound=limit < _LEAST_LIMIT,
@@ -144,7 +148,7 @@ def _ratio(
     if isinstance(fitted, FittedWindows):
         return ratio
     within = hypothesis(larger.family, _NESTED[smaller.family, larger.family])
-    refit = make_refit(within, {"shape": smaller.parameters.get("df", 2.0) / 2})
+    refit = make_refit(within, {"shape": smaller.parameters.get("df", 2.0) / 2, **fitted.estimates})
     cell = Cell(LIKELIHOOD_RATIO, fitted.design, refit)
     (null,) = resolve([cell], within, request, pvalues=True).values()
     p = null.pvalue(value)

@@ -20,6 +20,7 @@ class TestOptions(Options, total=False):
 
     known_params: Parameters | None
     alpha: float
+    resolution: float | None
 
 
 def goodness_of_fit(
@@ -29,13 +30,14 @@ def goodness_of_fit(
     *,
     known_params: Parameters | None = None,
     alpha: float = 0.05,
+    resolution: float | None = None,
     **options: Unpack[Options],
 ) -> dict[str, Result]:
     """Test data against a distribution with several statistics, from one fit and one simulation.
 
     Parameters
     ----------
-    data : array-like, Sample or scipy.stats.CensoredData
+    data : array-like, data frame, Sample, Grouped or scipy.stats.CensoredData
     dist : str, SciPy distribution or callable
         A frozen distribution or a CDF is fully known. For a family, by name or from SciPy,
         what `known_params` does not give is estimated, and the null allows for that.
@@ -43,6 +45,9 @@ def goodness_of_fit(
         By default ks, ad, cvm and g. For your own, see `statistic`.
     known_params : dict, optional
     alpha : float
+    resolution : float, optional
+        The step to which the values are rounded. By default it is inferred, and allowed for
+        where it matters. 0 takes the values as exact.
     table, replicates, tolerance, seed, n_jobs
         As in `critical_value`.
 
@@ -58,7 +63,8 @@ def goodness_of_fit(
     """
     chosen = None if statistics is None else several(statistics)
     request = make_request((checks.probability(alpha, "alpha"),), **options)
-    return run_tests(fitted_to(data, hypothesis(dist, known_params)), chosen, request)
+    fitted = fitted_to(data, hypothesis(dist, known_params), resolution, request.effort.seed)
+    return run_tests(fitted, chosen, request)
 
 
 def run_tests(
@@ -80,11 +86,7 @@ def _results(fitted: Fitted, statistics: list[Statistic], request: Request) -> I
         tested, notes = usual
         if isinstance(cell.statistic, Correlation) and isinstance(fitted, FittedPoints):
             tested, notes = _family_alone(fitted)
-        yield Result(
-            **judge(value, null, request.effort.alphas[0], notes),
-            parameters=dict(tested.parameters),
-            observed=fitted.observed,
-        )
+        yield Result(**judge(value, null, request.effort.alphas[0], tested, notes))
 
 
 def _family_alone(fitted: FittedPoints) -> tuple[Fitted, tuple[str, ...]]:
@@ -92,7 +94,7 @@ def _family_alone(fitted: FittedPoints) -> tuple[Fitted, tuple[str, ...]]:
     family = fitted.question.unconstrained()
     if not (ignored := [name for name in family.free if name in fitted.question.known]):
         return fitted, fitted.notes()
-    free = FittedPoints(fitted.sample, family)
+    free = FittedPoints(fitted.sample, family).like(fitted)
     note = (
         f"With correlation only the family was tested: the given {' and '.join(ignored)} played "
         f"no part. Its best fit is {free}."

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -30,6 +30,8 @@ class Fitted(ABC):
 
     usual: tuple[str, ...] = MAIN  # the statistics to use if none is named
     resolution: float | None = None  # the step of rounded values, if it was allowed for
+    remarks: tuple[str, ...] = ()  # on how the data was taken
+    caveat: str | None = None  # what no verdict should be read without
 
     def __init__(self, evidence: Evidence, question: Hypothesis, observed: int) -> None:
         if not (question.family or question.generic or question.given is not None):
@@ -50,7 +52,7 @@ class Fitted(ABC):
 
     @abstractmethod
     def notes(self) -> tuple[str, ...]:
-        """What was assumed, and what in the data makes the tests doubtful or decides them."""
+        """What in the data makes the tests doubtful or decides them."""
 
     def log_tails(self, x: Floats) -> tuple[Floats, Floats]:
         """log F and log(1 - F), given any truncation."""
@@ -58,6 +60,15 @@ class Fitted(ABC):
 
     def cdf(self, x: Floats) -> Floats:
         return np.exp(self.log_tails(x)[0])
+
+    def like(self, other: "Fitted") -> Self:
+        """Take over what was said of the same data in another form."""
+        self.remarks, self.resolution, self.caveat = other.remarks, other.resolution, other.caveat
+        return self
+
+    def as_points(self) -> "Fitted":
+        """The data as distinct values, as near as it can be given so."""
+        return self
 
     def route(self, statistic: Statistic) -> "Fitted":
         """The form of the data on which this statistic is taken."""

@@ -8,22 +8,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data.grouped import Grouped, cell_edges
-from ..data.reader import as_data, as_sample
 from ..data.sample import Sample, rank_runs
 from ..errors import InputError
-from ..fitting.estimate import estimate
-from ..fitting.evidence import Evidence
 from ..kernels.path import of_counts
-from ..kernels.patterns import grouped
 from ..kernels.statistics.pearson import PEARSON, Pearson
 from ..lookup import Options, make_request, resolve
 from ..model import checks
-from ..model.checks import Floats, Integers
-from ..model.design import Design
+from ..model.checks import Floats
+from ..model.design import Design, in_cells
 from ..model.hypothesis import Hypothesis, Parameters, hypothesis
-from ..model.known import conditional_log_tails, hazard_at
 from ..model.null import make_cell
+from .cells import FittedCells, FittedGroups
+from .fitted import Fitted
 from .points import FittedPoints
+from .prepare import Recorded
 from .result import Result, judge
 
 _LEAST_EXPECTED = 5
@@ -52,17 +50,12 @@ class ChiSquareResult(Result):
 class _Binned(NamedTuple):
     """Counts in cells, and how a replicate gets its own."""
 
+    fitted: Fitted
     edges: Floats  # the inner ones, on the fitted probability scale
-    counts: Integers
-    estimates: dict[str, float]
-    notes: tuple[str, ...]
+    counts: Floats
     design: Design
     statistic: Pearson = PEARSON
     drawn: Design | None = None  # a quicker way to the same counts
-
-
-def _counts_alone(n: int, edges: Floats, cut_hazard: float = 0.0) -> Design:
-    return Design(grouped.Grouped(n, tuple(edges.tolist())), cut_hazard)
 
 
 def chi_square_test(
@@ -73,6 +66,7 @@ def chi_square_test(
     cells: int | None = None,
     known_params: Parameters | None = None,
     alpha: float = 0.05,
+    resolution: float | None = None,
     **options: Unpack[Options],
 ) -> ChiSquareResult:
     """Pearson's test. Censored units at either end form a cell of their own.
@@ -80,8 +74,9 @@ def chi_square_test(
     Parameters
     ----------
     data : array-like, Sample, scipy.stats.CensoredData or Grouped
-        Parameters are fitted to raw data as it is, and to grouped data by its counts.
-    dist, known_params, alpha, table, replicates, tolerance, seed, n_jobs
+        Parameters are fitted to raw data as it is, and to grouped, rounded or counted data by the
+        counts in the cells.
+    dist, known_params, alpha, resolution, table, replicates, tolerance, seed, n_jobs
         As in `goodness_of_fit`.
     edges : array-like, optional
         Where to divide raw data; a value on an edge goes to the lower cell. The outer cells
@@ -99,35 +94,44 @@ def chi_square_test(
 
     alpha, question = checks.probability(alpha, "alpha"), hypothesis(dist, known_params)
     request = make_request((alpha,), **options)
-    data = as_data(data)
+    recorded, inner = (
+        Recorded(data, [question], resolution),
+        None if edges is None else cell_edges(edges),
+    )
+    data = recorded.data
     if (edges is not None) + (cells is not None) + isinstance(data, Grouped) > 1:
         raise InputError("the cells come from one of: grouped data, edges, or a number of cells")
-    data = data if isinstance(data, Grouped) else _as_type1(as_sample(data))
-    inner = None if edges is None else cell_edges(edges)
-    binned = (
-        _group(data, question) if isinstance(data, Grouped) else _bin(data, question, inner, cells)
-    )
-    expected, notes = data.n * np.diff(binned.edges, prepend=0.0, append=1.0), binned.notes
+    if isinstance(data, Sample):
+        limited = _as_type1(data)
+        recorded.data = data if recorded.grid or question.is_discrete else limited
+    fitted = recorded.fitted_to(question)
+    if isinstance(fitted, FittedPoints):
+        binned = _bin(fitted, inner, cells)
+    else:
+        assert isinstance(fitted, FittedCells)
+        binned = _group(fitted if isinstance(data, Grouped) else _pooled(fitted, inner, cells))
+    question, notes = binned.fitted.question, binned.fitted.notes()
+    expected = data.n * np.diff(binned.edges, prepend=0.0, append=1.0)
     df = len(expected) - 1 - len(question.free)
     if (small := int((expected < _LEAST_EXPECTED - 1e-9).sum())) > 0:
         notes += (f"{small} of {len(expected)} cells expect fewer than 5: trust the simulated p.",)
 
     with np.errstate(divide="ignore"):
         value = PEARSON.of(of_counts(binned.counts, np.log(binned.edges), np.log1p(-binned.edges)))
-    cell = make_cell(binned.statistic, binned.drawn or binned.design, question, binned.estimates)
+    cell = make_cell(
+        binned.statistic, binned.drawn or binned.design, question, binned.fitted.estimates
+    )
     null = resolve([cell], question, request, pvalues=True)[cell, alpha]
 
     limit = float(special.chdtrc(df, value))
     notes += (f"Chi-square has {len(expected)} cells; its law with {df} df gives p = {limit:.3g}.",)
-    fields = judge(value, null, alpha, notes)
+    fields = judge(value, null, alpha, binned.fitted, notes)
     if binned.drawn:
         fields["null"] = replace(null.null, design=binned.design)
     return ChiSquareResult(
         **fields,
-        parameters=question.parameters(binned.estimates),
-        observed=data.n if isinstance(data, Grouped) else data.observed,
         df=df, asymptotic_pvalue=limit,
-        counts=tuple(binned.counts.tolist()), expected=tuple(expected.tolist()),
+        counts=tuple(binned.counts.astype(int).tolist()), expected=tuple(expected.tolist()),
     )  # fmt: skip
 
 
@@ -156,42 +160,49 @@ def _check_cells(count: int, question: Hypothesis) -> None:
         raise InputError(f"chi-square needs at least {least} cells here, not {count}")
 
 
-def _group(data: Grouped, question: Hypothesis) -> _Binned:
-    inner, filled = data.edges[1:-1], data.counts > 0
-    _check_cells(len(data.counts), question)
-    lower = np.r_[-np.inf if data.truncation is None else data.truncation, inner][filled]
-    upper, counts, none = (
-        np.r_[inner, np.inf][filled],
-        data.counts[filled].astype(np.float64),
-        np.zeros(0),
-    )
-    if question.free and filled.sum() <= len(question.free):
-        raise InputError(f"too few cells have a count to estimate {' and '.join(question.free)}")
-    estimates = estimate(Evidence(none, none, lower, upper, counts, data.truncation), question)
-    frozen, finite = question.freeze(estimates), np.isfinite(data.edges)
-    z = (data.edges > 0).astype(np.float64)
-    z[finite] = np.exp(conditional_log_tails(frozen, data.edges[finite], data.truncation)[0])
-    notes: tuple[str, ...] = ()
-    if (outside := z[0] + 1 - z[-1]) > 1e-6:
-        notes = (
-            f"The outer cells were taken to run to the ends of the distribution, which puts "
-            f"{outside:.2g} beyond the given edges. If such values could not be seen, give the "
-            "truncation point; if they could, add an empty cell.",
+def _number_of_cells(fitted: Fitted, count: int | None, expected: float, outer: int) -> int:
+    """The cells between the limits, where this many units are expected."""
+    if count is None:
+        count = min(int(expected / _LEAST_EXPECTED + 1e-9), math.ceil(2 * fitted.observed**0.4))
+        count = max(count, len(fitted.question.free) + 2 - outer, 1)
+    return checks.whole(count, "the number of cells", 1, checks.MOST_CELLS)
+
+
+def _group(fitted: FittedCells) -> _Binned:
+    _check_cells(len(fitted.counts), fitted.question)
+    return _Binned(fitted, fitted.cdf(fitted.edges), fitted.counts, fitted.design)
+
+
+def _pooled(fitted: FittedCells, edges: Floats | None, count: int | None) -> FittedCells:
+    """The cells of rounded or counted values, pooled at these edges or into nearly equal ones."""
+    fine, z = fitted.edges, fitted.cdf(fitted.edges)
+    limits = np.array([x for x in fitted.limits if np.isfinite(x)])
+    if edges is None:
+        low, high = (
+            fitted.cdf(np.array([x]))[0] if np.isfinite(x) else x > 0 for x in fitted.limits
         )
-    design = _counts_alone(data.n, z[1:-1], hazard_at(frozen, data.truncation))
-    return _Binned(z[1:-1], data.counts, estimates, notes, design)
+        count = _number_of_cells(fitted, count, fitted.n * (high - 1.0 * low), len(limits))
+        wanted = low + np.arange(1, count) / count * (high - 1.0 * low)
+        inner = fine[np.round(np.interp(wanted, z, np.arange(len(z)))).astype(int)]
+    else:
+        inner = fitted.edge_above(edges[np.isfinite(edges)])
+        if (beyond := edges[(edges < fitted.limits[0]) | (edges > fitted.limits[1])]).size:
+            raise InputError(f"the edge {beyond[0]:g} lies beyond a censoring limit")
+    inner, data = np.unique(np.r_[inner.clip(*fitted.limits), limits]), fitted.evidence
+    inner = inner[(fitted.cdf(inner) > 0) & (fitted.cdf(inner) < 1)]
+    _check_cells(len(inner) + 1, fitted.question)
+    places = inner.searchsorted(np.r_[data.upper, data.values])
+    counts = np.bincount(places, np.r_[data.counts, data.weights], len(inner) + 1)
+    first = -np.inf if data.truncation is None else data.truncation
+    grouped = Grouped(np.r_[first, inner, np.inf], counts, truncation=data.truncation)
+    return FittedGroups(grouped, fitted.question).like(fitted)
 
 
-def _bin(sample: Sample, question: Hypothesis, edges: Floats | None, count: int | None) -> _Binned:
-    fitted = FittedPoints(sample, question)
-    low, high = fitted.path.z[[0, -1]]
+def _bin(fitted: FittedPoints, edges: Floats | None, count: int | None) -> _Binned:
+    sample, question, (low, high) = fitted.sample, fitted.question, fitted.path.z[[0, -1]]
     left, right = sample.left is not None, sample.right is not None
     if edges is None:
-        if count is None:
-            most = int(sample.n * (high - low) / _LEAST_EXPECTED + 1e-9)
-            count = min(most, math.ceil(2 * sample.observed**0.4))
-            count = max(count, len(question.free) + 2 - left - right, 1)
-        count = checks.whole(count, "the number of cells", 1, checks.MOST_CELLS)
+        count = _number_of_cells(fitted, count, sample.n * (high - low), left + right)
         inner = low + np.arange(1, count) / count * (high - low)
         up_to = fitted.cdf(sample.values).searchsorted(inner, "right")
     else:
@@ -205,9 +216,9 @@ def _bin(sample: Sample, question: Hypothesis, edges: Floats | None, count: int 
     counts = [*[sample.below] * left, *np.diff(np.r_[0, up_to, sample.observed]), *[above] * right]
     _check_cells(len(counts), question)
     every = np.r_[[low] * left, inner, [high] * right]
-    binned = _Binned(every, np.array(counts), fitted.estimates, fitted.notes(), fitted.design)
+    binned = _Binned(fitted, every, np.array(counts), fitted.design)
     if not question.free:
-        return binned._replace(drawn=_counts_alone(sample.n, every))
+        return binned._replace(drawn=in_cells(sample.n, tuple(every.tolist())))
     if edges is None:
         return binned._replace(statistic=replace(PEARSON, equal=len(inner) + 1))
     return binned._replace(statistic=replace(PEARSON, edges=tuple(inner.tolist())))

@@ -111,11 +111,6 @@ class FittedPoints(Fitted):
     def notes(self) -> tuple[str, ...]:
         x, path, notes = self.sample.values, self.path, []
         log_z, log_s = np.asarray(path.log_z), np.asarray(path.log_s)
-        if ties := int((np.diff(x) == 0).sum()):
-            notes.append(
-                f"{ties:,} of the {x.size:,} observed values repeat an earlier one. These tests "
-                "assume no ties: ties make them reject too often, G most."
-            )
         if not x.size:
             notes.append("No value was observed. G is then always 0, and tells nothing.")
         outside = x[np.isinf((log_z + log_s)[1:-1])].tolist()

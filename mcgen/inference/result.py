@@ -6,6 +6,7 @@ from typing import Any
 from ..counts.distribution import NullDistribution, rejects
 from ..model.null import Null
 from ..model.results import Source
+from .fitted import Fitted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +34,10 @@ class Result:
     replicates : int
     source : {"table", "interpolated", "cache", "simulated"}
     notes : tuple of str
+    resolution : float or None
+        The step to which the values were taken to be rounded; with significant digits, the least.
+    caveat : str or None
+        What the verdict must not be read without. It is among the notes too.
     """
 
     name: str
@@ -51,23 +56,28 @@ class Result:
     replicates: int
     source: Source
     notes: tuple[str, ...]
+    resolution: float | None = None
+    caveat: str | None = None
 
 
 def judge(
-    value: float, null: NullDistribution, alpha: float, notes: tuple[str, ...]
+    value: float, null: NullDistribution, alpha: float, fitted: Fitted, notes: tuple[str, ...]
 ) -> dict[str, Any]:
-    """The fields of a result that follow from a value and its null distribution."""
+    """The fields of a result from the data's value and its null distribution."""
     point, p = null.critical_value(alpha), null.pvalue(value)
     if abs(value - point.value) < 2 * point.standard_error and abs(p.value - alpha) < 0.2 * alpha:
         notes += (
             f"{null.statistic} is within Monte Carlo error of its critical value: "
             "more replicates may change the verdict.",
         )
+    warned = [f"Beware: {fitted.caveat}"] if fitted.caveat else []
     return {
         "name": null.statistic, "statistic": value, "alpha": alpha,
         "pvalue": p.value, "pvalue_error": p.standard_error, "pvalue_is_bound": p.is_bound,
         "critical_value": point.value, "critical_value_error": point.standard_error,
         "reject": rejects(null, value, point),
         "n": null.null.design.n, "null": null.null, "replicates": null.replicates,
-        "source": point.source, "notes": notes + point.notes,
+        "source": point.source, "notes": (*warned, *fitted.remarks, *notes, *point.notes),
+        "parameters": dict(fitted.parameters), "observed": fitted.observed,
+        "resolution": fitted.resolution, "caveat": fitted.caveat,
     }  # fmt: skip

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from ..errors import InputError
+from ..model.hypothesis import hypothesis
+from ..simulation.effort import make_effort
 from ..storage.published import printed
 from .edf import TestOptions, ks_test
+from .prepare import fitted_to
 from .result import Result
 
 
@@ -36,7 +39,11 @@ def stephens_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Steph
     >>> round(result.statistic, 3), result.printed_value, result.printed_reject
     (0.481, 1.094, False)
     """
-    return modified(ks_test(data, dist, **options))
+    question = hypothesis(dist, options.get("known_params"))
+    fitted = fitted_to(
+        data, question, options.get("resolution"), make_effort(seed=options.get("seed")).seed
+    )
+    return modified(ks_test(fitted.as_points(), dist, **options))
 
 
 def modified(ks: Result) -> StephensResult:

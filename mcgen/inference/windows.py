@@ -27,7 +27,7 @@ _FLAT = 0.1  # of a total score, in its standard deviations
 class FittedWindows(Fitted):
     """Takes any sample. `grid` has the values at the inner rows of the path."""
 
-    usual = ("ks", "ad", "cvm")
+    usual: tuple[str, ...] = ("ks", "ad", "cvm")
 
     def __init__(self, sample: Sample, question: Hypothesis) -> None:
         self.sample, self.windows = sample, windows(sample)

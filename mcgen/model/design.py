@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..kernels.patterns.grouped import Grouped
 from ..kernels.patterns.hybrid import Hybrid
 from ..kernels.patterns.multiple import Multiple
 from ..kernels.patterns.pattern import Pattern
@@ -19,6 +20,7 @@ from ..kernels.patterns.type1 import Type1
 from . import checks
 from .checks import MOST_UNITS, Floats, Integers
 from .known import log_tails
+from .lattice import inner_probabilities
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,6 +105,18 @@ class Design:
         failed = np.sort(_probabilities(failures, "failures", dist))
         suspended = np.sort(_probabilities(suspensions, "suspensions", dist))
         return suspended_at(suspended, np.searchsorted(suspended, failed), failed.max(initial=0))
+
+    @classmethod
+    def grouped(cls, n: int, edges: ArrayLike, *, dist: Any = None) -> "Design":
+        """Only the counts between these edges are seen, and those below and above them all.
+
+        The edges are probabilities, or values of `dist`, a frozen distribution or a CDF.
+        """
+        given = checks.vector(edges, "edges", infinite=True)
+        if not 0 < given.size <= checks.MOST_CELLS or (np.diff(given) <= 0).any():
+            raise InputError(f"edges must be 1 to {checks.MOST_CELLS:,} strictly ascending numbers")
+        z = _probabilities(given[np.isfinite(given)], "an edge", dist)
+        return in_cells(checks.whole(n, "n", 1, MOST_UNITS), inner_probabilities(z))
 
     def stopped(self, at: float, *, dist: Any = None) -> "Design":
         """Hybrid censoring: the test ends at its last planned failure or at `at`, if sooner.
@@ -193,6 +207,13 @@ def limited(n: int, left: float, right: float) -> Design:
     if (left, right) == (0, 1):
         return Design.complete(n)
     return Design(Type1(n, left, right))
+
+
+def in_cells(n: int, edges: tuple[float, ...], cut_hazard: float = 0.0) -> Design:
+    """Counts between these probabilities."""
+    if not edges:
+        raise InputError("all the probability lies in one cell, which leaves nothing to test")
+    return Design(Grouped(n, edges), cut_hazard)
 
 
 def suspended_at(times: Floats, suspended_before: Integers, last_failure: float) -> Design:

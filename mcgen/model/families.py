@@ -15,6 +15,7 @@ from ..kernels.laws.law import Law
 from . import checks
 
 _UNBOUNDED = ("mean", "meanlog", "loc", "low", "high")
+_LIMITS = [("size", math.inf)]  # the negative binomial's, which is the Poisson
 
 
 class Slot(NamedTuple):
@@ -37,6 +38,7 @@ class Family:
     spread: Slot | float = 1.0
     centre: Slot | float = 0.0
     defaults: Mapping[str, float] = field(default_factory=dict)  # these are never estimated
+    first_count: int = 0
 
     def freeze(self, values: Mapping[str, float]) -> Any:
         """The SciPy distribution with these parameters."""
@@ -50,6 +52,8 @@ class Family:
         for name, value in checked.items():
             if name not in _UNBOUNDED and value <= 0:
                 raise InputError(f"{self.name}'s {name} must be positive, not {value:g}")
+        if checked.get("p", 0) >= 1 or checked.get("n", 0) % 1:
+            raise InputError(f"{self.name}'s p must be below 1, and any n a whole number")
         if checked.get("low", -math.inf) >= checked.get("high", math.inf):
             raise InputError(f"{self.name}'s low must be below its high")
         if abs(checked.get("meanlog", 0)) > 700:
@@ -66,11 +70,26 @@ def parameter_values(
     for name in values or {}:
         if name not in names:
             raise checks.unknown(f"{family} parameter", name, names)
-    return {name: checks.number(value, name) for name, value in (values or {}).items()}
+    return {
+        name: value if (name, value) in _LIMITS else checks.number(value, name)
+        for name, value in (values or {}).items()
+    }
 
 
 def _reciprocal(value: float) -> float:
-    return 1 / value
+    return 1 / value if value else math.inf
+
+
+def _logit(p: float) -> float:
+    return math.log(p / (1 - p))
+
+
+def _expit(x: float) -> float:
+    return 1 / (1 + math.exp(-x))
+
+
+def _negative_binomial(stats: Any, size: float, mu: float) -> Any:
+    return stats.poisson(mu) if size > 1e12 * mu else stats.nbinom(size, size / (size + mu))
 
 
 def _v_shape(stats: Any, power: float) -> Any:
@@ -81,6 +100,8 @@ def _v_shape(stats: Any, power: float) -> Any:
 
 _LOG_SCALE = Slot("scale", math.log, math.exp)
 _INVERSE_SHAPE = Slot("shape", _reciprocal, _reciprocal)
+_LOG_MEAN = Slot("mu", math.log, math.exp)
+_GEOMETRIC: dict[str, Any] = {"centre": Slot("p", lambda p: -_logit(p), lambda b: _expit(-b))}
 _PLAIN: dict[str, Any] = {"spread": Slot("scale"), "centre": Slot("loc")}
 
 _ALL = (
@@ -132,6 +153,20 @@ _ALL = (
     Family(
         "pareto", ("shape", "scale"), lambda s, shape, scale: s.lomax(shape, scale=scale),
         LAWS["pareto"], logged=True, spread=Slot("shape"), centre=_LOG_SCALE,
+    ),
+    Family(
+        "poisson", ("mu",), lambda s, mu: s.poisson(mu),
+        LAWS["counts"], spread=0.0, centre=_LOG_MEAN,
+    ),
+    Family(
+        "negbin", ("size", "mu"), _negative_binomial,
+        LAWS["counts"], spread=Slot("size", _reciprocal, _reciprocal), centre=_LOG_MEAN,
+    ),
+    Family("geom", ("p",), lambda s, p: s.geom(p), LAWS["counts"], **_GEOMETRIC, first_count=1),
+    Family("geom0", ("p",), lambda s, p: s.geom(p, loc=-1), LAWS["counts"], **_GEOMETRIC),
+    Family(
+        "binom", ("n", "p"), lambda s, n, p: s.binom(round(n), p),
+        LAWS["counts"], spread=Slot("n", lambda n: -1 / n), centre=Slot("p", _logit, _expit),
     ),
     Family("beta", ("a", "b"), lambda s, a, b: s.beta(a, b)),
     Family("vshape", ("power",), _v_shape),

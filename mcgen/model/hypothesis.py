@@ -1,5 +1,6 @@
 """What the user's `dist` and `known_params` say: a family, and what is left to estimate."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
@@ -8,7 +9,7 @@ from typing import Any
 from ..errors import InputError
 from . import checks
 from .families import FAMILIES, Family, Slot, parameter_values
-from .known import Modern
+from .known import Modern, is_discrete
 
 Parameters = Mapping[str, float]
 
@@ -23,6 +24,21 @@ class Hypothesis:
     family: Family | None = None
     generic: Any = None  # a SciPy family that has no kernel
     given: Any = None  # a frozen distribution or a CDF
+
+    @property
+    def is_discrete(self) -> bool:
+        law = self.family and self.family.law
+        return law.counts if law else is_discrete(self.given)
+
+    def fixed_ends(self) -> tuple[float, float]:
+        """The ends of the support, where no estimate moves them; else they are infinite."""
+        if self.family and self.family.logged:
+            return self.known.get("loc", 0.0), math.inf
+        if not self.generic or "loc" in self.free:
+            return -math.inf, math.inf
+        scale = self.known.get("scale", math.inf)
+        low, high = (end and end * scale for end in (self.generic.a, self.generic.b))
+        return self.known["loc"] + low, self.known["loc"] + high
 
     def check(self, values: Parameters | None) -> dict[str, float]:
         """Values for some of the estimated parameters, checked."""
@@ -81,7 +97,7 @@ def hypothesis(dist: Any, known_params: Parameters | None = None) -> Hypothesis:
             return _named(FAMILIES[name], known_params)
         from scipy import stats
 
-        if not isinstance(getattr(stats, name, None), stats.rv_continuous):
+        if not isinstance(getattr(stats, name, None), stats.rv_continuous | stats.rv_discrete):
             raise checks.unknown("family", dist, [*FAMILIES, "or a continuous one of scipy.stats"])
         dist = getattr(stats, name)
     if isinstance(dist, type):
@@ -93,6 +109,8 @@ def hypothesis(dist: Any, known_params: Parameters | None = None) -> Hypothesis:
     if "rv_histogram" in kinds:  # a known distribution, though SciPy gives it loc and scale
         known = parameter_values(known_params, "the histogram", ("loc", "scale"))
         return Hypothesis("the given histogram", known, given=dist(**known))
+    if "rv_discrete" in kinds:
+        return _discrete(dist, known_params)
     if "rv_continuous" in kinds:
         names = scipy_parameters(dist)
         known = parameter_values(known_params, dist.name, names)
@@ -127,9 +145,25 @@ def parse_parameters(pairs: Iterable[str]) -> dict[str, float]:
     return values
 
 
+def _discrete(dist: Any, known_params: Parameters | None) -> Hypothesis:
+    """One of SciPy's discrete families, or a distribution that is a list of values."""
+    if dist.name in FAMILIES and type(dist).__module__.startswith("scipy."):
+        return _named(FAMILIES[dist.name], known_params)
+    names = scipy_parameters(dist)[:-1]
+    known = parameter_values(known_params, dist.name, names)
+    if missing := [name for name in names[:-1] if name not in known]:
+        raise InputError(
+            f"SciPy's {dist.name} cannot be fitted: give {' and '.join(missing)}. The families "
+            "of counts that can are poisson, negbin, geom and binom"
+        )
+    return Hypothesis(dist.name, known, given=dist(**known))
+
+
 def _named(family: Family, known_params: Parameters | None) -> Hypothesis:
     known = {**family.defaults, **family.check(known_params)}
     free = tuple(name for name in family.parameters if name not in known)
+    if "n" in free:
+        raise InputError("binom's number of trials is not estimated: give n, as in --param n=10")
     if free and family.law is None:
         raise InputError(
             f"{family.name}'s parameters cannot be estimated: give {' and '.join(free)}"

@@ -15,7 +15,7 @@ class Modern:
     def __init__(self, dist: Any) -> None:
         self.cdf, self.logcdf, self.sf, self.logsf = dist.cdf, dist.logcdf, dist.ccdf, dist.logccdf
         self.ppf, self.isf, self.logpdf = dist.icdf, dist.iccdf, dist.logpdf
-        self.support, self.original = dist.support, dist
+        self.support, self.original, self.logpmf = dist.support, dist, getattr(dist, "logpmf", None)
 
 
 def is_discrete(dist: Any) -> bool:
@@ -24,10 +24,15 @@ def is_discrete(dist: Any) -> bool:
     return any(base.__name__ in kinds for base in type(getattr(dist, "original", dist)).__mro__)
 
 
+def has_quantiles(dist: Any) -> bool:
+    """Not a bare CDF, nor a discrete family whose quantiles SciPy would sum its way to."""
+    inverse = getattr(type(getattr(dist, "dist", None)), "_ppf", None)
+    summed = is_discrete(dist) and inverse is not None and inverse.__qualname__ == "rv_generic._ppf"
+    return hasattr(dist, "isf") and not summed
+
+
 def log_tails(dist: Any, x: Floats) -> tuple[Floats, Floats]:
     """log F(x) and log(1 - F(x)). Where `dist` has a density, far tails stay finite."""
-    if is_discrete(dist):
-        raise InputError("the distribution is discrete; these tests need a continuous one")
     with np.errstate(all="ignore"):
         upper = getattr(dist, "logsf", None) or getattr(dist, "logccdf", None)
         if upper is None:
@@ -38,8 +43,13 @@ def log_tails(dist: Any, x: Floats) -> tuple[Floats, Floats]:
             raise InputError("the distribution's parameters must be single numbers, not arrays")
         if np.isnan(log_z).any() or np.isnan(log_s).any():
             raise InputError("the distribution's CDF is NaN: are its parameters valid?")
+        if is_discrete(dist):  # where a tail underflows, its nearest count has nearly all of it
+            for logs, step in ((log_z, 0), (log_s, 1)):
+                lost = np.isinf(logs) & np.isfinite(x)
+                logs[lost] = dist.logpmf(np.floor(x[lost]) + step)
+            return log_z, log_s
         for logs, end in zip((log_z, log_s), dist.support(), strict=True):
-            for index in np.flatnonzero(np.isinf(logs) & (x != end)):
+            for index in np.flatnonzero(np.isinf(logs) & (x != end) & np.isfinite(x)):
                 logs[index] = _integrate_tail(dist, x[index], end)
     return log_z, log_s
 

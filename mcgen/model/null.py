@@ -8,17 +8,22 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..errors import InputError
 from ..kernels.laws import LAWS
+from ..kernels.laws.counting import COUNTING
 from ..kernels.laws.law import Law
 from ..kernels.laws.location_scale import LocationScale
 from ..kernels.patterns.ranks import Ranks
 from ..kernels.statistics import Statistic
 from ..kernels.statistics.correlation import Correlation
-from .design import Design
+from .design import Design, in_cells
 from .families import FAMILIES, Slot
 from .fingerprint import fingerprint
 from .hypothesis import Hypothesis, Parameters
+from .known import has_quantiles, log_tails
+from .lattice import count_edges, inner_probabilities
 
 _SHAPE_RANGE = (1e-3, 1e7)
 _MOST_CUT_HAZARD = 600.0
@@ -43,9 +48,12 @@ class Refit:
     free_centre: bool = False
     shape: float | None = None
     generic: Generic | None = None
+    centre: float | None = None  # of a law of counts, whose null depends on it
 
     @property
     def law(self) -> Law | None:
+        if self.centre is not None:
+            return COUNTING.at(self.centre)
         return LAWS[self.law_name] if self.law_name else None
 
     @property
@@ -71,6 +79,7 @@ class Refit:
         if self.shape is not None:
             slots = [("shape", self.free_spread), ("scale", self.free_centre)]
         at = "" if self.shape is None else f"shape={self.shape:.12g}"
+        at += "" if self.centre is None else f",centre={self.centre:.12g}"
         return self.law_name, "+".join(name for name, free in slots if free), at
 
 
@@ -187,15 +196,22 @@ def make_cell(
         hypothesis = hypothesis.unconstrained()
         statistic = replace(statistic, exponential=hypothesis.name == "exponential")
     refit = make_refit(hypothesis, values)
+    if hypothesis.is_discrete:
+        design = _of_counts(design, hypothesis.freeze(values), hypothesis.name)
+    if statistic.needs_points and design.censoring.discrete:
+        raise InputError(f"{statistic.name} needs the values themselves, and not counts in cells")
     if design.cut_hazard and (not refit.free or refit.is_exponential):
         design = replace(design, cut_hazard=0.0)  # the conditional law has the same form
     if design.cut_hazard > _MOST_CUT_HAZARD:
         raise InputError("the truncation point is too far in the upper tail to simulate")
 
     pattern, name = design.censoring, statistic.name
-    check_enough(
-        pattern.observed or max(pattern.points, pattern.groups * pattern.discrete), refit.free
-    )
+    if pattern.discrete and 0 < refit.free >= pattern.points:
+        raise InputError(
+            f"too few cells: estimating {refit.free} parameter{'s' * (refit.free > 1)} and then "
+            f"testing the fit needs at least {refit.free + 2}, not {pattern.groups}"
+        )
+    check_enough(design.n if pattern.discrete else pattern.observed or pattern.points, refit.free)
     if pattern.observed == 1:
         interior = isinstance(pattern, Ranks) and 1 < pattern.runs[0][0] < design.n
         if statistic.needs_span and interior:
@@ -203,6 +219,21 @@ def make_cell(
         if statistic.needs_pair and (design.n == 1 or not statistic.needs_span):
             raise InputError(f"{name} is constant when one point is observed: use ks or g")
     return Cell(statistic.under(pattern), design, refit)
+
+
+def _of_counts(design: Design, dist: Any, name: str) -> Design:
+    """The cells of a discrete distribution: one for each count, unless the design has its own."""
+    hazard = design.cut_hazard
+    if design.is_complete:
+        z = np.exp(log_tails(dist, count_edges(dist, design.n, hazard))[0])
+        z = (z + math.expm1(-hazard)) * math.exp(hazard)
+        design = in_cells(design.n, inner_probabilities(z[z > 1e-14 * bool(hazard)]), hazard)
+    if not design.censoring.discrete:
+        raise InputError(f"{name} is discrete: it takes a complete or a grouped design")
+    z = np.r_[0.0, design.censoring.staircase().expected] * math.exp(-hazard) - math.expm1(-hazard)
+    if has_quantiles(dist) and (np.abs(dist.cdf(dist.ppf(z * (1 - 1e-9))) - z) > 1e-8).any():
+        raise InputError(f"an edge is no value of {name}'s CDF: give the edges as counts")
+    return design
 
 
 def check_enough(observed: int, free: int) -> None:
@@ -226,6 +257,11 @@ def make_refit(hypothesis: Hypothesis, at: Parameters) -> Refit:
     spread, centre = hypothesis.slot(family.spread), hypothesis.slot(family.centre)
     shape = None
     assert family.law
+    if family.law.counts:
+        _require(hypothesis, [name for name in hypothesis.free if name not in at])
+        true = replace(hypothesis, known=hypothesis.parameters(at))
+        shape, at_centre = true.slot(family.spread), true.slot(family.centre)
+        return Refit(family.law.name, spread is None, centre is None, shape, centre=at_centre)
     if family.law.has_shape and isinstance(slot := family.spread, Slot):
         if spread is None and slot.name not in at:
             _require(hypothesis, [slot.name])

@@ -102,7 +102,7 @@ class Own(Statistic):
     formula: Any = field(compare=False)
     digest: str = ""
 
-    binned, nanoseconds = False, 4
+    binned, needs_points, nanoseconds = False, True, 4
 
     @classmethod
     def of_function(cls, given: Function) -> "Own":

@@ -20,7 +20,7 @@ from ..kernels.laws.location_scale import LocationScale
 from ..kernels.laws.logistic import LOGISTIC
 from ..kernels.statistics.chen import sweep
 from ..kernels.statistics.statistic import Batch, Fit, Reads
-from ..kernels.tabulation import Tabulation, look_up
+from ..kernels.tabulation import AtEdges, Tabulation, look_up
 from ..model.checks import Floats
 from ..model.hypothesis import hypothesis
 from ..model.known import conditional_log_tails, quantiles
@@ -87,7 +87,9 @@ def _look_up(draw: Draw, table: Tabulation) -> None:
 
 def _known(job: Job, draw: Draw, attach: Attach) -> None:
     """The draws are the probabilities. An alternative's table holds the logit of the null's CDF."""
-    if job.alternative:
+    if isinstance(job.alternative, AtEdges):
+        draw.place(job.alternative.values)
+    elif job.alternative:
         _look_up(draw, job.alternative)
         standard = buffer(2) + np.array([[1.0], [0.0]])
         draw.chain.then(*LOGISTIC.to_probabilities(standard, -np.inf, draw.z, draw.s, draw.rows))
@@ -99,9 +101,15 @@ def _refit_by_kernel(job: Job, law: Law, draw: Draw, attach: Attach) -> Floats |
     """Returns the log-likelihoods, which are NaN where there is no fit."""
     cell, chain, table = job.cells[0], draw.chain, job.alternative
     pattern, refit = cell.design.censoring, cell.refit
-    if not table and (law.has_shape or cell.design.cut_hazard):
-        table = _tabulated(law, refit.shape, cell.design.cut_hazard)
-    if table:
+    shape, hazard = refit.shape, cell.design.cut_hazard
+    if not table and pattern.discrete:
+        z = pattern.staircase().expected
+        table = AtEdges(law.points_above(shape, hazard, z, 1 - z), law.cut(shape, hazard))
+    elif not table and (law.has_shape or hazard):
+        table = _tabulated(law, shape, hazard)
+    if isinstance(table, AtEdges):
+        draw.place(table.values)
+    elif table:
         _look_up(draw, table)
     elif draw.in_hazards and isinstance(law, LocationScale) and law.of_hazard:
         chain.then(location_scale.hazards_to_points, law, draw.z, draw.rows)
@@ -111,7 +119,9 @@ def _refit_by_kernel(job: Job, law: Law, draw: Draw, attach: Attach) -> Floats |
     draw.changed()
 
     def points(z: Floats) -> Floats:
-        return table(z) if table else np.asarray(law.points(None, z, 1 - z))
+        if isinstance(table, Tabulation):
+            return table(z)
+        return np.asarray(law.points(shape, z, 1 - z)) if z.size else z
 
     def refitted(z: Floats) -> Floats:
         y, fitted, rows = points(z), buffer(len(z)), np.array([0, len(z)])
@@ -149,6 +159,8 @@ def _refit_by_scipy(job: Job, generic: Generic, draw: Draw, attach: Attach) -> F
     extra: list[tuple[Floats, Floats]] = []
 
     def points(z: Floats, s: Floats | None = None) -> Floats:
+        if isinstance(table, AtEdges):
+            return table.values[:, None] if z.size else z
         if table:
             return table(z)
         return quantiles(truth, z, 1 - z if s is None else s, design.cut_hazard)

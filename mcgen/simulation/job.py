@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..kernels.lanes import LANES
 from ..kernels.statistics.chen import G
 from ..kernels.streams import BLOCK
-from ..kernels.tabulation import Tabulation
+from ..kernels.tabulation import Source
 from ..model.null import Cell
 
 _MOST_VALUES = 2**18  # in one run of the chain, so that they are still in cache when counted
@@ -19,7 +19,7 @@ class Job:
 
     cells: tuple[Cell, ...]
     seed: int
-    alternative: Tabulation | None = None  # what to draw from, if not the null
+    alternative: Source | None = None  # what to draw from, if not the null
 
     @property
     def is_sweep(self) -> bool:

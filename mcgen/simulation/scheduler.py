@@ -12,7 +12,7 @@ from itertools import islice
 from typing import Any
 
 from ..counts.tally import PILOT, AnyTally, SparseTally, Tally, is_sparse, place_bins
-from ..kernels.tabulation import Tabulation
+from ..kernels.tabulation import Source
 from ..memory import memory_allowance
 from ..model.null import Cell
 from ..version import STREAM_VERSION
@@ -39,7 +39,7 @@ def run(
     *,
     checkpoint: Checkpoint | None = None,
     earlier: Mapping[Cell, AnyTally] | None = None,
-    alternative: Tabulation | None = None,
+    alternative: Source | None = None,
 ) -> dict[Cell, AnyTally]:
     """Simulate the cells, going on from the checkpoint or from `earlier` tallies."""
     cells = list(dict.fromkeys(cells))
@@ -81,7 +81,7 @@ def run(
     return tallies
 
 
-def _jobs(cells: Iterable[Cell], seed: int, alternative: Tabulation | None) -> list[Job]:
+def _jobs(cells: Iterable[Cell], seed: int, alternative: Source | None) -> list[Job]:
     """Group cells by the draws they can share."""
     by_null: dict[Any, list[Cell]] = defaultdict(list)
     for cell in cells:
@@ -97,7 +97,7 @@ def _jobs(cells: Iterable[Cell], seed: int, alternative: Tabulation | None) -> l
     return [Job(tuple(group), seed, alternative) for group in groups]
 
 
-def _pilots(cells: list[Cell], seed: int, alternative: Tabulation | None) -> dict[Cell, AnyTally]:
+def _pilots(cells: list[Cell], seed: int, alternative: Source | None) -> dict[Cell, AnyTally]:
     """Empty tallies with their bins placed. This also compiles the kernels, on this thread."""
     tallies: dict[Cell, AnyTally] = {cell: SparseTally() for cell in cells}
     for job in _jobs(cells, seed, alternative):
@@ -109,7 +109,7 @@ def _pilots(cells: list[Cell], seed: int, alternative: Tabulation | None) -> dic
 
 
 def _outstanding(
-    tallies: dict[Cell, AnyTally], effort: Effort, alternative: Tabulation | None
+    tallies: dict[Cell, AnyTally], effort: Effort, alternative: Source | None
 ) -> list[_Range]:
     by_range: dict[tuple[int, int], list[Cell]] = defaultdict(list)
     for cell, tally in tallies.items():

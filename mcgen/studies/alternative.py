@@ -6,16 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
+from ..fitting.counts import working_counts
 from ..fitting.estimate import Scale, estimate, working
 from ..fitting.evidence import Evidence, of_lanes, pooled
 from ..kernels.chain import Chain
 from ..kernels.lanes import LANES
 from ..kernels.statistics.kolmogorov import KS
-from ..kernels.tabulation import Tabulation, tabulate
+from ..kernels.tabulation import AtEdges, Source, Tabulation, tabulate
 from ..model.checks import Floats
-from ..model.design import Design
+from ..model.design import Design, in_cells
 from ..model.hypothesis import Hypothesis, hypothesis, parse_parameters
-from ..model.known import conditional_log_tails, hazard_at, log_tails, quantiles
+from ..model.known import conditional_log_tails, hazard_at, is_discrete, log_tails, quantiles
+from ..model.lattice import count_edges, inner_probabilities
 from ..model.null import make_cell
 
 _TYPICAL_POINTS = 10**5
@@ -43,14 +45,14 @@ def alternative(given: Any) -> Alternative:
             raise InputError("an alternative is a frozen SciPy distribution, or family:name=value")
         label = found.name + ":" + ",".join(f"{k}={v:g}" for k, v in found.known.items())
     dist = found.freeze({})
-    log_tails(dist, np.zeros(1))  # refuses discrete and invalid ones
+    log_tails(dist, np.zeros(1))  # refuses an invalid one
     return Alternative(label.rstrip(":"), dist)
 
 
 class Setting(NamedTuple):
     """How to simulate a test under an alternative."""
 
-    table: Tabulation
+    table: Source
     drawn: Design  # the design on the alternative's probability scale
     tested: Design  # and on the null's
     at: dict[str, float]
@@ -58,8 +60,46 @@ class Setting(NamedTuple):
 
 def setting(design: Design, question: Hypothesis, against: Alternative) -> Setting:
     """A design's probabilities are the null's if it is known, and else the alternative's."""
-    if question.free:
-        return _fitted(design, question, against.dist)
+    if question.is_discrete != is_discrete(against.dist):
+        raise InputError(f"{question.name} and {against.label} must both be discrete, or neither")
+    if question.is_discrete:
+        return _counted(design, question, against)
+    found = (
+        _fitted(design, question, against.dist)
+        if question.free
+        else _known(design, question, against)
+    )
+    if not design.censoring.discrete:
+        return found
+    assert isinstance(found.table, Tabulation)
+    z = design.censoring.staircase().expected
+    return found._replace(
+        table=AtEdges(found.table(z), found.table.cut) if question.free else AtEdges(z)
+    )
+
+
+def _counted(design: Design, question: Hypothesis, against: Alternative) -> Setting:
+    """Both distributions share one cell for each count that either could well give."""
+    if not design.is_complete or design.cut_hazard:
+        raise InputError(f"{question.name} is discrete, so its power is for complete samples")
+    n, dist, none = design.n, against.dist, np.zeros(0)
+    x = count_edges(dist, n)
+    masses, lower = np.diff(dist.cdf(x), prepend=0.0, append=1.0), np.r_[-np.inf, x]
+    cells = (each[masses > 1e-12] for each in (lower, np.r_[x, np.inf], 1e6 * masses))
+    estimates = estimate(Evidence(none, none, *cells, None), question)  # type: ignore[call-arg]
+    null = question.freeze(estimates)
+    low, high = null.support()
+    if dist.cdf(low - 0.5) + dist.sf(high) > 1e-9:
+        raise InputError(f"{against.label} has counts that {question.name} cannot give")
+    x = np.union1d(x, count_edges(null, n))
+    z = null.cdf(x)
+    x = x[np.isin(np.arange(len(z)), z.searchsorted(inner_probabilities(z)))]
+    drawn, tested = (in_cells(n, tuple(each.cdf(x).tolist())) for each in (dist, null))
+    values = working_counts(question, x) if question.free else null.cdf(x)
+    return Setting(AtEdges(values), drawn, tested, estimates)
+
+
+def _known(design: Design, question: Hypothesis, against: Alternative) -> Setting:
     table = _known_table(question, against.dist, design.cut_hazard)
 
     def convert(z: Floats) -> Floats:

@@ -54,7 +54,7 @@ def test_the_callers_array_is_left_alone():
         (lambda: as_sample([[1, 2], [3, 4]]), "one-dimensional"),
         (lambda: as_sample(["a"]), "real numbers"),
         (lambda: as_sample(np.ma.array([1, 2], mask=[0, 1])), "masked"),
-        (lambda: as_sample(Grouped([0, 1], [3])), "chi-square"),
+        (lambda: as_sample(Grouped([0, 1], [3])), "grouped"),
         (lambda: Sample.ranks([1, 2], 5, [1]), "2 values, but 1 ranks"),
         (lambda: Sample.ranks([1, 2], 1), "n is 1"),
         (lambda: Sample.progressive([2, 1], [1, 0]), "ascend"),
