@@ -110,6 +110,11 @@ def put(array: Array, index: int, value: Lanes) -> None:
     array[index] = value
 
 
+def scatter(array: Array, index: Lanes, value: Lanes) -> None:
+    """Write each lane's value to a row of that lane's own choosing. Not bounds-checked."""
+    array[index.astype(np.int64), np.arange(LANES)] = value
+
+
 def call(function: int, arguments: int, result: int) -> int:
     """Run a bound stage, from the addresses of its code, its words and its result."""
     raise TypeError("only a kernel can call another by its address")

@@ -20,7 +20,7 @@ from .errors import InputError
 from .inference.edf import run_tests
 from .inference.points import FittedPoints
 from .inference.windows import FittedWindows
-from .lookup import Options, make_request, resolve
+from .lookup import Options, make_request
 from .model import checks
 from .model.checks import Floats
 from .model.design import told_apart
@@ -242,7 +242,7 @@ def null_distribution(
     """The null density of a statistic, with its rejection region and the observed value."""
     fitted, chosen = _fit(data, dist, known_params), single(statistic)
     request = make_request((checks.probability(alpha, "alpha"),), **options)
-    (null,) = resolve([fitted.cell(chosen)], fitted.question, request, pvalues=True).values()
+    (null,) = fitted.nulls([fitted.cell(chosen)], request)
     observed, sign = fitted.value(chosen), chosen.sign
     p = null.pvalue(observed)
     ax = _axes(ax, chosen.title, "Density", "Null distribution")

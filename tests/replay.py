@@ -18,6 +18,20 @@ def life_test(n, removals, limit, rng):
     return np.array(failures), np.array(withdrawn + [limit] * len(running))
 
 
+def conditional_bootstrap(suspensions, suspended_before, rng):
+    """Each unit's life and censoring time, as probabilities. No times are merged."""
+    times, before = np.array(suspensions), np.array(suspended_before)
+    places, n = np.arange(len(times)), len(times) + len(before)
+    survival = np.cumprod(1 - 1 / (n - places - before.searchsorted(places, "right")))
+    levels = rng.random(len(before)) * np.r_[1.0, survival][before]
+    limits = np.r_[np.r_[times, 2.0][(-survival).searchsorted(-levels, "right")], times]
+    for _ in range(32):
+        z = rng.random(n)
+        if (z <= limits)[np.minimum(z, limits).argmax()] == (before[-1] == len(times)):
+            break
+    return z, limits
+
+
 def draw(design, dist, rng):
     """A sample from a frozen distribution."""
 
@@ -34,9 +48,6 @@ def draw(design, dist, rng):
         seen, below = z[(design.left < z) & (z <= design.right)], sum(z <= design.left)
         sample = Sample.type1(at(seen), n, left=left, right=right, below=below)
     else:
-        times, survival, suspended, earliest = design.censoring_law()
-        levels = rng.random(len(earliest)) * np.r_[1.0, survival][earliest]
-        limits = np.r_[times, 2.0][np.r_[(-survival).searchsorted(-levels, "right"), suspended]]
-        z = rng.permutation(z)
+        z, limits = conditional_bootstrap(design.suspensions, design.suspended_before, rng)
         sample = Sample.multiple(at(z[z <= limits]), at(limits[z > limits]))
     return sample.truncated(at(0) * (1 - 1e-15 * np.sign(at(0)))) if design.cut_hazard else sample

@@ -159,6 +159,16 @@ def _put(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
+def _scatter(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    rows = builder.fptosi(values[1], ir.VectorType(ir.IntType(32), LANES))
+    for lane in map(ir.IntType(32), range(LANES)):
+        index = builder.sext(builder.extract_element(rows, lane), ir.IntType(64))
+        start = builder.gep(data, [builder.mul(index, index.type(LANES))], inbounds=True)
+        builder.store(builder.extract_element(values[2], lane), builder.gep(start, [lane]))
+    return context.get_dummy_value()
+
+
 def _call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     pointer = ir.IntType(8).as_pointer()
     function = builder.inttoptr(
@@ -203,4 +213,5 @@ def register() -> None:
     _define(lanes.polynomial, _LANES, _polynomial)
     _define(lanes.row, _LANES, _row, only=_is_buffer)
     _define(lanes.put, _types.none, _put, only=lambda array: _is_buffer(array) and array.ndim == 2)
+    _define(lanes.scatter, _types.none, _scatter, only=_is_buffer)
     _define(lanes.call, _types.int32, _call)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..elementary import HALF_LOG_TWO_PI, exp, exp_and_expm1, log, log1mexp
-from ..lanes import Array, Lanes, any_lane, lanes, maximum, minimum, polynomial, sqrt, where
+from ..lanes import Array, Lanes, any_lane, fma, lanes, maximum, minimum, polynomial, sqrt, where
 from ..marks import inline, routine
 from .newton import Search
 from .shaped import Shaped, Sums
@@ -26,23 +26,26 @@ def log_peak(shape: Lanes) -> Lanes:
     return where(small, peak + descent, peak)
 
 
-@routine
-def log_tails(shape: Lanes, peak: Lanes, t: Lanes) -> tuple[Lanes, Lanes]:
-    """log P(T <= t) and log P(T > t): the power series below, a continued fraction above."""
-    ratio, excess = exp_and_expm1(minimum(600.0, t))
-    x = shape * ratio
-    log_density = peak + shape * (t - excess)
-    low = x < shape + 3.0 + sqrt(shape)
-
-    small_x = where(low, x, 0.0)
+@inline
+def _series(shape: Lanes, x: Lanes) -> Lanes:
+    """Σ x^i / (a (a + 1) ... (a + i)), with one division for every four terms."""
     term = total = 1.0 / shape
-    for i in range(1, _MOST_TERMS):
-        term = term * (small_x / (shape + i))
-        total += term
+    square, last = x * x, shape
+    for _ in range(0, _MOST_TERMS, 4):
+        first, last = last + 1.0, last + 4.0
+        two = (first + 2.0) * last
+        three = (first + 1.0) * two
+        share = term * (1.0 / (first * three))
+        total = fma(share, fma(square, fma(x, x + last, two), x * three), total)
+        term = share * (square * square)
         if not any_lane(term > 1e-17 * total):
             break
+    return total
 
-    b = where(low, 1e15, x - shape + 1.0)  # Lentz's method; idle lanes converge at once
+
+@inline
+def _fraction(shape: Lanes, b: Lanes) -> Lanes:
+    """By Lentz's method, from the first denominator. A huge one converges at once."""
     c, d = lanes(1e300), 1.0 / b
     fraction = d
     for i in range(1, _MOST_TERMS):
@@ -53,8 +56,21 @@ def log_tails(shape: Lanes, peak: Lanes, t: Lanes) -> tuple[Lanes, Lanes]:
         fraction = fraction * c * d
         if not any_lane(abs(c * d - 1.0) > 1e-15):
             break
+    return fraction
 
-    direct = log_density + log(where(low, total, fraction))
+
+@routine
+def log_tails(shape: Lanes, peak: Lanes, t: Lanes) -> tuple[Lanes, Lanes]:
+    """log P(T <= t) and log P(T > t): the power series below, a continued fraction above."""
+    ratio, excess = exp_and_expm1(minimum(600.0, t))
+    x = shape * ratio
+    log_density = peak + shape * (t - excess)
+    low = x < shape + 3.0 + sqrt(shape)
+
+    total = _series(shape, where(low, x, 0.0))
+    if any_lane(~low):
+        total = where(low, total, _fraction(shape, where(low, 1e15, x - shape + 1.0)))
+    direct = log_density + log(total)
     other = log1mexp(direct)
     return where(low, direct, other), where(low, other, direct)
 
@@ -80,6 +96,11 @@ def log_likelihood(shape: Lanes, peak: Lanes, sums: Sums) -> Lanes:
 
 
 @inline
+def slope(shape: Lanes, point: Sums) -> Lanes:
+    return -shape * (point[2] + point[1])
+
+
+@inline
 def guess(search: Search, censored: bool, mean_y: Lanes, log_mean: Lanes) -> tuple[Lanes, Lanes]:
     a = lanes(search.shape)
     if search.free_a and search.free_b:
@@ -94,6 +115,6 @@ def guess(search: Search, censored: bool, mean_y: Lanes, log_mean: Lanes) -> tup
 
 
 GAMMA = Shaped(
-    "gamma", quantile, log_peak, log_tails, curved, log_likelihood, guess, most_shape=1e7,
-    about_mean=True,
+    "gamma", quantile, log_peak, log_tails, curved, log_likelihood, slope, guess,
+    most_shape=1e7, about_mean=True,
 )  # fmt: skip

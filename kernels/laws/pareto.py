@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..elementary import log, log1mexp, softplus
+from ..elementary import exp, log, log1mexp, softplus
 from ..lanes import Array, Lanes, lanes, minimum
 from ..marks import inline
 from .newton import Search
@@ -26,9 +26,16 @@ def log_likelihood(shape: Lanes, log_shape: Lanes, sums: Sums) -> Lanes:
 
 
 @inline
+def slope(shape: Lanes, point: Sums) -> Lanes:
+    return 1.0 - (shape + 1.0) * exp(point[1] - point[2])
+
+
+@inline
 def guess(search: Search, _: bool, mean_y: Lanes, __: Lanes) -> tuple[Lanes, Lanes]:
     a = lanes(2.0 if search.free_a else search.shape)
     return a, mean_y + 1.0 if search.free_b else lanes(0.0)
 
 
-PARETO = Shaped("pareto", quantile, log, log_tails, softplus, log_likelihood, guess, most_shape=1e3)
+PARETO = Shaped(
+    "pareto", quantile, log, log_tails, softplus, log_likelihood, slope, guess, most_shape=1e3
+)

@@ -18,6 +18,7 @@ from .newton import OPEN, Data, Expansion, Search, log_between
 
 # Over the exact points: their number, the sum of t, and the sum of the law's `curved` term.
 Sums: TypeAlias = tuple[Lanes, Lanes, Lanes]
+Three: TypeAlias = tuple[Lanes, Lanes, Lanes]
 
 _DIFFERENCE = 1e-4
 _MORE, _LESS = math.exp(_DIFFERENCE), math.exp(-_DIFFERENCE)
@@ -34,41 +35,69 @@ def _sums(law: Any, data: Data, b: Lanes) -> Sums:
     return count, linear, curved
 
 
+@inline
+def _of_points(law: Any, data: Data, shapes: Three, constants: Three, b: Lanes) -> Expansion:
+    """By central differences."""
+    h, (less, a, more) = _DIFFERENCE, shapes
+    here = _sums(law, data, b)
+    right, left = _sums(law, data, b + h), _sums(law, data, b - h)
+    value = law.log_likelihood(a, constants[1], here)
+    up_p = law.log_likelihood(more, constants[2], here) - value
+    down_p = law.log_likelihood(less, constants[0], here) - value
+    up_q = law.log_likelihood(a, constants[1], right) - value
+    down_q = law.log_likelihood(a, constants[1], left) - value
+    up_both = law.log_likelihood(more, constants[2], right) - value
+    down_both = law.log_likelihood(less, constants[0], left) - value
+    pp, qq = (up_p + down_p) / h**2, (up_q + down_q) / h**2
+    pq = 0.5 * ((up_both + down_both) / h**2 - pp - qq)
+    return value, (up_p - down_p) / (2 * h), (up_q - down_q) / (2 * h), pp, pq, qq
+
+
 @routine
-def _value(law: Any, data: Data, sums: Sums, shape: Lanes, b: Lanes) -> Lanes:
-    constant = law.constant(shape)
-    value = law.log_likelihood(shape, constant, sums)
-    for g in range(len(data.lower)):
-        empty = row(data.counts, g) == 0.0
-        if not any_lane(~empty):
-            continue
-        low, high = (lanes(-np.inf), lanes(0.0)), (lanes(0.0), lanes(-np.inf))
-        if data.lower[g] != OPEN:
-            low = law.log_tails(shape, constant, row(data.y, data.lower[g]) - b)
-        if data.upper[g] != OPEN:
-            high = law.log_tails(shape, constant, row(data.y, data.upper[g]) - b)
-        mass = low[1] if data.upper[g] == OPEN else log_between(low, high)
-        value += where(empty, 0.0, row(data.counts, g) * mass)
-    return value
+def _log_mass(law: Any, data: Data, g: int, shape: Lanes, constant: Lanes, b: Lanes) -> Lanes:
+    low, high = (lanes(-np.inf), lanes(0.0)), (lanes(0.0), lanes(-np.inf))
+    if data.lower[g] != OPEN:
+        low = law.log_tails(shape, constant, row(data.y, data.lower[g]) - b)
+    if data.upper[g] == OPEN:
+        return low[1]
+    high = law.log_tails(shape, constant, row(data.y, data.upper[g]) - b)
+    return log_between(low, high)
+
+
+@routine
+def _end(law: Any, shapes: Three, constants: Three, masses: Three, t: Lanes) -> Three:
+    """The density at an end of a group over the group's mass; its derivative in p; and in t."""
+    point = lanes(1.0), t, law.curved(t)
+    less = law.log_likelihood(shapes[0], constants[0], point) - masses[0]
+    more = law.log_likelihood(shapes[2], constants[2], point) - masses[2]
+    ratio = exp(law.log_likelihood(shapes[1], constants[1], point) - masses[1])
+    return ratio, ratio * (more - less) * (0.5 / _DIFFERENCE), ratio * law.slope(shapes[1], point)
 
 
 @routine
 def _expansion(law: Any, search: Search, data: Data, a: Lanes, b: Lanes) -> Expansion:
-    """By central differences."""
-    h = _DIFFERENCE
-    more, less = a * _MORE, a * _LESS
-    here = _sums(law, data, b)
-    right, left = _sums(law, data, b + h), _sums(law, data, b - h)
-    value = _value(law, data, here, a, b)
-    up_p = _value(law, data, here, more, b) - value
-    down_p = _value(law, data, here, less, b) - value
-    up_q = _value(law, data, right, a, b + h) - value
-    down_q = _value(law, data, left, a, b - h) - value
-    up_both = _value(law, data, right, more, b + h) - value
-    down_both = _value(law, data, left, less, b - h) - value
-    pp, qq = (up_p + down_p) / h**2, (up_q + down_q) / h**2
-    pq = 0.5 * ((up_both + down_both) / h**2 - pp - qq)
-    p, q = (up_p - down_p) / (2 * h), (up_q - down_q) / (2 * h)
+    """A group's tails are costly, and only its derivatives in the shape need more of them."""
+    shapes = a * _LESS, a, a * _MORE
+    constants = law.constant(shapes[0]), law.constant(a), law.constant(shapes[2])
+    value, p, q, pp, pq, qq = _of_points(law, data, shapes, constants, b)
+    for g in range(len(data.lower)):
+        units = row(data.counts, g)
+        empty = units == 0.0  # such a group may lie so far out that its terms overflow
+        if not any_lane(~empty):
+            continue
+        less = _log_mass(law, data, g, shapes[0], constants[0], b)
+        mass = _log_mass(law, data, g, a, constants[1], b)
+        more = _log_mass(law, data, g, shapes[2], constants[2], b)
+        dq = dpq = bend = lanes(0.0)
+        for end, sign in ((data.lower[g], 1.0), (data.upper[g], -1.0)):
+            if end != OPEN:
+                terms = _end(law, shapes, constants, (less, mass, more), row(data.y, end) - b)
+                dq, dpq, bend = dq + sign * terms[0], dpq + sign * terms[1], bend - sign * terms[2]
+        value += where(empty, 0.0, units * mass)
+        p += where(empty, 0.0, units * (more - less) * (0.5 / _DIFFERENCE))
+        pp += where(empty, 0.0, units * ((more - mass) + (less - mass)) * _DIFFERENCE**-2)
+        q, pq = q + where(empty, 0.0, units * dq), pq + where(empty, 0.0, units * dpq)
+        qq += where(empty, 0.0, units * (bend - dq * dq))
     if law.about_mean and not search.free_b:
         p, pp = p + q, pp + 2.0 * pq + qq
     return value, p, q, pp, pq, qq
@@ -118,6 +147,7 @@ class Shaped(Law):
     log_tails: Callable[[Lanes, Lanes, Lanes], tuple[Lanes, Lanes]]  # of shape, constant and t
     curved: Callable[[Lanes], Lanes]
     log_likelihood: Callable[[Lanes, Lanes, Sums], Lanes]
+    slope: Callable[[Lanes, Sums], Lanes]  # of the log density in t, from the sums of one point
     # A first (a, b), from whether any unit is censored, the mean of y and the log mean of x.
     guess: Callable[[Search, bool, Lanes, Lanes], tuple[Lanes, Lanes]]
     most_shape: float  # past it, the likelihood is taken to climb for ever towards a limiting law

@@ -1,6 +1,15 @@
-"""Multiple censoring: suspensions anywhere, redrawn by the conditional bootstrap."""
+"""Multiple censoring: suspensions anywhere, redrawn by the conditional bootstrap.
+
+A suspended unit keeps its censoring time, and a failed unit draws a later one from the
+product-limit estimate of the censoring law. Given those, lives are drawn until the last unit ends
+as it did in the study: if that one fails, H jumps to 1, and every statistic is of another size.
+
+Units with the same time are alike, so one exponential draw skips to the next of them that has an
+event. The cost follows the failures and the distinct times, and not the units.
+"""
 
 import hashlib
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -9,126 +18,169 @@ import numpy as np
 
 from ...errors import InputError
 from ..chain import Chain
-from ..draws import Draw, spacings
-from ..lanes import LANES, Array, Lanes, buffer, lanes, put, row, where
+from ..draws import Draw
+from ..elementary import log1p
+from ..lanes import (
+    Array,
+    Lanes,
+    any_lane,
+    buffer,
+    floor,
+    lanes,
+    mask,
+    maximum,
+    put,
+    row,
+    scatter,
+    where,
+)
 from ..laws.newton import OPEN
-from ..marks import routine
+from ..marks import inline, routine
 from ..path import Path, Staircase, product_limit
-from ..streams import spawn, uniform
-from .pattern import Convert, Pattern, inner_moved
+from ..sorting import sort_rows, weight_below
+from ..streams import State, exponential, spawn
+from .pattern import Convert, inner_moved
+from .twice import Again, Timed, in_every_lane
 
-# Beyond a last failure, censoring goes on at this multiple of the failure hazard, at a few times.
-# The multiple was chosen by simulating the size under four kinds of study (docs/accuracy.md).
-_TAIL_HAZARD = 3
-_TAIL_TIMES = 4
+_NEVER = 100.0  # a hazard that no draw reaches
+_MOST_ATTEMPTS = 32  # at the study's ending. It may be all but impossible under a false null
+# Beyond this many times, neighbours are merged. They then differ by less than these steps in the
+# log of the number at risk, and in the log of the hazard unless that is small against its mean.
+_MOST_EXACT, _RISK_STEP, _HAZARD_STEP, _SMALL_HAZARD = 64, 1 / 32, 1 / 16, 1e-3
 
 
-class Suspensions(NamedTuple):
-    """The conditional bootstrap's censoring times, as indexes into `times`."""
+class Study(NamedTuple):
+    """What a replicate is drawn from, with a row for each censoring time."""
 
-    gaps: Array  # n + 1 ones
-    times: Array  # the distinct suspension times as probabilities, ascending, then 2 for "never"
-    survival: Array  # the censoring distribution's product-limit estimate just after each
-    kept: Array  # the time of each suspended unit
-    earliest: Array  # for each failed unit, the first time that is not before its failure
-    assigned: Array  # work space: a time for each order statistic
-    random: Array  # work space: 2n rows
+    hazards: Array
+    suspended: Array
+    failed_by: Array  # the failures up to that time
+
+
+@inline
+def _thin(
+    units: Lanes, hazard: Lanes, count: Lanes, lives: Array | None, state: State
+) -> tuple[Lanes, Lanes, State]:
+    """Expose units to this hazard. Adds the events to `count`, and gives the latest of them.
+
+    They go to the next rows of `lives`. Its row 0 takes what is not wanted.
+    """
+    inverse, latest = 1.0 / hazard, lanes(0.0)
+    while any_lane(units > 0.0):
+        e, state = exponential(state)
+        reach = e * inverse
+        skipped = floor(reach)
+        event = skipped < units
+        units = where(event, units - skipped - 1.0, 0.0)
+        count += where(event, 1.0, 0.0)
+        if lives is not None:
+            life = where(event, maximum(reach - skipped, 1e-17) * hazard, 0.0)
+            latest = maximum(life, latest)
+            scatter(lives, where(event & (count < len(lives)), count, 0.0), life)
+    return count, latest, state
 
 
 @routine
-def _first_below(survival: Array, start: int, level: float) -> int:
-    end = len(survival)
-    while start < end:
-        middle = (start + end) // 2
-        if survival[middle] < level:
-            end = middle
-        else:
-            start = middle + 1
-    return start
+def _assign_times(n: float, study: Study, assigned: Array, state: State) -> State:
+    """Count the units that each time would censor, and in a last row those that none would."""
+    suspended = placed = lanes(0.0)
+    for j in range(len(study.hazards)):
+        here, failed = row(study.suspended, j), row(study.failed_by, j)
+        share = here / maximum(n - failed - suspended, 1.0)
+        hazard = where(share < 1.0, maximum(-log1p(-share), 0.0), _NEVER)
+        now, _, state = _thin(failed - placed, hazard, placed, None, state)
+        put(assigned, j, here + now - placed)
+        suspended, placed = suspended + here, now
+    put(assigned, len(study.hazards), n - suspended - placed)
+    return state
 
 
 @routine
-def _assign_times(plan: Suspensions, lane: int) -> None:
-    """Give every unit a censoring time, and deal the units to the order statistics at random."""
-    n, failures = len(plan.assigned), len(plan.earliest)
-    for unit in range(n):
-        if unit < failures:
-            start = plan.earliest[unit]
-            level = plan.random[n + unit, lane] * (plan.survival[start - 1] if start else 1.0)
-            time = _first_below(plan.survival, start, level)
-        else:
-            time = plan.kept[unit - failures]
-        place = min(unit, int(plan.random[unit, lane] * (unit + 1)))
-        plan.assigned[unit] = plan.assigned[place]
-        plan.assigned[place] = time
+def _draw_lives(
+    hazards: Array, assigned: Array, last_failed: bool, lives: Array, counts: Array, state: State
+) -> Lanes:
+    """Fill in the failures, in no order, and the suspensions at each time. Counts the failures.
+
+    The latest few times settle how the last unit ends, so only they are drawn again.
+    """
+    times = len(hazards)
+    failures = reached = lanes(0.0)
+    waiting = mask(True)
+    for _ in range(_MOST_ATTEMPTS):
+        failures, latest = where(waiting, 0.0, failures), lanes(0.0)
+        unsettled, j = waiting, times
+        while any_lane(unsettled):
+            units = where(unsettled, row(assigned, j), 0.0)
+            hazard = row(hazards, j) if j < times else lanes(_NEVER)
+            now, life, state = _thin(units, hazard, failures, lives, state)
+            left, failures, latest = units - (now - failures), now, maximum(life, latest)
+            if j < times:
+                put(counts, j, where(unsettled, left, row(counts, j)))
+            earlier = row(hazards, j - 1) if j else lanes(-1.0)
+            settled = unsettled & ((left > 0.0) | (latest > earlier))
+            waiting &= ~(settled & ((left == 0.0) if last_failed else (left > 0.0)))
+            reached, unsettled, j = where(settled, j, reached), unsettled & ~settled, j - 1
+        if not any_lane(waiting):
+            break
+    for j in range(times):
+        units = where(j < reached, row(assigned, j), 0.0)
+        now, _, state = _thin(units, row(hazards, j), failures, lives, state)
+        put(counts, j, where(j < reached, units - (now - failures), row(counts, j)))
+        failures = now
+    return failures
 
 
 @routine
 def _draw(
-    generator: Array, plan: Suspensions, path: Path, rows: Array, weights: Array, counts: Array
-) -> Lanes:
-    """Draw and censor n units, with the failures in the top rows. Returns how many there are."""
-    n, z = len(plan.assigned), path.z
-    state = spacings(plan.gaps, spawn(generator), z)[2]
-    for j in range(n + len(plan.earliest)):
-        u, state = uniform(state)
-        put(plan.random, j, u)
-    for time in range(len(plan.survival)):
-        put(counts, time, 0.0)
-    for j in range(1, n + 1):
-        put(weights, j, 0.0)
-
-    most = 1
-    for lane in range(LANES):
-        _assign_times(plan, lane)
-        k = 0
-        for j in range(1, n + 1):
-            time = plan.assigned[j - 1]
-            if z[j, lane] <= plan.times[time]:
-                k += 1
-                z[k, lane], weights[k, lane] = z[j, lane], 1.0
-            else:
-                counts[time, lane] += 1.0
-        most = max(most, k)
-        at_risk, time = float(n), 0
-        for j in range(1, k + 1):
-            while plan.times[time] < z[j, lane]:
-                at_risk -= counts[time, lane]
-                time += 1
-            path.after[j, lane] = at_risk  # turned into the product-limit estimate below
-            at_risk -= 1.0
+    generator: Array, study: Study, last_failed: bool, assigned: Array, path: Path, rows: Array,
+    weights: Array, counts: Array,
+) -> Lanes:  # fmt: skip
+    """Draw a replicate, with its failures in order in the top rows. Returns how many there are."""
+    z, room = path.z, len(weights) - 2
+    state = _assign_times(path.n, study, assigned, spawn(generator))
+    failures = _draw_lives(study.hazards, assigned, last_failed, z[: room + 1], counts, state)
+    failures = where(failures > room, 0.0, failures)  # it then counts as one that cannot be tested
+    k = 1
+    while any_lane(failures > k):
+        k += 1
+    for j in range(1, k + 1):
+        put(z, j, where(j <= failures, row(z, j), _NEVER))
+    sort_rows(z, k)
+    point = lanes(1.0)
+    for j in range(1, k + 1):
+        point = where(j <= failures, row(z, j), point)
+        put(z, j, point)
+        put(weights, j, where(j <= failures, 1.0, 0.0))
+    weight_below(study.hazards, counts, z[1 : k + 1], path.after[1:])
 
     survival = remaining = lanes(1.0)
-    observed, point = lanes(0.0), row(z, 1)
-    put(path.before, 0, 0.0)
-    put(path.after, 0, 0.0)
-    for j in range(1, most + 1):
-        seen = row(weights, j) > 0.0
-        risk = row(path.after, j)
+    for j in range(1, k + 1):
+        seen, at_risk = j <= failures, path.n - (j - 1) - row(path.after, j)
         put(path.before, j, 1.0 - survival)
-        survival = where(seen, survival * (risk - 1.0) / risk, survival)
-        remaining = where(seen, remaining * risk / (risk + 1.0), remaining)
-        point = where(seen, row(z, j), point)
-        observed += row(weights, j)
-        put(z, j, point)
+        survival *= where(seen, (at_risk - 1.0) / at_risk, 1.0)
+        remaining *= where(seen, at_risk / (at_risk + 1.0), 1.0)
         put(path.after, j, 1.0 - survival)
         put(path.expected, j, 1.0 - remaining)
-    put(path.before, most + 1, 1.0 - survival)
-    path.size[0], rows[1] = most, most + 1
-    return observed
+    put(path.before, k + 1, 1.0 - survival)
+    path.size[0], rows[1] = k, k + 1
+    return failures
+
+
+@routine
+def _count_failures(path: Path, weights: Array, hazards: Array, failed_by: Array) -> None:
+    weight_below(path.z[1 : path.size[0] + 1], weights[1:], hazards, failed_by)
 
 
 @dataclass(frozen=True)
-class Multiple(Pattern):
+class Multiple(Timed):
     suspensions: tuple[float, ...]  # ascending
     suspended_before: tuple[int, ...]  # for each failure
-    last_failure: float  # if it comes after every suspension, and else 0
 
-    kind, conditional, nanoseconds = "multiple", True, 30
+    kind, conditional, nanoseconds = "multiple", True, 12
 
     @cached_property
     def label(self) -> str:
-        numbers = np.array((*self.suspensions, *self.suspended_before, self.last_failure), "<f8")
+        numbers = np.array((*self.suspensions, *self.suspended_before), "<f8")
         digest = hashlib.sha256(numbers.tobytes()).hexdigest()[:24]
         return f"{len(self.suspensions)} suspensions {digest}"
 
@@ -141,62 +193,73 @@ class Multiple(Pattern):
         return len(self.suspended_before)
 
     @property
+    def last_failed(self) -> bool:
+        return self.suspended_before[-1] == len(self.suspensions)
+
+    @cached_property
     def points(self) -> int:
-        return self.n
+        hazards, suspended, failed_by = self.study
+        at_risk = self.n - failed_by - (np.cumsum(suspended) - suspended)
+        shares = -np.diff(np.cumprod(np.r_[1.0, 1 - suspended / at_risk]))
+        mean = max(self.observed, self.n * (1 - shares @ np.exp(-hazards)))
+        return min(self.n, int(mean + 10 * math.sqrt(mean) + 50))
 
     @property
     def groups(self) -> int:
-        return len(self.suspensions)
+        return len(self.study.hazards)
 
     def staircase(self) -> Staircase:
         steps = product_limit(self.n - np.arange(self.observed) - np.array(self.suspended_before))
-        return Staircase(*(np.pad(each, (0, self.n - len(each)), "edge") for each in steps))
+        return Staircase(*(np.pad(each, (0, self.points - len(each)), "edge") for each in steps))
 
     def has_atoms(self, fitted: bool, one_sided: bool, by_jump: bool) -> bool:
         return by_jump
 
     def moved(self, convert: Convert) -> Self:
-        last, *times = inner_moved((self.last_failure, *self.suspensions), convert)
-        return replace(self, suspensions=tuple(times), last_failure=last)
+        return replace(self, suspensions=tuple(inner_moved(self.suspensions, convert)))
 
     def above(self, cut: float) -> Self:
         if self.suspensions[0] < cut:
             raise InputError("a censoring limit lies below the truncation point")
         return super().above(cut)
 
-    def censoring_law(self) -> tuple[Array, Array, Array, Array]:
-        """What the conditional bootstrap needs of a multiply censored study.
+    @cached_property
+    def study(self) -> Study:
+        """The distinct times. Merged ones lie at their mean hazard, which keeps the exposure."""
+        times, first, counts = np.unique(self.suspensions, return_index=True, return_counts=True)
+        with np.errstate(divide="ignore"):
+            hazards = np.abs(np.log1p(-times)).clip(max=_NEVER / 2)
+        places = np.array(self.suspended_before)
+        if len(times) > _MOST_EXACT:
+            at_risk = self.n - first - places.searchsorted(first, "right")
+            least = _SMALL_HAZARD * np.average(hazards, weights=counts)
+            steps = np.log(at_risk) / _RISK_STEP, np.log(hazards.clip(least)) / _HAZARD_STEP
+            starts = np.flatnonzero(np.diff(np.floor(steps), prepend=-np.inf).any(axis=0))
+            exposures, counts = (np.add.reduceat(a, starts) for a in (hazards * counts, counts))
+            hazards, first = exposures / counts, first[starts]
+        return Study(hazards, 1.0 * counts, 1.0 * places.searchsorted(first + counts / 2))
 
-        The distinct suspension times; the censoring distribution's product-limit survival just
-        after each; the time of each suspended unit; and each failed unit's first later time.
-
-        If the last unit failed, the estimate does not reach 0, and the data do not say where
-        the rest belongs. Never censoring it makes the test conservative (about 2% for 5%), and
-        censoring it at once makes it liberal (about 7%). So it is spread beyond that failure.
-        """
-        times, first, kept, counts = np.unique(
-            self.suspensions, return_index=True, return_inverse=True, return_counts=True
-        )
-        failed_before = np.searchsorted(self.suspended_before, first, side="right")
-        survival = np.cumprod(1 - counts / (self.n - first - failed_before))
-        if self.last_failure:
-            left_over = np.linspace(1, 0, _TAIL_TIMES + 1)
-            middles = (left_over[1:] + left_over[:-1]) / 2
-            times = np.r_[times, 1 - (1 - self.last_failure) * middles ** (1 / _TAIL_HAZARD)]
-            survival = np.r_[survival, survival[-1] * left_over[1:]]
-        return times, survival, kept, np.searchsorted(first, self.suspended_before)
+    def cuts(self) -> Array:
+        return self.study.hazards
 
     def draw(self, chain: Chain, in_hazards: bool) -> Draw:
-        n, (times, survival, kept, earliest) = self.n, self.censoring_law()
-        plan = Suspensions(
-            np.ones(n + 1), np.r_[times, 2.0], survival, kept, earliest,
-            np.zeros(n, dtype=np.int64), buffer(2 * n + 2),
-        )  # fmt: skip
-        groups = [(n + 2 + index, OPEN, 0) for index in range(len(times))]
-        draw = Draw(chain, n, n, groups=groups, marks=times)
+        return self._draw(chain, chain.generator, Study(*map(in_every_lane, self.study)))
+
+    def draw_twice(self, chain: Chain, generator: Array) -> tuple[Draw, Again]:
+        study, failed_by = Study(*map(in_every_lane, self.study)), buffer(self.groups)
+        first = self._draw(chain, generator, study)
+        chain.then(_count_failures, first.path, first.weights, study.hazards, failed_by)
+        return first, lambda cuts: self._draw(
+            chain, generator, Study(cuts, first.counts, failed_by)
+        )
+
+    def _draw(self, chain: Chain, generator: Array, study: Study) -> Draw:
+        k, times = self.points, -np.expm1(-self.cuts())
+        groups = [(k + 2 + index, OPEN, 0) for index in range(len(times))]
+        draw = Draw(chain, self.n, k, groups=groups, marks=times, in_hazards=True)
         draw.observed = chain.results()
         chain.then(
-            _draw, chain.generator, plan, draw.path, draw.rows, draw.weights, draw.counts,
-            into=draw.observed,
+            _draw, generator, study, self.last_failed, buffer(len(times) + 1), draw.path, draw.rows,
+            draw.weights, draw.counts, into=draw.observed,
         )  # fmt: skip
         return draw

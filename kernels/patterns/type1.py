@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -13,7 +14,8 @@ from ..lanes import Array, Lanes, lanes, maximum, minimum, put, row, where
 from ..laws.newton import OPEN
 from ..marks import routine
 from ..path import Path, Staircase, product_limit
-from .pattern import Convert, OrderLaws, Pattern, inner_moved, laws_at_risk
+from .pattern import Convert, OrderLaws, inner_moved, laws_at_risk
+from .twice import Again, Timed, in_every_lane
 
 
 def hazard(probability: float) -> float:
@@ -23,14 +25,16 @@ def hazard(probability: float) -> float:
 
 @routine
 def _draw(
-    generator: Array, risks: Array, low: float, high: float, path: Path, s: Array, rows: Array,
-    weights: Array, counts: Array,
+    generator: Array, risks: Array, limits: Array, left: int, right: int, path: Path, s: Array,
+    rows: Array, weights: Array, counts: Array,
 ) -> Lanes:  # fmt: skip
-    """Draw hazards between the limits `low` and `high`, and return how many each lane observes."""
+    """Draw hazards between those of the limits, and return how many each lane observes."""
     z, n = path.z, path.n
+    low = row(limits, 0) if left else lanes(0.0)
+    high = row(limits, left) if right else lanes(np.inf)
     k = hazards(generator, risks, high, z)
     below = observed = expected = lanes(0.0)
-    point = lanes(low)
+    point = low
     for j in range(1, k + 1):
         early = row(z, j) <= low
         seen = ~early & (row(z, j) <= high)
@@ -45,20 +49,19 @@ def _draw(
         put(path.before, j, minimum(below + observed, maximum(below, j - 1)) / n)
         put(path.after, j, minimum(below + observed, maximum(below, j)) / n)
 
-    left, right = int(low > 0.0), int(high < np.inf)
     if left:
         put(counts, 0, below)
     if right:
         put(counts, left, n - below - observed)
     put(z, 0, low)
-    put(z, k + 1, high if right else 1.0)
+    put(z, k + 1, high if right else lanes(1.0))
     put(s, k + 1, 0.0)
     path.size[0], rows[1] = k, k + 1 + right
     return observed
 
 
 @dataclass(frozen=True)
-class Type1(Pattern):
+class Type1(Timed):
     left: float  # 0 for no limit
     right: float  # 1 for no limit
 
@@ -108,7 +111,17 @@ class Type1(Pattern):
             raise InputError("a censoring limit lies below the truncation point")
         return super().above(cut)
 
+    def cuts(self) -> Array:
+        return np.array([hazard(limit) for limit in (self.left, self.right) if 0 < limit < 1])
+
     def draw(self, chain: Chain, in_hazards: bool) -> Draw:
+        return self._draw(chain, chain.generator, in_every_lane(self.cuts()))
+
+    def draw_twice(self, chain: Chain, generator: Array) -> tuple[Draw, Again]:
+        again = partial(self._draw, chain, generator)
+        return again(in_every_lane(self.cuts())), again
+
+    def _draw(self, chain: Chain, generator: Array, limits: Array) -> Draw:
         k, left, right = self.points, self.left > 0, self.right < 1
         draw = Draw(
             chain, self.n, k, groups=[(OPEN, k + 2, 0)] * left + [(k + 3, OPEN, 0)] * right,
@@ -116,7 +129,7 @@ class Type1(Pattern):
         )  # fmt: skip
         draw.observed = chain.results()
         chain.then(
-            _draw, chain.generator, 1 / self.at_risk(), hazard(self.left), hazard(self.right),
-            draw.path, draw.s, draw.rows, draw.weights, draw.counts, into=draw.observed,
+            _draw, generator, 1 / self.at_risk(), limits, int(left), int(right), draw.path, draw.s,
+            draw.rows, draw.weights, draw.counts, into=draw.observed,
         )  # fmt: skip
         return draw

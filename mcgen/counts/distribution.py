@@ -1,6 +1,8 @@
 """A null distribution, as users meet it."""
 
+import copy
 import math
+from collections.abc import Callable
 from typing import Any, Protocol
 
 from ..errors import InputError
@@ -105,3 +107,12 @@ def rejects(null: NullDistribution, value: float, point: CriticalValue) -> bool:
     """Whether the value lies beyond the critical value, and is not the same atom."""
     held = null._sign * point.value
     return null._sign * value > held + null._quantiles.slack(held)
+
+
+def combined(
+    null: NullDistribution, other: NullDistribution, by: Callable[[Quantiles, Quantiles], Quantiles]
+) -> NullDistribution:
+    """The first null, with answers that draw on the counts of both."""
+    made = copy.copy(null)
+    made._quantiles = by(null._quantiles, other._quantiles)
+    return made

@@ -1,23 +1,28 @@
 """Data whose observed values are exact points."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from ..counts.distribution import NullDistribution
 from ..data.sample import Sample, evidence, staircase
 from ..errors import InputError
 from ..fitting.estimate import working
 from ..kernels.laws.location_scale import LocationScale
 from ..kernels.path import Path, of_sample
+from ..kernels.patterns.twice import Timed
 from ..kernels.statistics import Statistic
 from ..kernels.statistics.correlation import CORRELATION, Correlation, expected_points
+from ..lookup import Request
 from ..model.checks import Floats
 from ..model.design import Design, limited, one_run, suspended_at
 from ..model.families import Slot
 from ..model.hypothesis import Hypothesis
 from ..model.known import hazard_at
-from ..model.null import check_enough
+from ..model.null import Cell, check_enough
+from .double import double_bootstrap
 from .fitted import Fitted
 
 
@@ -43,9 +48,7 @@ class FittedPoints(Fitted):
         sample = self.sample
         if sample.kind == "multiple":
             before = sample.suspensions.searchsorted(sample.values)
-            design = suspended_at(
-                self.cdf(sample.suspensions), before, self.cdf(sample.values[-1:])[0]
-            )
+            design = suspended_at(self.cdf(sample.suspensions), before)
         else:
             design = sample.fixed or limited(sample.n, *np.exp(self._ends[0]).tolist())
         if sample.truncation is None:
@@ -61,6 +64,11 @@ class FittedPoints(Fitted):
         if sample.kind == "type1":
             limits = sample.below / sample.n, (sample.below + sample.observed) / sample.n
         return of_sample(sample.n, staircase(sample), log_z, log_s, limits)
+
+    def nulls(self, cells: Sequence[Cell], request: Request) -> list[NullDistribution]:
+        if isinstance(self.design.censoring, Timed) and all(cell.refit.free for cell in cells):
+            return double_bootstrap(cells, self.question, request)
+        return super().nulls(cells, request)
 
     def value(self, statistic: Statistic) -> float:
         if not isinstance(statistic, Correlation):

@@ -104,7 +104,7 @@ class Design:
         """
         failed = np.sort(_probabilities(failures, "failures", dist))
         suspended = np.sort(_probabilities(suspensions, "suspensions", dist))
-        return suspended_at(suspended, np.searchsorted(suspended, failed), failed.max(initial=0))
+        return suspended_at(suspended, np.searchsorted(suspended, failed))
 
     @classmethod
     def grouped(cls, n: int, edges: ArrayLike, *, dist: Any = None) -> "Design":
@@ -216,15 +216,14 @@ def in_cells(n: int, edges: tuple[float, ...], cut_hazard: float = 0.0) -> Desig
     return Design(Grouped(n, edges), cut_hazard)
 
 
-def suspended_at(times: Floats, suspended_before: Integers, last_failure: float) -> Design:
+def suspended_at(times: Floats, suspended_before: Integers) -> Design:
     """Multiple censoring, from ascending probabilities and the failures' places among them."""
     if not suspended_before.size:
         raise InputError("a multiply censored sample needs at least one failure")
     if not times.size:
         return Design.complete(suspended_before.size)
-    last = float(last_failure) if suspended_before[-1] == times.size else 0.0
     places = tuple(suspended_before.tolist())
-    return Design(Multiple(times.size + len(places), tuple(times.tolist()), places, last))
+    return Design(Multiple(times.size + len(places), tuple(times.tolist()), places))
 
 
 def told_apart(designs: Sequence[Design]) -> list[str]:

@@ -4,7 +4,7 @@ pattern ─draws─► points ─law refits─► probabilities ─statistic─�
 """
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ..kernels.laws import location_scale
 from ..kernels.laws.law import Law
 from ..kernels.laws.location_scale import LocationScale
 from ..kernels.laws.logistic import LOGISTIC
+from ..kernels.patterns.twice import Twice
 from ..kernels.statistics.chen import sweep
 from ..kernels.statistics.statistic import Batch, Fit, Reads
 from ..kernels.tabulation import AtEdges, Tabulation, look_up
@@ -55,21 +56,22 @@ def assemble(job: Job, capacity: int) -> tuple[Chain, Floats]:
         return any(statistic.reads > step for statistic in statistics)
 
     pattern, refit = job.cells[0].design.censoring, job.cells[0].refit
-    law = refit.law
-    draw = pattern.draw(chain, isinstance(law, LocationScale) and law.of_hazard is not None)
-    likelihoods = None
-    if refit.generic:
-        likelihoods = _refit_by_scipy(job, refit.generic, draw, attach)
-    elif law:
-        likelihoods = _refit_by_kernel(job, law, draw, attach)
+    law, levels = refit.law, []
+    if isinstance(pattern, Twice):
+        first, draw, likelihoods = pattern.draw_from_fit(chain, partial(_fitted_at, job))
+        levels.append((first, likelihoods))
     else:
-        _known(job, draw, attach)
+        draw = pattern.draw(chain, isinstance(law, LocationScale) and law.of_hazard is not None)
+    levels.append((draw, _score(job, draw, attach)))
     least = refit.free + 1 if refit.free else int(pattern.conditional)
 
     def finish(batches: int) -> None:
-        failed = np.False_ if likelihoods is None else np.isnan(likelihoods[:batches])
-        if draw.observed is not None:
-            failed = failed | (draw.observed[:batches] < least)
+        failed = np.zeros((), dtype=np.bool_)
+        for drawn, likelihoods in levels:
+            if likelihoods is not None:
+                failed = failed | np.isnan(likelihoods[:batches])
+            if drawn.observed is not None:
+                failed = failed | (drawn.observed[:batches] < least)
         for statistic, values in zip(statistics, out[:, :batches], strict=True):
             if statistic.lower_tail:
                 np.negative(values, out=values)
@@ -78,6 +80,30 @@ def assemble(job: Job, capacity: int) -> tuple[Chain, Floats]:
 
     chain.afterwards(finish)
     return chain, out
+
+
+def _score(job: Job, draw: Draw, attach: Attach) -> Floats | None:
+    """Add all that follows a draw. Returns the log-likelihoods, if there is a fit."""
+    refit = job.cells[0].refit
+    if refit.generic:
+        return _refit_by_scipy(job, refit.generic, draw, attach)
+    if refit.law:
+        return _refit_by_kernel(job, refit.law, draw, attach)
+    _known(job, draw, attach)
+    return None
+
+
+def _fitted_at(job: Job, draw: Draw, z: Floats) -> tuple[Floats, Floats | None]:
+    """Fit a draw only for its probabilities at these true ones, and its log-likelihoods."""
+    found = []
+
+    def attach(batch: Batch, step: Reads) -> bool:
+        if step >= Reads.FIT and batch.refitted:
+            found.append(batch.refitted(z))
+        return not found
+
+    likelihoods = _score(job, draw, attach)
+    return found[0], likelihoods
 
 
 def _look_up(draw: Draw, table: Tabulation) -> None:

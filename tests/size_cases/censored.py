@@ -6,7 +6,6 @@ from scipy import stats
 from mcgen import Sample
 from size_cases import Case
 
-N = 40
 FAMILIES = {
     "known": stats.gamma(2, scale=10),
     "normal": stats.norm(100, 15),
@@ -23,12 +22,31 @@ FAMILIES = {
 }
 
 
-def ranks(x, kept):
-    return Sample.ranks(np.sort(x)[np.array(kept) - 1], N, kept)
+ALTERNATIVES = {
+    "known": stats.gamma(2, scale=14),
+    "normal": stats.lognorm(0.6, scale=100),
+    "lognormal": stats.weibull_min(1.2, scale=60),
+    "exponential": stats.weibull_min(1.6, scale=700),
+    "weibull": stats.lognorm(0.7, scale=2400),
+    "gumbel_min": stats.gumbel_r(4, 2),
+    "gumbel_max": stats.logistic(-3, 0.5),
+    "logistic": stats.expon(-4, 7),
+    "loglogistic": stats.weibull_min(1.5, scale=25),
+    "gamma": stats.invgamma(2, scale=30),
+    "chi2": stats.gamma(6, scale=0.8),
+    "pareto": stats.invweibull(1.0, scale=500),
+}
+
+
+def ranks(x, *runs):
+    """The ranks in these runs, each from one share of the units to another."""
+    kept = np.concatenate([np.arange(round(a * len(x)), round(b * len(x))) for a, b in runs])
+    return Sample.ranks(np.sort(x)[kept], len(x), kept + 1)
 
 
 def progressive(x, rng):
-    running, failures, removals = list(np.sort(x)), [], [1, 0] * 12 + [0, 0, 1]
+    running, failures = list(np.sort(x)), []
+    removals = [1, 0] * (len(x) // 3 - 1) + [0, 0, len(x) % 3]
     for count in removals:
         failures.append(running.pop(0))
         for _ in range(count):
@@ -36,22 +54,31 @@ def progressive(x, rng):
     return Sample.progressive(failures, removals)
 
 
-def limits(x, left=None, right=None):
-    low, high = -np.inf if left is None else left, np.inf if right is None else right
-    return Sample.type1(x[(low < x) & (x <= high)], N, left=left, right=right, below=sum(x <= low))
+def limits(low, high, cut=0.0):
+    """Type I censoring at these probabilities, of the first units that exceed the cut."""
+
+    def censor(x, dist, rng):
+        if cut:
+            x = above(len(x), dist, rng, cut)
+        left, right = (dist.ppf(p) if 0 < p < 1 else None for p in (low, high))
+        early, late = x <= (left if low else -np.inf), x > (right if high < 1 else np.inf)
+        sample = Sample.type1(x[~early & ~late], len(x), left=left, right=right, below=early.sum())
+        return sample.truncated(dist.ppf(cut)) if cut else sample
+
+    return censor
 
 
-def above(dist, rng, p):
-    """The first N units that exceed the p quantile, which are all that would be recorded."""
-    x = dist.rvs(10 * N, random_state=rng)
-    return x[x > dist.ppf(p)][:N]
+def above(n, dist, rng, p):
+    """The first n units that exceed the p quantile, which are all that would be recorded."""
+    x = dist.rvs(10 * n, random_state=rng)
+    return x[x > dist.ppf(p)][:n]
 
 
 def suspended(law):
     """Independent censoring times with this law, on the probability scale."""
 
     def censor(x, dist, rng):
-        times = dist.ppf(law.ppf(rng.random(N)))
+        times = dist.ppf(law.ppf(rng.random(len(x))))
         return Sample.censored(np.minimum(x, times), times < x, censoring="multiple")
 
     return censor
@@ -59,35 +86,67 @@ def suspended(law):
 
 CENSORING = {
     "complete": lambda x, dist, rng: x,
-    "Type II": lambda x, dist, rng: ranks(x, range(1, 25)),
-    "gaps": lambda x, dist, rng: ranks(x, [*range(4, 16), *range(22, 37)]),
+    "Type II": lambda x, dist, rng: ranks(x, (0, 0.6)),
+    "gaps": lambda x, dist, rng: ranks(x, (0.075, 0.375), (0.525, 0.9)),
     "progressive": lambda x, dist, rng: progressive(x, rng),
     "multiple": suspended(stats.beta(2, 1)),
-    "Type I right": lambda x, dist, rng: limits(x, right=dist.ppf(0.6)),
-    "Type I left": lambda x, dist, rng: limits(x, left=dist.ppf(0.3)),
-    "Type I both": lambda x, dist, rng: limits(x, *dist.ppf([0.15, 0.8])),
-    "truncated": lambda x, dist, rng: Sample.complete(above(dist, rng, 0.2)).truncated(
+    "Type I right": limits(0, 0.6),
+    "Type I left": limits(0.3, 1),
+    "Type I both": limits(0.15, 0.8),
+    "truncated": lambda x, dist, rng: Sample.complete(above(len(x), dist, rng, 0.2)).truncated(
         dist.ppf(0.2)
     ),
-    "truncated, Type I": lambda x, dist, rng: limits(
-        above(dist, rng, 0.2), right=dist.ppf(0.8)
-    ).truncated(dist.ppf(0.2)),
+    "truncated, Type I": limits(0, 0.8, cut=0.2),
     "early suspensions": suspended(stats.beta(1, 0.5)),
     "even suspensions": suspended(stats.uniform()),
     "staggered entry": suspended(stats.uniform(0.3, 0.6)),
-    "truncated, left": lambda x, dist, rng: limits(
-        above(dist, rng, 0.1), left=dist.ppf(0.3)
-    ).truncated(dist.ppf(0.1)),
+    "truncated, left": limits(0.3, 1, cut=0.1),
+}
+# Too few of 40 units would be seen under these.
+HEAVY = {
+    "Type II, nine in ten": lambda x, dist, rng: ranks(x, (0, 0.1)),
+    "Type I right, nine in ten": limits(0, 0.1),
+    "Type I left, nine in ten": limits(0.9, 1),
+    "suspended, nine in ten": suspended(stats.uniform(0, 0.2)),
+    "staggered, nine in ten": suspended(stats.uniform(0.05, 0.1)),
 }
 
 
-def case(family, kind):
+def case(family, kind, n=40):
+    truth, censor = FAMILIES[family], (CENSORING | HEAVY)[kind]
+
     def record(source, rng):
-        return CENSORING[kind](source.rvs(N, random_state=rng), source, rng)
+        return censor(source.rvs(n, random_state=rng), source, rng)
 
-    truth = FAMILIES[family]
     dist = truth if family == "known" else family
-    return Case(f"{family}, {kind}", dist, truth, stats.lognorm(1.2, scale=10), record)
+    return Case(f"{family}, {kind}, n = {n}", dist, truth, ALTERNATIVES[family], record)
 
 
-CASES = [case(family, kind) for family in ("known", "weibull", "gamma") for kind in CENSORING]
+CASES = [
+    case(*each)
+    for each in (
+        ("normal", "complete", 15), ("gamma", "complete", 15), ("pareto", "complete", 100),
+        ("known", "Type II", 15), ("chi2", "Type II", 40), ("gamma", "Type II, nine in ten", 200),
+        ("logistic", "gaps", 40), ("gumbel_min", "progressive", 40), ("gamma", "progressive", 40),
+        ("lognormal", "truncated", 15), ("gumbel_max", "truncated", 100),
+        ("known", "Type I both", 40), ("weibull", "Type I right", 15),
+        ("normal", "Type I right", 40), ("exponential", "Type I right", 40),
+        ("gamma", "Type I right", 40), ("pareto", "Type I right", 200),
+        ("lognormal", "Type I left", 15), ("logistic", "Type I left", 40),
+        ("chi2", "Type I left", 40), ("loglogistic", "Type I both", 40),
+        ("exponential", "Type I both", 15), ("gumbel_max", "Type I both", 100),
+        ("weibull", "Type I right, nine in ten", 200),
+        ("exponential", "Type I right, nine in ten", 200),
+        ("lognormal", "Type I left, nine in ten", 200), ("gumbel_max", "truncated, Type I", 40),
+        ("gamma", "truncated, Type I", 40), ("weibull", "truncated, left", 40),
+        ("known", "multiple", 40), ("known", "even suspensions", 15),
+        ("known", "suspended, nine in ten", 200), ("weibull", "multiple", 15),
+        ("normal", "multiple", 40), ("chi2", "multiple", 40), ("pareto", "multiple", 100),
+        ("lognormal", "early suspensions", 40), ("gumbel_min", "early suspensions", 15),
+        ("weibull", "even suspensions", 40), ("gamma", "even suspensions", 40),
+        ("logistic", "even suspensions", 300), ("exponential", "staggered entry", 40),
+        ("lognormal", "staggered entry", 100), ("weibull", "suspended, nine in ten", 200),
+        ("loglogistic", "staggered, nine in ten", 200),
+        ("lognormal", "suspended, nine in ten", 1000),
+    )
+]  # fmt: skip

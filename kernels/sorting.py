@@ -1,0 +1,46 @@
+"""Putting rows in order, and merging them, in every lane at once."""
+
+from .lanes import Array, any_lane, lanes, maximum, minimum, put, row, where
+from .marks import routine
+
+
+@routine
+def sort_rows(z: Array, k: int) -> None:
+    """Sort rows 1 to k by Batcher's merge exchange, whose comparisons are the same for any data."""
+    top = 1
+    while 2 * top < k:
+        top *= 2
+    p = top
+    while p:
+        q, offset, distance = top, 0, p
+        while True:
+            for block in range(offset + 1, k - distance + 1, 2 * p):
+                for j in range(block, min(block + p, k - distance + 1)):
+                    one, other = row(z, j), row(z, j + distance)
+                    put(z, j, minimum(one, other))
+                    put(z, j + distance, maximum(one, other))
+            if q == p:
+                break
+            q, offset, distance = q // 2, p, q - p
+        p //= 2
+
+
+@routine
+def weight_below(keys: Array, weights: Array, queries: Array, out: Array) -> None:
+    """For each row of `queries`, the weight of the keys that are smaller. Both must ascend.
+
+    Only the keys on which the lanes disagree are looked at again for the next query.
+    """
+    first, passed = 0, lanes(0.0)
+    for j in range(len(queries)):
+        query = row(queries, j)
+        while first < len(keys) and not any_lane(row(keys, first) >= query):
+            passed += row(weights, first)
+            first += 1
+        total = passed
+        for i in range(first, len(keys)):
+            below = row(keys, i) < query
+            if not any_lane(below):
+                break
+            total += where(below, row(weights, i), 0.0)
+        put(out, j, total)
