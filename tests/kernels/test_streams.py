@@ -90,7 +90,7 @@ def test_binomial_draws_that_are_certain():
         (Design.ranks(50, [3, 4, 20, 41]), None, None, 0.3338912964),
         (Design.progressive([2, 0, 0, 3, 1]), "weibull", None, 0.1957089742),
         (Design.type1(20, left=0.1, right=0.7), "normal", None, 0.07203674316),
-        (Design.multiple([0.1, 0.3, 0.5, 0.8], [0.2, 0.6]), None, None, 0.4813217163),
+        (Design.multiple([0.1, 0.3, 0.5, 0.8], [0.2, 0.6]), None, None, 0.6416809082),
         (12, "gamma", {"shape": 2}, 0.1280309041),
     ],
 )

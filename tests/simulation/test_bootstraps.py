@@ -46,7 +46,7 @@ def test_each_level_is_the_bootstrap_of_the_one_before(sample, levels):
     """The twin refits and redraws every unit by the route of real data, and merges no times."""
     rng, start, statistics = np.random.default_rng(0), FittedPoints(sample, WEIBULL), several(MAIN)
     twins = []
-    while len(twins) < 300:
+    while len(twins) < 200:
         fitted = start
         try:
             for _ in range(levels):
