@@ -55,7 +55,7 @@ def mirrored_log_density(t: Lanes) -> Density:
 
 
 GUMBEL_MIN = LocationScale(
-    "gumbel_min", quantile, tails, log_tails, log_density, of_hazard=log,
+    "gumbel_min", quantile, tails, log_tails, log_density, of_hazard=log, hazard_is_exp=True,
     leverage=lambda _, t: np.exp(t) ** 0.5, most_start=3.5,
 )  # fmt: skip
 GUMBEL_MAX = LocationScale(

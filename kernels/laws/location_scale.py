@@ -82,6 +82,11 @@ def _expansion(law: Any, _: Search, data: Data, a: Lanes, b: Lanes) -> Expansion
         if not any_lane(~empty):
             continue
         t = fma(a, row(data.y, upper if lower == OPEN else lower), -b)
+        if law.hazard_is_exp and upper == OPEN:  # log s and both its derivatives are -exp(t)
+            term = where(empty, 0.0, units * exp(t))
+            value, p, q = value - term, p - term * t, q + term
+            pp, pq, qq = pp - term * t * t, fma(term, t, pq), qq - term
+            continue
         tails = law.log_tails(t)
         if lower == OPEN:
             mass, dp, dq, dpp, dpq, dqq = _end(law, t, 1.0, tails[0])
@@ -201,6 +206,7 @@ class LocationScale(Law):
     log_tails: Callable[[Lanes], tuple[Lanes, Lanes]]
     log_density: Callable[[Lanes], Density]
     has_divisor: bool = False
+    hazard_is_exp: bool = False
     of_hazard: Callable[[Lanes], Lanes] | None = None  # the quantile, if simpler from -log s
     by_moments: bool = False  # a complete sample's estimates are its mean and sd
     # The weight of a point in the starting line, from z and t: about minus the curvature.

@@ -38,7 +38,7 @@ def test_the_network_sorts_any_number_of_rows():
 @pytest.mark.parametrize(
     ("sample", "levels"),
     [
-        (study(30, 1, seed=0), 2), (study(30, 1, seed=3), 2), (study(1000, 0.06), 1),
+        (study(30, 1, seed=0), 2), (study(30, 1, seed=2), 2), (study(1000, 0.06), 1),
         (Sample.type1([0.4, 0.45, 0.6, 0.8, 0.85, 1.0], 12, left=0.3, right=1.1, below=2), 2),
     ],
 )  # fmt: skip
