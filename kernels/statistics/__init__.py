@@ -1,15 +1,30 @@
 """The statistics that can be asked for by name. Each is one file, and one entry here."""
 
+from .ad_upper import AD_UPPER
 from .anderson_darling import AD
+from .berk_jones import BERK_JONES
 from .chen import G
 from .correlation import CORRELATION
 from .cramer_von_mises import CVM
 from .kolmogorov import KS, KS_MINUS, KS_PLUS, KUIPER
+from .shapiro import SHAPIRO
 from .statistic import Statistic
 from .watson import WATSON
 
 __all__ = ["STATISTICS", "Statistic"]
 
-STATISTICS: dict[str, Statistic] = {
-    each.name: each for each in (KS, KS_PLUS, KS_MINUS, AD, CVM, G, KUIPER, WATSON, CORRELATION)
-}
+_ALL = (
+    KS,
+    KS_PLUS,
+    KS_MINUS,
+    AD,
+    CVM,
+    G,
+    KUIPER,
+    WATSON,
+    AD_UPPER,
+    BERK_JONES,
+    CORRELATION,
+    SHAPIRO,
+)
+STATISTICS: dict[str, Statistic] = {each.name: each for each in _ALL}

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..draws import Draw
-from ..elementary import LN2, log, log1p, split
+from ..elementary import LN2, log, split
 from ..lanes import (
     Array,
     Lanes,
@@ -23,61 +23,66 @@ from ..marks import inline, routine
 from ..path import Path, complement, segment
 from .statistic import Statistic
 
-_SERIES = tuple((-1.0) ** m / (m + 3) for m in range(10))
+# Chebyshev fit of (atanh(q) - q) / q³ in q², up to q = 1/2, with a relative error of 1.5e-11
+_REST = (
+    0.3333333333376433, 0.1999999972109032, 0.14285743822093977, 0.11109914790055053,
+    0.09114977252195514, 0.07423614781366873, 0.08393617615980015, -0.003389320526215739,
+    0.1620411612035459,
+)  # fmt: skip
 _OUTSIDE = 1e-305  # in a replicate, a tail this small stands for a value outside the support
-_LONGEST = 690.0  # the log of a ratio that a double can hold
 
 
 @inline
-def _stretch(
-    near: Lanes, width: Lanes, logs: Array | None, j_near: int, j_far: int
-) -> tuple[Lanes, Lanes]:
-    """The width over the distance from an end of (0, 1), and what of log(1 + that) overflows."""
+def _spread(near: Lanes, far: Lanes, logs: Array | None, j_near: int, j_far: int) -> Lanes:
+    """q = (far - near) / (far + near), for a segment's distances from an end of (0, 1)."""
     if logs is None:
-        return width / maximum(near, _OUTSIDE), where(near <= _OUTSIDE, np.inf, 0.0)
-    growth = where(logs[j_near] == -np.inf, np.inf, maximum(logs[j_far] - logs[j_near], 0.0))
-    return np.expm1(minimum(growth, _LONGEST)), maximum(growth - _LONGEST, 0.0)
+        return (far - near) / (far + near + 1e-307)
+    return where(
+        logs[j_near] == -np.inf, 1.0, np.tanh(maximum(logs[j_far] - logs[j_near], 0.0) / 2)
+    )
 
 
 @inline
-def _over_distance(start: Lanes, rise: Lanes, stretch: tuple[Lanes, Lanes]) -> Lanes:
-    """The integral of (start + rise u)² r / (1 + r u) over 0 < u < 1."""
-    # With i_m the integral of r u^m / (1 + r u): i_m = 1/m - i_(m-1) / r. That cancels for
-    # small r, where the series for i_2 and the recurrence run backwards take over.
-    r, overflow = stretch
-    small = r < 0.03
-    j2 = r * polynomial(r, _SERIES)
-    j1 = r * (0.5 - j2)
-    i0, i1, i2 = r * (1.0 - j1), j1, j2
-    if any_lane(~small):
-        inverse = 1.0 / r
-        i0 = where(small, i0, log1p(r))
-        i1 = where(small, j1, 1.0 - i0 * inverse)
-        i2 = where(small, j2, 0.5 - i1 * inverse)
-    held = start * (start * i0 + 2.0 * rise * i1) + rise * rise * i2
-    return held + where(start * start > 0.0, start * start * overflow, 0.0)
+def _growth(near: Lanes, far: Lanes, logs: Array | None, j_near: int, j_far: int) -> Lanes:
+    """log(far / near), which is 2 atanh(q)."""
+    if logs is None:
+        return where(near <= _OUTSIDE, np.inf, log(far / near))
+    return where(logs[j_near] == -np.inf, np.inf, logs[j_far] - logs[j_near])
 
 
 @inline
-def _width(path: Path, j: int) -> Lanes:
-    upper = complement(path.z, path.s, j) - complement(path.z, path.s, j + 1)
-    return where(row(path.z, j) < 0.5, row(path.z, j + 1) - row(path.z, j), upper)
+def _over_distance(
+    near: Lanes, far: Lanes, at_near: Lanes, at_far: Lanes, logs: Array | None, j: int, j_far: int
+) -> Lanes:
+    """∫ (H - t)² / d over a segment, where d is the distance from an end, and H - t is linear.
+
+    With m the mean of H - t and r half its rise, that is 2q (m² + (mq - r)² (atanh q - q) / q³).
+    """
+    q, mean = _spread(near, far, logs, j, j_far), at_near + at_far
+    bend = fma(mean, q, at_near - at_far)
+    curved = polynomial(q * q, _REST) * (bend * bend)
+    if any_lane((q > 0.5) | (near <= _OUTSIDE)):
+        growth = _growth(near, far, logs, j, j_far)
+        q = where(growth == np.inf, 1.0, q)
+        bend = where(growth == np.inf, 2.0 * at_near, bend)
+        wide = where(bend * bend > 0.0, (0.5 * growth - q) / (q * q * q) * (bend * bend), 0.0)
+        curved = where(q > 0.5, wide, curved)
+    return 0.5 * q * fma(mean, mean, curved)
 
 
 @inline
 def lower_part(path: Path, j: int) -> Lanes:
     """∫ (H - t)² / t over one segment."""
     start, end, _ = segment(path, j)
-    stretch = _stretch(row(path.z, j), _width(path, j), path.log_z, j, j + 1)
-    return _over_distance(start, end - start, stretch)
+    return _over_distance(row(path.z, j), row(path.z, j + 1), start, end, path.log_z, j, j + 1)
 
 
 @inline
 def upper_part(path: Path, j: int) -> Lanes:
     """∫ (H - t)² / (1 - t) over one segment."""
     start, end, _ = segment(path, j)
-    stretch = _stretch(complement(path.z, path.s, j + 1), _width(path, j), path.log_s, j + 1, j)
-    return _over_distance(end, start - end, stretch)
+    near, far = complement(path.z, path.s, j + 1), complement(path.z, path.s, j)
+    return _over_distance(near, far, end, start, path.log_s, j + 1, j)
 
 
 @inline

@@ -5,7 +5,7 @@ It needs no fit, so it tests a location-scale family and none of its parameters.
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -70,7 +70,7 @@ def _exponentials(source: Array, target: Array, size: Array) -> None:
 
 
 @lru_cache(maxsize=2)
-def expected_points(law: Law, exponential: bool, pattern: Pattern) -> Array | None:
+def _expected_points(law: Law, exponential: bool, pattern: Pattern) -> Array | None:
     """The expected order statistics of y, or of exp(y) for the exponential, if rows have laws."""
     if (laws := pattern.order_laws()) is None:
         return None
@@ -100,17 +100,22 @@ class Correlation(Statistic):
     exponential: bool = False  # correlate exp(y), not y
 
     reads, needs_points = Reads.POINTS, True
+    only_law: ClassVar[str | None] = None
+
+    def scores(self, law: Law, pattern: Pattern) -> Array | None:
+        """What the points are correlated with, unless that differs between replicates."""
+        return _expected_points(law, self.exponential, pattern)
 
     def of_points(self, n: int, x: Array, scores: Array) -> float:
         """The value for real data."""
         x = (x - x[0]) / np.abs(x - x[0]).max()
         rows = (np.r_[0.0, each] for each in (x, scores, np.ones(len(x))))
-        return float(correlation(Plot(n, np.array([len(x)]), *rows)))
+        return float(self.formula(Plot(n, np.array([len(x)]), *rows)))
 
     def attach(self, batch: Batch, out: Array) -> None:
         assert batch.fit
         draw, law, x = batch.draw, batch.fit.law, batch.draw.z
-        if (scores := expected_points(law, self.exponential, batch.pattern)) is not None:
+        if (scores := self.scores(law, batch.pattern)) is not None:
             scores = np.r_[0.0, scores]
         else:
             scores = buffer(draw.k + 1)
@@ -120,7 +125,7 @@ class Correlation(Statistic):
         if self.exponential:
             draw.chain.then(_exponentials, draw.z, x := buffer(draw.k + 1), draw.size)
         plot = Plot(draw.path.n, draw.size, x, scores, draw.weights)
-        draw.chain.then(correlation, plot, into=out)
+        draw.chain.then(self.formula, plot, into=out)
 
 
-CORRELATION = Correlation("correlation", "Correlation Z", correlation)  # type: ignore[arg-type]
+CORRELATION = Correlation("correlation", "Correlation Z", correlation)

@@ -26,4 +26,4 @@ class LikelihoodRatio(Statistic):
         chain.afterwards(subtract)
 
 
-LIKELIHOOD_RATIO = LikelihoodRatio("likelihood_ratio", "Likelihood ratio", likelihood_ratio)  # type: ignore[arg-type]
+LIKELIHOOD_RATIO = LikelihoodRatio("likelihood_ratio", "Likelihood ratio", likelihood_ratio)

@@ -48,7 +48,7 @@ class Statistic:
 
     name: str
     title: str
-    formula: Callable[[Path], Lanes] = field(repr=False)
+    formula: Callable[..., Lanes] = field(repr=False)  # of the path, unless a subclass says
     lower_tail: bool = False  # small values reject
     one_sided: bool = False  # a signed distance: negative at times, and 0 at a limit
     by_jump: bool = False  # it can equal one jump of H

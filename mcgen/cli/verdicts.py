@@ -203,7 +203,8 @@ def _report(question: Hypothesis, results: list[Result]) -> None:
     if of_model := [r for r in results if r not in of_family]:
         _paragraph("Model", question.describe(of_model[0].parameters))
     if of_family and not (of_model and question.free == of_family[0].null.estimated):
-        _paragraph("Model", f"any {question.name}, for correlation: only the family is tested")
+        names = _listing(list(dict.fromkeys(r.name for r in of_family)))
+        _paragraph("Model", f"any {question.name}, for {names}: only the family is tested")
     for method in dict.fromkeys(result.null.method for result in results):
         _paragraph("Null", method)
     output.say()

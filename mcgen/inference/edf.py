@@ -85,18 +85,18 @@ def _results(fitted: Fitted, statistics: list[Statistic], request: Request) -> I
     for cell, value, null in zip(cells, values, fitted.nulls(cells, request), strict=True):
         tested, notes = usual
         if isinstance(cell.statistic, Correlation) and isinstance(fitted, FittedPoints):
-            tested, notes = _family_alone(fitted)
+            tested, notes = _family_alone(fitted, cell.statistic.name)
         yield Result(**judge(value, null, request.effort.alphas[0], tested, notes))
 
 
-def _family_alone(fitted: FittedPoints) -> tuple[Fitted, tuple[str, ...]]:
+def _family_alone(fitted: FittedPoints, name: str) -> tuple[Fitted, tuple[str, ...]]:
     """The fit and the notes of the correlation, to which known parameters make no difference."""
     family = fitted.question.unconstrained()
-    if not (ignored := [name for name in family.free if name in fitted.question.known]):
+    if not (ignored := [each for each in family.free if each in fitted.question.known]):
         return fitted, fitted.notes()
     free = FittedPoints(fitted.sample, family).like(fitted)
     note = (
-        f"With correlation only the family was tested: the given {' and '.join(ignored)} played "
+        f"With {name} only the family was tested: the given {' and '.join(ignored)} played "
         f"no part. Its best fit is {free}."
     )
     return free, (note, *free.notes())

@@ -14,7 +14,7 @@ from ..kernels.laws.location_scale import LocationScale
 from ..kernels.path import Path, of_sample
 from ..kernels.patterns.twice import Timed
 from ..kernels.statistics import Statistic
-from ..kernels.statistics.correlation import CORRELATION, Correlation, expected_points
+from ..kernels.statistics.correlation import CORRELATION, Correlation
 from ..lookup import Request
 from ..model.checks import Floats
 from ..model.design import Design, limited, one_run, suspended_at
@@ -74,15 +74,16 @@ class FittedPoints(Fitted):
         if not isinstance(statistic, Correlation):
             return statistic.of(self.path)
         if self.sample.observed < 3 or np.ptp(self.sample.values) == 0:
-            raise InputError("the correlation statistic needs 3 observed values, not all equal")
-        x, scores = self.scores()
+            raise InputError(f"{statistic.name} needs 3 observed values, not all equal")
+        x, scores = self.scores(statistic)
         if not np.isfinite(x).all():
             raise InputError(f"{self.sample.values[0]:g} is outside {self.question.name}'s support")
         return statistic.of_points(self.sample.n, x, scores)
 
-    def scores(self) -> tuple[Floats, Floats]:
+    def scores(self, statistic: Statistic = CORRELATION) -> tuple[Floats, Floats]:
         """The points of a location-scale family's probability plot, and their expected values."""
-        sample, refit = self.sample, self.cell(CORRELATION).refit
+        sample, (statistic, _, refit) = self.sample, self.cell(statistic)
+        assert isinstance(statistic, Correlation)
         law, exponential = refit.law, refit.is_exponential
         assert law
         x = sample.values if exponential else working(self.question, sample.values)
@@ -91,7 +92,7 @@ class FittedPoints(Fitted):
             scores = law.points(None, z, 1 - z)
             return x, np.exp(scores) if exponential else scores
         ranks = sample.fixed or one_run(sample.n, sample.below + 1, sample.below + sample.observed)
-        return x, np.asarray(expected_points(law, exponential, ranks.censoring))
+        return x, np.asarray(statistic.scores(law, ranks.censoring))
 
     def expected_values(self) -> tuple[Floats, bool]:
         """What the fit expects at each observed place, and whether a log scale suits it."""

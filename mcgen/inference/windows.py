@@ -18,7 +18,7 @@ from ..model.null import Cell, Refit, check_enough
 from .fitted import Fitted
 
 # The statistics that see nothing but H - t.
-_SUITED = ("ks", "ks_plus", "ks_minus", "kuiper", "cvm", "ad", "watson")
+_SUITED = ("ks", "ks_plus", "ks_minus", "kuiper", "cvm", "ad", "ad_upper", "watson")
 _ENOUGH = 15
 _SATURATED = 1e-4
 _FLAT = 0.1  # of a total score, in its standard deviations

@@ -19,7 +19,7 @@ from ..kernels.patterns.ranks import Ranks
 from ..kernels.statistics import Statistic
 from ..kernels.statistics.correlation import Correlation
 from .design import Design, in_cells
-from .families import FAMILIES, Slot
+from .families import FAMILIES, Family, Slot
 from .fingerprint import fingerprint
 from .hypothesis import Hypothesis, Parameters
 from .known import has_quantiles, log_tails
@@ -192,7 +192,7 @@ def make_cell(
     if design.censoring.kind == "windows":
         raise InputError("a design of windows holds one sample's residuals: test the sample itself")
     if isinstance(statistic, Correlation):
-        _check_correlation(design, hypothesis)
+        _check_correlation(statistic, design, hypothesis)
         hypothesis = hypothesis.unconstrained()
         statistic = replace(statistic, exponential=hypothesis.name == "exponential")
     refit = make_refit(hypothesis, values)
@@ -290,14 +290,15 @@ def _require(hypothesis: Hypothesis, missing: list[str]) -> None:
         )
 
 
-def _check_correlation(design: Design, hypothesis: Hypothesis) -> None:
-    family = hypothesis.family
-    if family is None or not isinstance(family.law, LocationScale):
-        suited = (name for name, each in FAMILIES.items() if isinstance(each.law, LocationScale))
-        raise InputError(
-            f"the correlation statistic needs a location-scale family by name: {', '.join(suited)}"
-        )
-    if design.cut_hazard and family.name != "exponential":
-        raise InputError("under truncation, only the exponential has a correlation statistic")
+def _check_correlation(statistic: Correlation, design: Design, hypothesis: Hypothesis) -> None:
+    def suits(family: Family | None) -> bool:
+        law = family and family.law
+        return isinstance(law, LocationScale) and statistic.only_law in (None, law.name)
+
+    if not suits(hypothesis.family):
+        suited = ", ".join(name for name, family in FAMILIES.items() if suits(family))
+        raise InputError(f"{statistic.name} needs a location-scale family by name: {suited}")
+    if design.cut_hazard and hypothesis.name != "exponential":
+        raise InputError(f"under truncation, only the exponential has a {statistic.name} statistic")
     if (design.observed or design.n) < 3:
-        raise InputError("the correlation statistic needs at least 3 observed values")
+        raise InputError(f"{statistic.name} needs at least 3 observed values")

@@ -9,7 +9,7 @@ from ..counts.distribution import NullDistribution, failure_notes
 from ..counts.empirical import Empirical
 from ..errors import InputError
 from ..kernels.statistics import Statistic
-from ..kernels.statistics.correlation import CORRELATION
+from ..kernels.statistics.correlation import Correlation
 from ..lookup import Request, resolve
 from ..model import checks
 from ..model.design import Design, censor_fraction, design_grid
@@ -136,7 +136,7 @@ def sample_size(
     study = _Study((single(statistic),), dist, known_params, alpha, replicates, seed, n_jobs)
     other = alternative(against)
     censor_fraction(Design.complete(checks.MOST_UNITS), censored)
-    least = max(3 * (CORRELATION in study.statistics), len(study.question.free) + 1, 2)
+    least = max(3 * study.correlates, len(study.question.free) + 1, 2)
 
     def at(n: int) -> Power:
         return study.power(censor_fraction(Design.complete(n), censored), censored, other)[0]
@@ -172,6 +172,7 @@ class _Study:
         n_jobs: int,
     ) -> None:
         self.statistics = statistics
+        self.correlates = any(isinstance(each, Correlation) for each in statistics)
         self.question: Hypothesis = hypothesis(dist, known_params)
         if dist is None:
             self.question = hypothesis("uniform", {"low": 0, "high": 1})
@@ -179,8 +180,8 @@ class _Study:
 
     def power(self, design: Design, censored: float | None, against: Alternative) -> list[Power]:
         question, effort = self.question, self.effort
-        if CORRELATION in self.statistics and question.free != question.unconstrained().free:
-            raise InputError("the power of the correlation needs a null with no known parameter")
+        if self.correlates and question.free != question.unconstrained().free:
+            raise InputError("correlation and shapiro test a family: give no known parameter")
         table, drawn, tested, at = setting(design, question, against)
         cells = [make_cell(each, tested, question, at) for each in self.statistics]
         # The null has a stream of its own, so that the two errors are independent.

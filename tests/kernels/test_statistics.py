@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from known_values import GAMMA, LIFETIMES, agrees, binomial
 from scipy import integrate, stats
 
 import mcgen
@@ -128,3 +129,42 @@ def test_the_ends_of_the_interval_make_ad_infinite():
 def test_bad_batches(uniforms, message):
     with pytest.raises(mcgen.InputError, match=message):
         mcgen.batch_statistics("ks", uniforms)
+
+
+def test_further_statistics_have_their_worked_values():
+    """The first three by quadrature."""
+    for sample, name, value in (
+        (LIFETIMES, "ad_upper", 1.418966), (LIFETIMES, "berk_jones", 3.530169),
+        (Sample.ranks(LIFETIMES[:12], 15), "ad_upper", 1.061309),
+    ):  # fmt: skip
+        (result,) = mcgen.goodness_of_fit(sample, GAMMA, name, replicates=500).values()
+        z, design = [GAMMA.cdf(LIFETIMES[: result.observed])], result.null.design
+        assert result.statistic == pytest.approx(value, abs=1e-6)
+        assert mcgen.batch_statistics(name, z, design)[name] == pytest.approx([value], abs=1e-6)
+
+
+def test_berk_jones_has_its_exact_law_at_one_point():
+    assert agrees(mcgen.critical_value("berk_jones", 1, 0.01), -np.log(0.005))
+
+
+@pytest.mark.parametrize("n", [3, 4, 5, 6, 15, 300])
+def test_shapiro_matches_scipy(n):
+    x = np.random.default_rng(n).normal(size=n)
+    theirs = stats.shapiro(x)
+    for data, dist in ((x, "normal"), (np.exp(x), "lognormal")):
+        (ours,) = mcgen.goodness_of_fit(data, dist, "shapiro", replicates=20_000).values()
+        assert ours.statistic == pytest.approx(theirs.statistic, abs=1e-7)
+        assert ours.reject == (ours.statistic < ours.critical_value)
+    if n == 3:  # where SciPy's p-value is exact
+        assert abs(ours.pvalue - theirs.pvalue) < 4 * ours.pvalue_error
+
+
+def test_shapiro_in_power_and_where_it_is_not_defined():
+    x = np.random.default_rng(0).exponential(size=(3000, 12))
+    (found,) = mcgen.power("shapiro", 12, dist="normal", against="exponential:scale=1")
+    assert binomial(
+        (stats.shapiro(x, axis=1).statistic < found.critical_value).mean(), found.power, 3000
+    )
+    for design, dist in ((9, "weibull"), (9, None), (Design.ranks(9, range(1, 6)), "normal")):
+        with pytest.raises(mcgen.InputError, match="shapiro needs a"):
+            mcgen.critical_value("shapiro", design, dist=dist)

@@ -1,0 +1,15 @@
+"""The upper-tail Anderson-Darling statistic: n ∫ (H - t)² / (1 - t) dt over the span."""
+
+from ..lanes import Lanes, total
+from ..marks import routine
+from ..path import Path
+from .anderson_darling import upper_part
+from .statistic import Statistic
+
+
+@routine
+def ad_upper(path: Path) -> Lanes:
+    return path.n * total(upper_part, path, 0, path.size[0] + 1)
+
+
+AD_UPPER = Statistic("ad_upper", "Upper-tail Anderson-Darling", ad_upper, needs_span=True)
