@@ -72,8 +72,9 @@ class Chain:
 
     def keep(self, rows: Array) -> Array:
         """Copy these rows of every batch, at this stage, to an array (rows, replicates)."""
-        kept = buffer(len(rows) * self.capacity)
-        self.then(_keep, rows, kept, self.batch, self.capacity)
+        stride = self.capacity | 1  # a power of two would put every row in one set of the cache
+        kept = buffer(len(rows) * stride)
+        self.then(_keep, rows, kept, self.batch, stride)
         return kept.reshape(len(rows), -1)
 
     def take(self, kept: Array, rows: Array) -> None:

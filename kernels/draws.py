@@ -9,54 +9,90 @@ from .chain import Chain, copy_rows
 from .elementary import exp_and_expm1
 from .lanes import Array, Lanes, any_lane, buffer, fma, lanes, maximum, put, row
 from .laws.newton import OPEN, Data
-from .marks import routine
+from .marks import inline, routine
 from .path import Path, Staircase, close_span
-from .streams import State, exponential, spawn
+from .streams import exponentials, spawn
 from .variates import gamma
+
+_LONGEST_SUM = 16  # a longer gap of ranks is quicker as one gamma draw
+
+
+@inline
+def _normalise(z: Array, k: int, total: Lanes) -> None:
+    inverse = 1.0 / total
+    for j in range(k, 0, -1):  # backwards, as the last rows are still in cache
+        put(z, j, row(z, j) * inverse)
+    put(z, k + 1, 1.0)
 
 
 @routine
-def spacings(gaps: Array, state: State, z: Array) -> tuple[Lanes, Lanes, State]:
-    """Fill z with uniform order statistics; return the sum and the squares of their raw spacings.
+def whole_sample(generator: Array, n: int, z: Array, sums: Array) -> None:
+    """Fill z with n uniform order statistics: running sums of n + 1 exponentials over their total.
 
-    They are running sums of spacings over their total. `gaps` holds the k + 1 differences of
-    (0, ranks, n + 1): a gap of d ranks is one gamma(d) draw, so the cost follows k, not n.
+    `sums` gets that total, and the sum of their squares.
     """
+    state = spawn(generator)
     total = squares = lanes(0.0)
-    j = 0
+    for j in range(1, n + 2, 2):
+        first, second, state = exponentials(state)
+        total, squares = total + first, fma(first, first, squares)
+        put(z, j, total)
+        if j <= n:
+            total, squares = total + second, fma(second, second, squares)
+            put(z, j + 1, total)
+    put(sums, 0, total)
+    put(sums, 1, squares)
+    _normalise(z, n, total)
+
+
+@routine
+def some_ranks(generator: Array, gaps: Array, z: Array) -> None:
+    """The same for k ranks, where `gaps` holds the differences of (0, ranks, n + 1).
+
+    A gap of d ranks is a sum of d exponentials, or one gamma(d) draw: the cost follows k, not n.
+    """
+    state, total, j = spawn(generator), lanes(0.0), 0
     while j < len(gaps):
-        # Adjacent ranks get a loop of their own: with a call in it, the state leaves the registers.
-        while j < len(gaps) and gaps[j] == 1.0:
-            spacing, state = exponential(state)
-            total, squares = total + spacing, fma(spacing, spacing, squares)
+        # Short gaps get a loop of their own: with a call in it, the state leaves the registers.
+        while j < len(gaps) and gaps[j] <= _LONGEST_SUM:
+            first, second, state = exponentials(state)
+            total += first
+            if gaps[j] == 1 and j + 1 < len(gaps) and gaps[j + 1] == 1:
+                j += 1
+                put(z, j, total)
+                total += second
+            elif gaps[j] > 1:
+                total += second
+                for left in range(gaps[j] - 2, 0, -2):
+                    first, second, state = exponentials(state)
+                    total += first + second if left > 1 else first
             j += 1
             put(z, j, total)
         if j < len(gaps):
-            spacing, state = gamma(gaps[j], state)
+            spacing, state = gamma(float(gaps[j]), state)
             total += spacing
             j += 1
             put(z, j, total)
-    inverse = 1.0 / total
-    for j in range(1, len(gaps)):
-        put(z, j, row(z, j) * inverse)
-    put(z, len(gaps), 1.0)
-    return total, squares, state
+    _normalise(z, len(gaps) - 1, total)
 
 
 @routine
-def hazards(generator: Array, weights: Array, stop: float, z: Array) -> int:
+def hazards(generator: Array, weights: Array, stop: Lanes, z: Array) -> int:
     """Fill z with exponential order statistics, by Rényi's sums, and return how many.
 
     `weights` are the reciprocals of the numbers at risk. Drawing ends early once every lane
     has passed `stop`.
     """
     state, total = spawn(generator), lanes(0.0)
-    for j in range(len(weights)):
-        e, state = exponential(state)
-        total = fma(e, weights[j], total)
-        put(z, j + 1, total)
-        if not any_lane(total <= stop):
-            return j + 1
+    for j in range(1, len(weights) + 1, 2):
+        first, second, state = exponentials(state)
+        total = fma(first, weights[j - 1], total)
+        put(z, j, total)
+        if j < len(weights):
+            total = fma(second, weights[j], total)
+            put(z, j + 1, total)
+            if not any_lane(total <= stop):
+                return j + 1
     return len(weights)
 
 

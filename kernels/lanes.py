@@ -21,6 +21,12 @@ from .marks import in_numpy, inline
 # Replicates held side by side. Part of the random stream's definition.
 LANES = 16
 
+# Chebyshev fit of -log(1 + f) / f from -1/2 to 0, with a relative error of 1.2e-6.
+MINUS_LOG = (
+    -1.0000008344650269, 0.4998374283313751, -0.33841195702552795, 0.191903755068779,
+    -0.5055297613143921, -0.6067933440208435, -0.9695362448692322,
+)  # fmt: skip
+
 Lanes: TypeAlias = Any  # float64
 Words: TypeAlias = Any  # uint64
 Mask: TypeAlias = Any  # bool
@@ -98,6 +104,22 @@ def any_lane(condition: Mask) -> bool:
 def polynomial(x: Lanes, coefficients: Sequence[float]) -> Lanes:
     """c[0] + c[1] x + ..."""
     return np.polyval(coefficients[::-1], x)
+
+
+def two_exponentials(bits: Words) -> tuple[Lanes, Lanes]:
+    """-log u for the 2 LANES halves of these words, in single precision, as two rows.
+
+    u is the half with its last bit set, over 2**32. It is read as signed, which gives u - 1
+    above 1/2, so that small results keep their relative precision too.
+    """
+    signed = (bits.view(np.int32) | 1).astype(np.float32)
+    mantissa, exponent = np.frexp(signed)
+    excess = np.where(signed < 0, signed * np.float32(2.0**-32), mantissa - 1)
+    halvings = np.where(signed < 0, 0, 32 - exponent)
+    values = (excess * np.polyval(MINUS_LOG[::-1], excess) + halvings * np.log(2)).astype(
+        np.float32
+    )
+    return values[:LANES].astype(np.float64), values[LANES:].astype(np.float64)
 
 
 def row(array: Array, index: int) -> Lanes:

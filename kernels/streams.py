@@ -10,7 +10,18 @@ from typing import TypeAlias
 import numpy as np
 
 from .elementary import log, unit_interval
-from .lanes import LANES, Array, Lanes, Words, as_floats, as_words, put, row, words
+from .lanes import (
+    LANES,
+    Array,
+    Lanes,
+    Words,
+    as_floats,
+    as_words,
+    put,
+    row,
+    two_exponentials,
+    words,
+)
 from .marks import inline, routine
 
 # Replicates that share one key. Part of the stream's definition.
@@ -74,3 +85,11 @@ def exponential(state: State) -> tuple[Lanes, State]:
     """A standard exponential draw."""
     u, state = uniform(state)
     return -log(u), state
+
+
+@inline
+def exponentials(state: State) -> tuple[Lanes, Lanes, State]:
+    """Two of them, from one step and in single precision: see `two_exponentials`."""
+    bits, state = next_words(state)
+    first, second = two_exponentials(bits)
+    return first, second, state

@@ -26,8 +26,8 @@ LADDER = (120, 150, 200, 250, 300, 400, 500, 700, 1000, 1500, 2000, 3000, 5000, 
 
 # File: the fitted family, the smallest n, and the replicates for each n up to 100.
 FILES = {
-    "known": (None, 1, 10**7),
-    "normal": ("normal", 3, 10**7),
+    "known": (None, 1, 10**8),
+    "normal": ("normal", 3, 10**8),
     "exponential": ("exponential", 2, 10**7),
     "gumbel": ("gumbel_min", 3, 4 * 10**6),
     "logistic": ("logistic", 3, 4 * 10**6),
@@ -41,9 +41,14 @@ def cells(file: str, n: int) -> list[Cell]:
     return [make_cell(each, Design.complete(n), hypothesis(FILES[file][0])) for each in statistics]
 
 
+def replicates(file: str, n: int) -> int:
+    """How many stand behind a file's rows at one size."""
+    return FILES[file][2] if n <= 100 else min(FILES[file][2], _VALUES_ON_LADDER // n)
+
+
 def curves(file: str, n: int, checkpoint: Checkpoint | None = None) -> list[Curve]:
     """Simulate a file's rows at one size."""
-    effort = make_effort(min(FILES[file][2], _VALUES_ON_LADDER // n), seed=10**6 + n)
+    effort = make_effort(replicates(file, n), seed=10**6 + n)
     tallies = run(cells(file, n), effort, checkpoint=checkpoint)
     exact = [Curve.of_tally(cell, tallies[cell], effort.seed, ()) for cell in cells(file, n)]
     # An error is itself known to a few per cent. Three digits halve the file.

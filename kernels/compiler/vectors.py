@@ -5,6 +5,7 @@ AVX-512, AVX2 or NEON.
 """
 
 import inspect
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -169,6 +170,33 @@ def _scatter(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
+def _two_exponentials(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    halves, singles = (ir.VectorType(each, 2 * LANES) for each in (ir.IntType(32), ir.FloatType()))
+
+    def every(kind: Any, value: float) -> Any:
+        return kind([value] * kind.count)
+
+    kind = ir.FunctionType(singles, [singles] * 3)
+    fused = _cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{2 * LANES}f32")
+    odd = builder.or_(builder.bitcast(values[0], halves), every(halves, 1))
+    signed, upper = builder.sitofp(odd, singles), builder.icmp_signed("<", odd, every(halves, 0))
+    bits = builder.bitcast(signed, halves)
+    mantissa = builder.or_(builder.and_(bits, every(halves, 2**23 - 1)), every(halves, 126 << 23))
+    excess = builder.select(
+        upper, builder.fmul(signed, every(singles, 2.0**-32)),
+        builder.fsub(builder.bitcast(mantissa, singles), every(singles, 1.0)),
+    )  # fmt: skip
+    halvings = builder.sub(every(halves, 126 + 32), builder.lshr(bits, every(halves, 23)))
+    halvings = builder.sitofp(builder.select(upper, every(halves, 0), halvings), singles)
+    ratio = every(singles, lanes.MINUS_LOG[-1])
+    for term in lanes.MINUS_LOG[-2::-1]:
+        ratio = builder.call(fused, [ratio, excess, every(singles, term)])
+    both = builder.call(fused, [ratio, excess, builder.fmul(halvings, every(singles, math.log(2)))])
+    places = (ir.VectorType(ir.IntType(32), LANES)([*range(i, i + LANES)]) for i in (0, LANES))
+    rows = [builder.fpext(builder.shuffle_vector(both, both, each), _LANES.llvm) for each in places]
+    return context.make_tuple(builder, signature.return_type, rows)
+
+
 def _call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     pointer = ir.IntType(8).as_pointer()
     function = builder.inttoptr(
@@ -214,4 +242,5 @@ def register() -> None:
     _define(lanes.row, _LANES, _row, only=_is_buffer)
     _define(lanes.put, _types.none, _put, only=lambda array: _is_buffer(array) and array.ndim == 2)
     _define(lanes.scatter, _types.none, _scatter, only=_is_buffer)
+    _define(lanes.two_exponentials, _types.UniTuple(_LANES, 2), _two_exponentials)
     _define(lanes.call, _types.int32, _call)

@@ -56,12 +56,26 @@ def _end(law: Any, t: Lanes, sign: float, log_mass: Lanes) -> Expansion:
     return log_mass, first * t, -first, second * t * t, -second * t, second
 
 
+@inline
+def _of_hazards(data: Data, a: Lanes, b: Lanes) -> tuple[Lanes, ...]:
+    """The points' number and terms where the log density is t - exp(t): five sums give all."""
+    count = linear = zeroth = first = second = lanes(0.0)
+    for j in range(1, data.size[0] + 1):
+        t, weight = fma(a, row(data.y, j), -b), row(data.weights, j)
+        hazard, moment = exp(t), weight * t
+        count, linear, zeroth = count + weight, linear + moment, fma(weight, hazard, zeroth)
+        first, second = fma(moment, hazard, first), fma(moment * t, hazard, second)
+    return count, linear - zeroth, linear - first, zeroth - count, -second, first, -zeroth
+
+
 @routine
 def _expansion(law: Any, _: Search, data: Data, a: Lanes, b: Lanes) -> Expansion:
     k = data.size[0]
     count = value = p = q = pp = pq = qq = lanes(0.0)
     divisors = lanes(1.0)
-    for j in range(1, k + 1):
+    if law.hazard_is_exp:
+        count, value, p, q, pp, pq, qq = _of_hazards(data, a, b)
+    for j in range(1, 1 if law.hazard_is_exp else k + 1):
         t, weight = fma(a, row(data.y, j), -b), row(data.weights, j)
         density, divisor, slope, curvature = law.log_density(t)
         if law.has_divisor:

@@ -15,6 +15,14 @@ _MILLS = (
     3.0471123231448204e-08, -3.233226355029132e-08, -2.4975832390645836e-09,
 )  # fmt: skip
 
+# Chebyshev fit of (P(Z < x) - 1/2) / x in x², for |x| < 2.5
+_CENTRE = (
+    0.3989422804004846, -0.06649038002320022, 0.00997355667536669,
+    -0.0011873272081313346, 0.000115433114496937, -9.443199041166406e-06,
+    6.651073872671128e-07, -4.088744900939942e-08, 2.1829625054687504e-09,
+    -9.657026008333333e-11, 3.1098560533333335e-12, -5.2783513600000014e-14,
+)  # fmt: skip
+
 # Wichura's rational approximations, Algorithm AS 241 (1988), as transcribed.
 _MIDDLE_TOP = (
     3.3871328727963665, 133.14166789178438, 1971.5909503065513, 13731.69376550946,
@@ -74,7 +82,12 @@ def quantile(z: Lanes, s: Lanes) -> Lanes:
 
 @inline
 def tails(t: Lanes) -> tuple[Lanes, Lanes]:
-    return tails_of_symmetric(t, tail(t))
+    half = t * polynomial(t * t, _CENTRE)
+    z, s = 0.5 + half, 0.5 - half
+    if any_lane(~(abs(t) < 2.5)):
+        far_z, far_s = tails_of_symmetric(t, tail(t))
+        z, s = where(abs(t) < 2.5, z, far_z), where(abs(t) < 2.5, s, far_s)
+    return z, s
 
 
 @inline

@@ -6,20 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from ..chain import Chain
-from ..draws import Draw, hazards, spacings
-from ..lanes import Array, buffer, put
+from ..draws import Draw, hazards, some_ranks, whole_sample
+from ..lanes import Array, buffer
 from ..laws.newton import OPEN
-from ..marks import routine
 from ..path import Staircase, fixed_steps, rank_staircase
-from ..streams import spawn
 from .pattern import OrderLaws, Pattern
-
-
-@routine
-def _draw(generator: Array, gaps: Array, z: Array, sums: Array) -> None:
-    total, squares, _ = spacings(gaps, spawn(generator), z)
-    put(sums, 0, total)
-    put(sums, 1, squares)
 
 
 @dataclass(frozen=True)
@@ -82,7 +73,10 @@ class Ranks(Pattern):
             draw.in_hazards = True
             chain.then(hazards, chain.generator, 1 / (self.n - np.arange(draw.k)), np.inf, draw.z)
             return draw
-        sums, gaps = buffer(2), np.diff(np.r_[0.0, self.rank_array(), self.n + 1])
-        chain.then(_draw, chain.generator, gaps, draw.z, sums)
-        draw.sums = sums if self.is_complete else None
+        if self.is_complete:
+            draw.sums = buffer(2)
+            chain.then(whole_sample, chain.generator, self.n, draw.z, draw.sums)
+        else:
+            gaps = np.diff(np.r_[0, self.rank_array(), self.n + 1])
+            chain.then(some_ranks, chain.generator, gaps, draw.z)
         return draw

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...errors import InputError
 from ..chain import Chain
-from ..draws import Draw, hazards
-from ..lanes import Array, Lanes, lanes, maximum, minimum, put, row, where
+from ..draws import Draw, hazards, some_ranks
+from ..lanes import Array, Lanes, any_lane, lanes, maximum, put, row, where
 from ..laws.newton import OPEN
 from ..marks import routine
 from ..path import Path, Staircase, product_limit
@@ -24,40 +24,61 @@ def hazard(probability: float) -> float:
 
 
 @routine
-def _draw(
-    generator: Array, risks: Array, limits: Array, left: int, right: int, path: Path, s: Array,
-    rows: Array, weights: Array, counts: Array,
+def _draw_hazards(generator: Array, risks: Array, limits: Array, right: int, path: Path) -> None:
+    high = row(limits, len(limits) - 1) if right else lanes(np.inf)
+    path.size[0] = hazards(generator, risks, high, path.z)
+
+
+@routine
+def _censor(
+    limits: Array, left: int, right: int, path: Path, s: Array, rows: Array, weights: Array,
+    counts: Array,
 ) -> Lanes:  # fmt: skip
-    """Draw hazards between those of the limits, and return how many each lane observes."""
-    z, n = path.z, path.n
+    """Apply the limits, on the scale of the draws, and return how many each lane observes."""
+    z, n, k = path.z, path.n, path.size[0]
     low = row(limits, 0) if left else lanes(0.0)
     high = row(limits, left) if right else lanes(np.inf)
-    k = hazards(generator, risks, high, z)
-    below = observed = expected = lanes(0.0)
-    point = low
+    reached = level = expected = lanes(0.0)
+    point = where(row(z, 1) <= high, low, high)
     for j in range(1, k + 1):
-        early = row(z, j) <= low
-        seen = ~early & (row(z, j) <= high)
-        below += where(early, 1.0, 0.0)
-        observed += where(seen, 1.0, 0.0)
+        within = row(z, j) <= high
+        seen = within & (row(z, j) > low)
+        reached, point = where(within, j, reached), where(seen, row(z, j), point)
         expected = where(seen, j / (n + 1.0), expected)
-        point = where(seen, row(z, j), where(early | (observed > 0.0), point, high))
+        put(path.before, j, level)
+        level = where(within, j / n, level)
+        put(path.after, j, level)
         put(weights, j, where(seen, 1.0, 0.0))
         put(path.expected, j, expected)
         put(z, j, point)
-    for j in range(k + 2):
-        put(path.before, j, minimum(below + observed, maximum(below, j - 1)) / n)
-        put(path.after, j, minimum(below + observed, maximum(below, j)) / n)
+        if not any_lane(within):
+            k = j
+            break
+    put(path.before, k + 1, level)
+    put(path.after, k + 1, level)
 
+    below = reached
     if left:
+        for j in range(1, k + 1):
+            below -= row(weights, j)
+        least = below / n
+        for j in range(k + 1):
+            put(path.before, j, maximum(least, row(path.before, j)) if j else least)
+            put(path.after, j, maximum(least, row(path.after, j)) if j else least)
         put(counts, 0, below)
     if right:
-        put(counts, left, n - below - observed)
+        put(counts, left, n - reached)
     put(z, 0, low)
     put(z, k + 1, high if right else lanes(1.0))
     put(s, k + 1, 0.0)
     path.size[0], rows[1] = k, k + 1 + right
-    return observed
+    return reached - below if left else reached
+
+
+@routine
+def _draw_probabilities(generator: Array, gaps: Array, path: Path) -> None:
+    some_ranks(generator, gaps, path.z)
+    path.size[0] = len(gaps) - 1
 
 
 @dataclass(frozen=True)
@@ -115,21 +136,33 @@ class Type1(Timed):
         return np.array([hazard(limit) for limit in (self.left, self.right) if 0 < limit < 1])
 
     def draw(self, chain: Chain, in_hazards: bool) -> Draw:
-        return self._draw(chain, chain.generator, in_every_lane(self.cuts()))
+        if in_hazards:
+            return self._in_hazards(chain, chain.generator, in_every_lane(self.cuts()))
+        draw, gaps = self._buffers(chain), np.diff(np.r_[: self.points + 1, self.n + 1])
+        chain.then(_draw_probabilities, chain.generator, gaps, draw.path)
+        return self._censored(draw, in_every_lane(-np.expm1(-self.cuts())))
 
     def draw_twice(self, chain: Chain, generator: Array) -> tuple[Draw, Again]:
-        again = partial(self._draw, chain, generator)
+        again = partial(self._in_hazards, chain, generator)
         return again(in_every_lane(self.cuts())), again
 
-    def _draw(self, chain: Chain, generator: Array, limits: Array) -> Draw:
+    def _buffers(self, chain: Chain) -> Draw:
         k, left, right = self.points, self.left > 0, self.right < 1
-        draw = Draw(
+        return Draw(
             chain, self.n, k, groups=[(OPEN, k + 2, 0)] * left + [(k + 3, OPEN, 0)] * right,
-            marks=(self.left, self.right), limits=(left, right), in_hazards=True,
+            marks=(self.left, self.right), limits=(left, right),
         )  # fmt: skip
-        draw.observed = chain.results()
-        chain.then(
-            _draw, generator, 1 / self.at_risk(), limits, int(left), int(right), draw.path, draw.s,
-            draw.rows, draw.weights, draw.counts, into=draw.observed,
+
+    def _in_hazards(self, chain: Chain, generator: Array, limits: Array) -> Draw:
+        draw, right = self._buffers(chain), int(self.right < 1)
+        draw.in_hazards = True
+        chain.then(_draw_hazards, generator, 1 / self.at_risk(), limits, right, draw.path)
+        return self._censored(draw, limits)
+
+    def _censored(self, draw: Draw, limits: Array) -> Draw:
+        draw.observed = draw.chain.results()
+        draw.chain.then(
+            _censor, limits, int(self.left > 0), int(self.right < 1), draw.path, draw.s, draw.rows,
+            draw.weights, draw.counts, into=draw.observed,
         )  # fmt: skip
         return draw

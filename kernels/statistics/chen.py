@@ -12,7 +12,7 @@ from ..marks import inline, routine
 from ..path import Path
 from ..patterns.grouped import Grouped
 from ..patterns.pattern import Pattern
-from ..streams import exponential, spawn
+from ..streams import exponentials, spawn
 from .statistic import Statistic
 
 
@@ -56,12 +56,17 @@ def _of_draw(n: float, sums: Array) -> Lanes:
 @routine
 def _sweep(generator: Array, sizes: Array, out: Array, batch: Array) -> None:
     state, drawn = spawn(generator), 0
-    spacings = squares = lanes(0.0)
+    spacings = squares = second = lanes(0.0)
     for index in range(len(sizes)):
-        while drawn <= sizes[index]:
-            spacing, state = exponential(state)
-            spacings, squares = spacings + spacing, fma(spacing, spacing, squares)
-            drawn += 1
+        wanted = int(sizes[index]) + 1
+        while drawn < wanted:
+            if drawn % 2 == 0:
+                first, second, state = exponentials(state)
+                spacings, squares = spacings + first, fma(first, first, squares)
+                drawn += 1
+            if drawn < wanted:
+                spacings, squares = spacings + second, fma(second, second, squares)
+                drawn += 1
         value = _of_sums(sizes[index], spacings, squares)
         put(out, index * (len(out) // len(sizes)) + batch[0], value)
 

@@ -152,7 +152,9 @@ class SparseTally:
     def filled(self) -> tuple[Floats, Floats, Integers]:
         return self.lower, self.upper, self.counts
 
-    def __add__(self, other: "SparseTally") -> Self:
+    def __add__(self, other: Self) -> Self:
+        if not (self.attempted and other.attempted):
+            return self if self.attempted else other
         parts = [np.concatenate(pair) for pair in zip(self.filled(), other.filled(), strict=True)]
         order, shift = np.argsort(parts[0], kind="stable"), max(self.shift, other.shift)
         return self._pooled(self.attempted + other.attempted, shift, *(a[order] for a in parts))

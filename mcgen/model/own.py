@@ -160,11 +160,11 @@ class Own(Statistic):
                 f"the statistic {self.name} must return one number for each row: it gave shape "
                 f"{found.shape} for z of shape {shape}. Does it reduce with axis=1?"
             )
-        return found.astype(np.float64).ravel()
+        return found.astype(np.float64, copy=False).ravel()
 
     def _values(self, z: Floats) -> Floats:
         values = self._call(z)
-        if (bad := np.flatnonzero(np.isnan(values))).size:
-            shown = np.array2string(z[bad[0]], threshold=8, precision=4, separator=", ")
+        if (bad := np.isnan(values)).any():
+            shown = np.array2string(z[bad.argmax()], threshold=8, precision=4, separator=", ")
             raise InputError(f"the statistic {self.name} returned NaN for z = {shown}")
         return values

@@ -3,6 +3,7 @@
 pattern ─draws─► points ─law refits─► probabilities ─statistic─► value
 """
 
+import math
 from collections.abc import Callable
 from functools import lru_cache, partial
 
@@ -18,6 +19,7 @@ from ..kernels.laws import location_scale
 from ..kernels.laws.law import Law
 from ..kernels.laws.location_scale import LocationScale
 from ..kernels.laws.logistic import LOGISTIC
+from ..kernels.patterns.pattern import Pattern
 from ..kernels.patterns.twice import Twice
 from ..kernels.statistics.chen import sweep
 from ..kernels.statistics.statistic import Batch, Fit, Reads
@@ -28,7 +30,6 @@ from ..model.known import conditional_log_tails, quantiles
 from ..model.null import Generic
 from .job import Job
 
-_TOLERANCE = 1e-3  # of the last Newton step, which leaves about 1e-6 in a statistic
 _tabulated = lru_cache(maxsize=4)(Law.tabulated)
 
 # Adds the stages of the statistics that read a step, and says whether any reads a later one.
@@ -78,7 +79,9 @@ def assemble(job: Job, capacity: int) -> tuple[Chain, Floats]:
             if statistic.reads > Reads.POINTS and failed.any():
                 values[failed] = np.nan
 
-    chain.afterwards(finish)
+    can_fail = refit.free or draw.observed is not None
+    if can_fail or any(statistic.lower_tail for statistic in statistics):
+        chain.afterwards(finish)
     return chain, out
 
 
@@ -123,6 +126,15 @@ def _known(job: Job, draw: Draw, attach: Attach) -> None:
     attach(Batch(job.cells[0].design.censoring, draw), Reads.PATH)
 
 
+def _tolerance(law: Law, pattern: Pattern) -> float:
+    """Of the last Newton step. It leaves about its square, which Monte Carlo must not see."""
+    if pattern.discrete:  # an atom must come out the same as it does for real data
+        return estimate.TOLERANCE
+    if isinstance(law, LocationScale) and pattern.observed == pattern.n:
+        return min(1e-2, max(1e-3, 0.1 * math.sqrt(1 / pattern.n)))
+    return 1e-3
+
+
 def _refit_by_kernel(job: Job, law: Law, draw: Draw, attach: Attach) -> Floats | None:
     """Returns the log-likelihoods, which are NaN where there is no fit."""
     cell, chain, table = job.cells[0], draw.chain, job.alternative
@@ -156,10 +168,10 @@ def _refit_by_kernel(job: Job, law: Law, draw: Draw, attach: Attach) -> Floats |
         return np.asarray(fitted)
 
     cut, estimates, likelihoods = table.cut if table else -np.inf, buffer(2), chain.results()
-    # An atom must come out the same as it does for real data.
-    tolerance = estimate.TOLERANCE if pattern.discrete else _TOLERANCE
     expected = pattern.staircase().expected.clip(1e-300, 1 - 1e-16)
-    search = law.search(refit.free_spread, refit.free_centre, refit.shape, expected, tolerance)
+    search = law.search(
+        refit.free_spread, refit.free_centre, refit.shape, expected, _tolerance(law, pattern)
+    )
     data = draw.data(points(draw.marks), cut)
     batch = Batch(pattern, draw, Fit(law, search, data, likelihoods), refitted)
     if not attach(batch, Reads.POINTS):

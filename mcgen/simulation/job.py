@@ -9,8 +9,8 @@ from ..kernels.streams import BLOCK
 from ..kernels.tabulation import Source
 from ..model.null import Cell
 
-_MOST_VALUES = 2**18  # in one run of the chain, so that they are still in cache when counted
-_MOST_KEPT = 2**16  # the same for the points that a statistic in NumPy is given
+_MOST_VALUES = 2**16  # in one run of the chain, so that they are still in cache when counted
+_MOST_KEPT = 2**17  # the same for the points that a statistic in NumPy is given
 
 
 @dataclass(frozen=True, eq=False)

@@ -186,7 +186,7 @@ def test_the_cache_tells_samples_and_fits_apart():
 @pytest.mark.parametrize(("lower", "upper"), [(-2, -1), (-INF, 0), (0, 0), (30, INF), (31, 32)])
 def test_a_unit_outside_the_support(lower, upper):
     sample = Sample.intervals([*SEVEN[0], lower], [*SEVEN[1], upper])
-    result = mcgen.ad_test(sample, stats.uniform(0, 30), **QUICK)
+    result = mcgen.ad_test(sample, stats.uniform(0, 30), resolution=0, **QUICK)
     assert (result.statistic, result.reject) == (INF, True)
     assert "Only" in result.notes[0]
     assert "outside the support" in result.notes[1]

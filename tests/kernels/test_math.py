@@ -19,7 +19,7 @@ def _apply(which, x, y, out):
         a, b = row(x, j), row(y, j)
         results = (
             elementary.log(a), elementary.log1p(a), elementary.exp(a),
-            elementary.exp_and_expm1(a)[1], elementary.log1mexp(a), normal.tail(a),
+            elementary.exp_and_expm1(a)[1], elementary.log1mexp(a), normal.tails(a)[0],
             normal.quantile(a, b),
         )  # fmt: skip
         if which < 7:
@@ -58,8 +58,8 @@ def test_elementary_functions_keep_their_error_bound(which, exact, x):
 
 
 def test_normal_tail():
-    x = RNG.uniform(-37, 37, 32_000)
-    np.testing.assert_allclose(apply(5, x), special.ndtr(-abs(x)), rtol=1e-9)
+    x = np.r_[RNG.uniform(-37, 37, 32_000), RNG.uniform(-3, 3, 32_000)]
+    np.testing.assert_allclose(apply(5, x), special.ndtr(x), rtol=1e-9)
 
 
 def test_normal_quantile_in_both_tails():

@@ -9,10 +9,13 @@ import mcgen
 from mcgen import Design
 from mcgen.kernels import streams, variates
 from mcgen.kernels.chain import Chain
-from mcgen.kernels.lanes import LANES, lanes, put
+from mcgen.kernels.compiler import bind
+from mcgen.kernels.lanes import LANES, as_words, lanes, put, row, two_exponentials
 from mcgen.kernels.marks import routine
-from mcgen.model.null import Cell, Refit
+from mcgen.model.hypothesis import hypothesis
+from mcgen.model.null import Cell, Refit, make_cell
 from mcgen.model.statistics import several
+from mcgen.simulation import assembly
 from mcgen.simulation.job import Job
 from mcgen.simulation.shard import raw_values
 
@@ -56,11 +59,55 @@ def test_every_lane_is_numpys_sfc64(seed, block, batch):
         np.testing.assert_array_equal(out[:, lane], numpy_uniforms(seed, block, batch, lane, 100))
 
 
+def numpy_exponentials(seed, batch, rows):
+    """The documented spacings, in double precision: each word's halves, across two rows."""
+    key = np.random.SeedSequence(seed, spawn_key=(0,)).generate_state(48, np.uint64)
+    starts = [sfc64(key[lane::LANES]).random_raw(3 * batch + 3)[-3:] for lane in range(LANES)]
+    words = np.stack([sfc64(start).random_raw(rows // 2) for start in starts], axis=1)
+    return -np.log((words.view(np.uint32) | 1).reshape(rows, LANES) / 2**32)
+
+
 def test_a_replicate_is_the_statistics_of_its_documented_draws():
     job = Job(tuple(Cell(each, Design.complete(9), Refit()) for each in several(SIX)), seed=3)
-    sums = np.cumsum([-np.log(numpy_uniforms(3, 0, *divmod(r, LANES), 10)) for r in range(40)], 1)
+    sums = np.hstack([numpy_exponentials(3, batch, 10) for batch in range(3)]).cumsum(axis=0).T
     expected = mcgen.batch_statistics(SIX, sums[:, :-1] / sums[:, -1:])
-    np.testing.assert_allclose(raw_values(job, 40), list(expected.values()), rtol=1e-11)
+    np.testing.assert_allclose(raw_values(job, 48), list(expected.values()), rtol=2e-5)
+
+
+@routine
+def _convert(words, out):
+    for j in range(len(words)):
+        first, second = two_exponentials(as_words(row(words, j)))
+        put(out, 2 * j, first)
+        put(out, 2 * j + 1, second)
+
+
+def test_single_precision_keeps_its_bound_in_both_tails():
+    ends = np.unique(np.geomspace(1, 2**31, 20_000).astype(np.int64))
+    powers = (2 ** np.arange(3, 32)[:, None] + np.arange(-4, 4)).ravel()
+    halves = np.r_[
+        0, ends, 2**32 - ends, powers, np.random.default_rng(0).integers(2**32, size=10**6)
+    ]
+    halves = halves[: len(halves) // 32 * 32].astype(np.uint32).reshape(-1, 32)
+    bind(_convert, halves.view(np.float64), out := np.empty((2 * len(halves), LANES)))()
+    exact = -np.log((halves | 1) / 2**32).reshape(out.shape)
+    np.testing.assert_allclose(out, exact, rtol=1.5e-6)
+    assert abs(np.mean(out / exact - 1)) < 1e-7
+    np.testing.assert_allclose(two_exponentials(halves[9].view(np.uint64)), out[18:20], rtol=1e-6)
+
+
+@pytest.mark.parametrize("dist", ["weibull", "logistic", "gumbel_max"])
+@pytest.mark.parametrize("n", [3, 20, 100])
+def test_stopping_newton_early_moves_no_critical_value(dist, n, monkeypatch):
+    def points():
+        cells = [make_cell(s, Design.complete(n), hypothesis(dist)) for s in several(["ks", "ad"])]
+        return np.sort(raw_values(Job(tuple(cells), 0), 20_000))
+
+    early = points()
+    monkeypatch.setattr(assembly, "_tolerance", lambda *_: 1e-7)
+    change = early / points() - 1
+    assert np.abs(change).max() < 1e-3
+    assert np.abs(change[:, -1000:].mean(axis=1)).max() < 3e-5  # the upper 5%, on average
 
 
 @pytest.mark.parametrize("shape", [1.0, 2.0, 7.0, 1e3, 1e9])
@@ -86,12 +133,12 @@ def test_binomial_draws_that_are_certain():
 @pytest.mark.parametrize(
     ("design", "dist", "at", "value"),
     [
-        (20, None, None, 0.4574945068),
-        (Design.ranks(50, [3, 4, 20, 41]), None, None, 0.3338912964),
-        (Design.progressive([2, 0, 0, 3, 1]), "weibull", None, 0.1957089742),
-        (Design.type1(20, left=0.1, right=0.7), "normal", None, 0.07203674316),
+        (20, None, None, 0.4649017334),
+        (Design.ranks(50, [3, 4, 20, 41]), None, None, 0.3335561117),
+        (Design.progressive([2, 0, 0, 3, 1]), "weibull", None, 0.1950757980),
+        (Design.type1(20, left=0.1, right=0.7), "normal", None, 0.07238273621),
         (Design.multiple([0.1, 0.3, 0.5, 0.8], [0.2, 0.6]), None, None, 0.6416809082),
-        (12, "gamma", {"shape": 2}, 0.1280309041),
+        (12, "gamma", {"shape": 2}, 0.1280820211),
     ],
 )
 def test_the_stream_is_unchanged(design, dist, at, value):
