@@ -149,6 +149,16 @@ def scipy_own_fitted(n: int, replicates: int) -> np.ndarray:
     return _points(result.null_distribution)
 
 
+def surpyval_bootstrap(sample, replicates: int) -> dict:
+    """AD, KS and CvM for a fitted Weibull with suspensions."""
+    import surpyval
+    from surpyval.diagnostics.univariate import bootstrap
+
+    flags = np.repeat([0, 1], [sample.observed, sample.n - sample.observed])
+    model = surpyval.Weibull.fit(np.r_[sample.values, sample.suspensions], flags)
+    return bootstrap(model, replicates, random_state=0)
+
+
 def scipy_power(n: int, replicates: int, bare: bool = False) -> float:
     """The power of KS for uniformity against beta(2, 2), by `scipy.stats.power`.
 

@@ -3,9 +3,12 @@
 Writes results.json and results.png into the folder given as the argument.
 """
 
+import importlib.util
+import itertools
 import json
 import math
 import os
+import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -17,6 +20,8 @@ os.environ["MCGEN_CACHE_MB"] = "0"
 
 import baselines
 import numpy as np
+import releases
+import routes
 from measure import Task, child, peak_megabytes, race, ratios, summary
 
 import mcgen
@@ -28,15 +33,16 @@ AVX2 = {
     "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+sse4.2",
 }
 Row = tuple[str, str, list[float]]  # what is measured, its target, and each round's figure
+COSTS: dict[str, float] = {}  # microseconds a replicate, by route
 TIMES: dict[str, dict[str, list[float]]] = {}
 
 
-def ours(design, values, statistics=FOUR, n_jobs=1, **options) -> Task:
+def ours(design, values, chosen=FOUR, n_jobs=1, **options) -> Task:
     points = design if isinstance(design, int) else design.observed
     replicates = int(values / points)
 
     def work():
-        nulls = mcgen.simulate(statistics, design, replicates=replicates, n_jobs=n_jobs, **options)
+        nulls = mcgen.simulate(chosen, design, replicates=replicates, n_jobs=n_jobs, **options)
         levels = baselines.LEVELS if replicates >= 1000 else (0.1,)
         return [null.critical_value(alpha) for null in nulls.values() for alpha in levels]
 
@@ -112,6 +118,50 @@ def against_numpy() -> list[float]:
     return ratios(race({"numpy": tuned_numpy(50), "mcgen": ours(50, 1e8)}), "numpy", "mcgen")
 
 
+def beside_release() -> Iterator[Row]:
+    """The gain of each route over the release, and its cost beside the complete sample's."""
+    with releases.installed() as both:
+        times = releases.turns(both, list(routes.SHARED), rounds=5)
+        for name, (wanted, _) in routes.SHARED.items():
+            yield f"{name}: times the release", f">= {wanted}", ratios(times[name], "old", "new")
+        if machine()[1] >= 256:
+            narrow = {name: each | AVX2 for name, each in both.items()}
+            for name, each in releases.turns(
+                narrow, [routes.COMPLETE, "Fitted Weibull"], 5
+            ).items():
+                yield f"{name}, AVX2 only: times the release", ">= 1", ratios(each, "old", "new")
+        ask = ("-m", "mcgen", "critical", "--n", "15")
+        cold, table = ({name: [] for name in both} for _ in range(2))
+        for _, (name, each) in itertools.product(range(3), both.items()):
+            with tempfile.TemporaryDirectory() as empty:
+                more = ("--ranks", "1-12", "--dist", "weibull")
+                cold[name].append(child(*ask, *more, NUMBA_CACHE_DIR=empty, **each)[0])
+            table[name].append(min(child(*ask, **each)[0] for _ in range(3)))
+        yield "First fitted answer: times the release", ">= 2", ratios(cold, "old", "new")
+        yield "Answer from a table: times the release", ">= 1", ratios(table, "old", "new")
+    times |= releases.turns({"new": {}}, list(routes.NEW), rounds=3)
+    COSTS.update({name: statistics.median(each["new"]) for name, each in times.items()})
+
+
+def field_data() -> Iterator[Row]:
+    sample = routes.suspended(routes.WEIBULL, 10**5, 300)
+    heights = np.round(np.random.default_rng(0).normal(170, 7, 10**6))
+    for what, data, dist in (
+        ("100,000 units with 300 failures", sample, "weibull"),
+        ("a million rounded values", heights, "normal"),
+    ):
+        times = race({"test": (partial(mcgen.goodness_of_fit, data, dist), 1e9)}, repeats=2)
+        yield f"Seconds for a default test of {what}, all cores", "a few", times["test"]
+    if importlib.util.find_spec("surpyval"):
+        sample = routes.suspended(routes.WEIBULL, 50, 25)
+        tasks = {
+            "mcgen": routes.ROUTES["Weibull, a half suspended"],
+            "surpyval": (partial(baselines.surpyval_bootstrap, sample, 50), 50),
+        }
+        label = "Weibull, a half suspended: times surpyval's bootstrap"
+        yield label, "", ratios(race(tasks, repeats=3), "surpyval", "mcgen")
+
+
 def hardware() -> Iterator[Row]:
     if machine()[1] >= 256:
         figures = json.loads(child(__file__, "--against-numpy", **AVX2)[1])
@@ -129,9 +179,13 @@ def scaling() -> Iterator[Row]:
     spread = [max(each) / min(each) for each in zip(*times.values(), strict=True)]
     yield "Time per value, n = 1,000 to 10^6: most over least", "<= 3", spread
 
-    designs = {n: mcgen.Design.ranks(n, range(n // 20, n, n // 10)) for n in (100, 10**6)}
+    designs = {n: mcgen.Design.ranks(n, range(n // 20, n, n // 10)) for n in (1000, 10**6)}
     times = race({n: ours(design, 2e7) for n, design in designs.items()})
-    yield "Ten ranks: time at n = 10^6 over that at n = 100", "about 1", ratios(times, 10**6, 100)
+    yield (
+        "Ten ranks: time at n = 10^6 over that at n = 1,000",
+        "about 1",
+        ratios(times, 10**6, 1000),
+    )
 
 
 def memory() -> Iterator[Row]:
@@ -194,13 +248,28 @@ def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     (cpu, bits), rows = machine(), []
     print("| Measure | Target | Median | Range |\n|---|---|---|---|")
-    for part in (known, fitted, own, hardware, scaling, memory, first_answers, power):
+    for part in (
+        known,
+        fitted,
+        own,
+        beside_release,
+        field_data,
+        hardware,
+        scaling,
+        memory,
+        first_answers,
+        power,
+    ):
         for what, target, figures in part():
             rows.append({"measure": what, "target": target, **summary(figures)})
             line = "| {measure} | {target} | {median:.3g} | {least:.3g} to {most:.3g} |"
             print(line.format(**rows[-1]), flush=True)
+    print("\n| Route | µs a replicate | Times the complete sample |\n|---|---|---|")
+    for name, cost in COSTS.items():
+        print(f"| {name} | {cost:.3g} | {cost / COSTS[routes.COMPLETE]:.3g} |")
     speeds = {work: {k: summary(t) for k, t in times.items()} for work, times in TIMES.items()}
     results = {"cpu": cpu, "vector_bits": bits, "rows": rows, "ns_per_value": speeds}
+    results["microseconds_per_replicate"] = COSTS
     (folder / "results.json").write_text(json.dumps(results, indent=1) + "\n")
     draw(folder / "results.png", f"{cpu}, {bits}-bit vectors")
 

@@ -1,25 +1,29 @@
 """`make accuracy`: 10^9 replicates against exact laws, as the table of docs/accuracy.md."""
 
-from known_values import g_tail_at_2
+from functools import partial
+
+from known_values import g_tail_at_2, one_rank_tail, stopped_ks_minus_tail
 from scipy import optimize, stats
 
 import mcgen
+from mcgen import Design
 
 LEVELS = (0.1, 0.01, 1e-3, 1e-4, 1e-5)
-
-
-def exact(statistic, n, alpha):
-    if statistic == "ks":
-        return stats.kstwo.isf(alpha, n)
-    return optimize.brentq(lambda g: g_tail_at_2(g) - alpha, 0.3, 1, xtol=1e-14)
-
+# The statistic, the design, the exact tail, and a range that holds every critical value.
+LAWS = (
+    ("g", Design.complete(2), g_tail_at_2, (0.3, 1)),
+    *(("ks", Design.complete(n), stats.kstwo(n).sf, (0.6 / n**0.5, 1)) for n in (2, 5, 50, 1000)),
+    ("ks", Design.ranks(20, [1]), partial(one_rank_tail, 20, 1), (0.05, 1)),
+    ("ks", Design.ranks(20, [10]), partial(one_rank_tail, 20, 10), (0.05, 1)),
+    ("ks", Design.ranks(1000, [300]), partial(one_rank_tail, 1000, 300), (0.001, 1)),
+    ("ks_minus", Design.type1(30, right=0.7), partial(stopped_ks_minus_tail, 30, 0.7), (0.01, 1)),
+)
 
 print("| Statistic | " + " | ".join(f"{alpha:g}" for alpha in LEVELS) + " |\n" + "|---" * 6 + "|")
-for statistic, n in (("g", 2), ("ks", 2), ("ks", 5), ("ks", 50)):
-    null = mcgen.simulate(statistic, n, replicates=10**9)[statistic]
-    entries = [
-        f"{(point.value - exact(statistic, n, point.alpha)) / point.standard_error:+.1f}"
-        f" × {point.standard_error:.0e}"
-        for point in map(null.critical_value, LEVELS)
-    ]
-    print(f"| `{statistic}`, n = {n} | " + " | ".join(entries) + " |", flush=True)
+for statistic, design, tail, ends in LAWS:
+    null, entries = mcgen.simulate(statistic, design, replicates=10**9)[statistic], []
+    for point in map(null.critical_value, LEVELS):
+        exact = optimize.brentq(lambda x: tail(x) - point.alpha, *ends, xtol=1e-14)  # noqa: B023
+        error = point.standard_error
+        entries.append(f"{(point.value - exact) / error:+.1f} × {error:.0e}")
+    print(f"| `{statistic}`, {design} | " + " | ".join(entries) + " |", flush=True)

@@ -34,6 +34,18 @@ def g_tail_at_2(g):
     return 1 - inside / (math.sqrt(3) / 2)
 
 
+def one_rank_tail(n, rank, d):
+    """P(D > d) when one rank is observed, from its beta law."""
+    law = stats.beta(rank, n + 1 - rank)
+    return law.cdf(rank / n - d) + law.sf((rank - 1) / n + d)
+
+
+def stopped_ks_minus_tail(n, limit, d):
+    """P(D- > d) under Type I: the chance that t - H first passes d at d + j/n, up to the limit."""
+    j = np.arange(math.ceil(n * (limit - d)))
+    return float((stats.binom.pmf(j, n, d + j / n) * d / (d + j / n)).sum())
+
+
 def agrees(estimate, truth, other_error=0.0, rounding=0.0):
     error = math.hypot(estimate.standard_error, other_error)
     return abs(float(estimate) - truth) <= SIGMAS * error + rounding

@@ -13,6 +13,7 @@ import numba
 import numpy as np
 from llvmlite import binding
 from numba import extending
+from numba.core.types import unliteral
 
 from ...errors import SimulationError
 from ..marks import Routine, Static
@@ -31,7 +32,11 @@ vectors.register()
 @cache
 def dispatcher(routine: Routine) -> Any:
     """The routine as Numba's own kind of function."""
-    return _numba.njit(forceinline=routine.merged, **_POLICY)(routine.source)
+    compiled = _numba.njit(forceinline=routine.merged, **_POLICY)(routine.source)
+    resolve = compiled.get_call_template
+    # Numba would compile it again for every integer constant that a caller passes.
+    compiled.get_call_template = lambda given, named: resolve(tuple(map(unliteral, given)), named)
+    return compiled
 
 
 _extending.typeof_impl.register(Routine)(lambda value, _: _numba.typeof(dispatcher(value)))

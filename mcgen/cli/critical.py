@@ -9,8 +9,8 @@ from ..errors import InputError
 from ..files import check_target, write_output
 from ..lookup import make_request, resolve
 from ..model import checks
-from ..model.design import Design, as_designs, told_apart
-from ..model.hypothesis import Hypothesis, Parameters, hypothesis
+from ..model.design import told_apart
+from ..model.hypothesis import Parameters, hypothesis
 from ..model.null import make_cell
 from ..model.statistics import Given, several
 from ..simulation.scheduler import in_parts
@@ -19,11 +19,6 @@ from ..storage.table import Table, make_table, read_table
 from . import options, output
 
 _EXPORTS = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".txt": "text"}
-
-
-def _designs(given: dict[str, Any], question: Hypothesis, at: Parameters) -> list[Design]:
-    pattern = {name: given.pop(name) for name in options.PATTERN}
-    return as_designs(options.designs(pattern, question, at), given.pop("censored"))
 
 
 @click.command()
@@ -54,7 +49,7 @@ def critical(
     mcgen critical -s ad --removals 0,0,3,0,3,0,0,5 --dist weibull
     """
     question, alphas = hypothesis(dist, known_params), checks.levels(alpha)
-    designs = _designs(given, question, at)
+    designs = options.design_list(given, question, at)
     chosen = several(statistics)
     cells = [make_cell(each, design, question, at) for design in designs for each in chosen]
     request, points = make_request(alphas, **given), []
@@ -124,7 +119,9 @@ def table(statistics: list[Given], out: str | None, format: str, **given: Any) -
     mcgen table -s g --n 2-50 --replicates 1e7 --out g.parquet
     mcgen table -s ad --n 10-50:10 --censored 0,0.2,0.5 --format latex
     """
-    designs = _designs(given, hypothesis(given["dist"], given["known_params"]), given["at"])
+    designs = options.design_list(
+        given, hypothesis(given["dist"], given["known_params"]), given["at"]
+    )
     export = _EXPORTS.get(Path(out or "").suffix.lower())
     if out and export:
         if given["extend"]:

@@ -13,7 +13,7 @@ import click
 from ..errors import InputError
 from ..kernels.statistics import STATISTICS
 from ..model import checks
-from ..model.design import Design
+from ..model.design import Design, as_designs
 from ..model.families import FAMILIES
 from ..model.hypothesis import Hypothesis, Parameters, parse_parameters
 from ..model.own import from_file
@@ -271,3 +271,9 @@ def designs(given: dict[str, Any], units: Hypothesis, at: Parameters) -> list[De
     if given["truncate"] is None:
         return found
     return [design.truncated(given["truncate"], dist=dist) for design in found]
+
+
+def design_list(given: dict[str, Any], units: Hypothesis, at: Parameters) -> list[Design]:
+    """The same at each censored fraction. Takes the pattern options out of `given`."""
+    chosen = {name: given.pop(name) for name in PATTERN}
+    return as_designs(designs(chosen, units, at), given.pop("censored"))

@@ -152,29 +152,32 @@ def _power_table(found: list[Power], format: str, sizes: bool) -> None:
 
 @click.command()
 @options.statistics("ks,ad,cvm,g")
-@click.option(
-    "-n", "--n", type=options.Parsed(options.sizes, "sizes"), default="10,50,1000",
-    show_default=True, help="Sample sizes.",
-)  # fmt: skip
+@options.pattern
 @options.family()
 @options.at
 @click.option("--seconds", type=options.NUMBER, default=0.5, help="The time for each figure.")
 @options.simulation(jobs=1)
 @options.output()
-def bench(statistics: list[Given], n: list[int], at: Parameters, format: str, **given: Any) -> None:
-    """Measure this machine's throughput, by statistic and n."""
-    found = throughput(statistics, n, at=at, **given)
+def bench(statistics: list[Given], at: Parameters, format: str, **given: Any) -> None:
+    """Measure this machine's throughput, by statistic and design.
+
+    It takes every pattern that `critical` does. The default is --n 10,50,1000.
+    """
+    if not (given["n"] or given["removals"] or given["failures"]):
+        given["n"] = [10, 50, 1000]
+    designs = options.design_list(given, hypothesis(given["dist"], given["known_params"]), at)
+    found = throughput(statistics, designs, at=at, **given)
     if format != "text":
         output.records(list(map(vars, found)), format)
         return
     first = found[0]
     output.say(f"{first.cpu}, {first.vector_bits}-bit vectors, workers: {first.jobs}\n")
     output.grid(
-        ["statistic", "n", "replicates/s", "values/s", "ns/value", "spread"],
+        ["statistic", "n", "design", "replicates/s", "values/s", "ns/value", "spread"],
         (
             [
-                t.statistic, t.n, f"{t.replicates_per_second:.3g}", f"{t.values_per_second:.3g}",
-                f"{1e9 / t.values_per_second:.2f}", f"{t.spread:.0%}",
+                t.statistic, t.n, t.design, f"{t.replicates_per_second:.3g}",
+                f"{t.values_per_second:.3g}", f"{1e9 / t.values_per_second:.2f}", f"{t.spread:.0%}",
             ]
             for t in found
         ),

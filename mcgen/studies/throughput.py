@@ -26,7 +26,7 @@ _REPEATS = 5
 class Throughput:
     """The median speed of `simulate`, quantiles included.
 
-    `spread` is the range of the repeats over their median. A value is one observed point.
+    `spread` is the range of the repeats over their median. A value is one point or edge.
     """
 
     statistic: str
@@ -37,6 +37,7 @@ class Throughput:
     jobs: int
     cpu: str
     vector_bits: int
+    design: str
 
 
 def machine() -> tuple[str, int]:
@@ -106,6 +107,7 @@ def throughput(
                     replicates_per_second=rate, values_per_second=rate * design.censoring.points,
                     spread=(max(rates) - min(rates)) / rate,
                     jobs=joblib.effective_n_jobs(n_jobs), cpu=cpu, vector_bits=bits,
+                    design=design.pattern,
                 )
             )  # fmt: skip
     return found

@@ -115,3 +115,12 @@ def test_power_with_a_fitted_scipy_family():
         for dist, count in ((stats.gumbel_r, 300), ("gumbel_max", 20_000))
     )
     assert abs(slow.power - fast.power) < 4 * slow.standard_error
+
+
+def test_bench_takes_a_pattern(records):
+    for pattern, design in (
+        ("--removals 2,0,1", "removals 2,0,1"),
+        ("--n 9 --right 0.5", "Type I"),
+    ):
+        (row,) = records(f"bench -s ks {pattern} --replicates 100")
+        assert row["design"].startswith(design)

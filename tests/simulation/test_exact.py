@@ -2,7 +2,15 @@
 
 import numpy as np
 import pytest
-from known_values import AD_LIMIT, G_AT_2, SIGMAS, agrees, binomial, g_tail_at_2
+from known_values import (
+    AD_LIMIT,
+    G_AT_2,
+    SIGMAS,
+    agrees,
+    binomial,
+    g_tail_at_2,
+    stopped_ks_minus_tail,
+)
 from scipy import stats
 
 import mcgen
@@ -121,3 +129,11 @@ def test_a_pvalue_beyond_the_replicates_is_a_bound():
 def test_a_level_too_fine_says_how_many_replicates_it_needs(alpha):
     with pytest.raises(mcgen.InputError, match="at least 1,000,000 replicates"):
         mcgen.simulate("ks", 5, replicates=1000)["ks"].critical_value(alpha)
+
+
+@pytest.mark.parametrize(("n", "limit"), [(30, 0.7), (2000, 0.05)])
+def test_type_1_follows_its_exact_law(n, limit):
+    null = mcgen.simulate("ks_minus", Design.type1(n, right=limit), replicates=10**6)["ks_minus"]
+    for alpha in (0.3, 0.01):
+        d = null.critical_value(alpha).value + 0.1 / n
+        assert agrees(null.pvalue(d), stopped_ks_minus_tail(n, limit, d))
