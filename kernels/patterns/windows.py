@@ -56,7 +56,9 @@ class Signs(NamedTuple):
     basis: Array  # a row for each direction of the scores, orthonormal over the units
 
 
-def residuals(n: int, z: Array, s: Array, lower: Array, upper: Array, entry: Array) -> Residuals:
+def residuals(
+    n: int, z: Array, s: Array, lower: Array, upper: Array, entry: Array, *, fitted: bool
+) -> Residuals:
     """From the grid, and the rows of it at which each window begins, ends and was entered."""
     z, s = np.r_[0.0, z[1:].clip(_LEAST_TAIL)], np.r_[s[:-1].clip(_LEAST_TAIL), 0.0]
     rows, middle = len(z), int((z <= 0.5).sum()) - 1
@@ -83,11 +85,13 @@ def residuals(n: int, z: Array, s: Array, lower: Array, upper: Array, entry: Arr
     owners, places, amounts = map(np.concatenate, columns)
     # A walk of steps ±1/n falls short of its limit's supremum by 1/2n, and an empirical CDF by
     # only 1/6n. The margin makes that up, wherever a window is narrow enough to act as a step.
+    # With a fit, the leverage enlarges the null by about as much, and both would be too much.
     margins = np.zeros(rows)
-    for ends in (first, last):
+    for ends in () if fitted else (first, last):
         np.maximum.at(margins, ends, (1 - n * width) / (3 * n))
     margins[[0, -1]] = 0.0
-    starts = np.r_[0, np.cumsum(1 + (margins > 0))]
+    doubled = (margins > 0) | np.isin(np.arange(rows), inner[jump])
+    starts = np.r_[0, np.cumsum(1 + doubled)]
     return Residuals(z, s, widths, middle, owners, places, amounts, margins, starts)
 
 

@@ -83,7 +83,7 @@ class FittedWindows(Fitted):
             )
         pattern = RandomSigns.of(
             n,
-            residuals(n, np.exp(self._log_z), np.exp(self._log_s), *rows),
+            residuals(n, np.exp(self._log_z), np.exp(self._log_s), *rows, fitted=bool(score.any())),
             signs(counts, score),
         )
         if self.question.free and pattern.unexplained() < _SATURATED:

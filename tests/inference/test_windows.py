@@ -77,7 +77,7 @@ def test_the_null_is_that_of_every_choice_of_signs(fitted):
         hat = score @ np.linalg.pinv(score)
         r = (r - hat @ r) / (1 - np.diag(hat))[:, None]
     mean = np.array(list(itertools.product([-1, 1], repeat=12))) @ r / 12
-    margins = (1 - 12 * np.r_[b - a, 1 - e]) / 36
+    margins = (1 - 12 * np.r_[b - a, 1 - e]) / 36 * (not fitted)
     at_end = np.minimum(abs(t - np.r_[a, e]), abs(t - np.r_[b, np.ones(12)])) < 2e-12
     margin = (margins * at_end * (abs(t - 0.5) < 0.5 - 1e-9)).max(axis=1, initial=0)
     above, below = (mean + margin).max(1), (margin - mean).max(1)
