@@ -83,6 +83,7 @@ def infer(values: Floats) -> Grid | None:
         if size < 2**53 * unit:
             factor = int(np.gcd.reduce(np.diff(whole).astype(np.int64)))
             candidates.insert(0, Grid(_tidy(factor * unit), _tidy(whole[0] % factor * unit)))
+    counts = counts.clip(max=np.ceil(np.quantile(counts, 0.9)))  # a heap is no evidence
     best, most = unit and Grid(unit), _LEAST_ODDS
     for grid in filter(None, candidates):
         lower, upper = grid.cells(x)

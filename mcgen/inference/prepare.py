@@ -1,5 +1,6 @@
 """From data, as it was recorded, to the kind of fit that suits it."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
 from ..model.hypothesis import Hypothesis, hypothesis
-from ..model.known import log_tails
+from ..model.known import confined, log_tails
 from ..version import DEFAULT_SEED
 from .cells import FittedCounts, FittedGroups, has_cells
 from .fitted import Fitted
@@ -73,7 +74,7 @@ class Recorded:
             assert isinstance(data, Sample)
             assert grid
             kind = FittedRounded if has_cells(data) else RoundedWindows
-            fitted = kind(data, question, grid, seed)
+            fitted = kind(data, _for_cells(question, data.values, grid), grid, seed)
             fitted.resolution = grid.step
         if not question.is_discrete:
             fitted.remarks, fitted.caveat = (*self.remarks, *fitted.remarks), self.caveat
@@ -101,6 +102,16 @@ def fitted_to(
     if isinstance(data, Fitted):
         return data
     return Recorded(data, [question], resolution).fitted_to(question, seed)
+
+
+def _for_cells(question: Hypothesis, x: Floats, grid: Grid) -> Hypothesis:
+    """Cells reach beyond the data, where a bare CDF was perhaps not written to be called."""
+    if question.given is None or hasattr(question.given, "support"):
+        return question
+    first, last = np.round(grid.index(x[[0, -1]]))
+    steps = np.r_[np.arange(100), np.geomspace(100, 200 + last - first, 50).round()] + 0.5
+    cdf = confined(question.given, np.unique(x), grid.at(first - steps), grid.at(last + steps))
+    return replace(question, given=cdf)
 
 
 def _on_the_edge(x: Floats, grid: Grid, question: Hypothesis) -> bool:

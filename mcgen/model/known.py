@@ -1,6 +1,7 @@
 """Probabilities under a fully specified distribution: a SciPy one, or a plain CDF."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -85,6 +86,35 @@ def log1mexp(x: Floats) -> Floats:
     """log(1 - exp(x)) for x <= 0, accurate at both ends."""
     with np.errstate(divide="ignore"):
         return np.where(x < -1, np.log1p(-np.exp(x)), np.log(-np.expm1(x)))
+
+
+def confined(cdf: Any, values: Floats, below: Floats, above: Floats) -> Callable[[Floats], Floats]:
+    """A bare CDF such as ``lambda x: x``, made 0 or 1 from where it stops being one.
+
+    It must be sound at the ascending values. `below` and `above` lead outwards from them.
+    """
+    cdf = getattr(cdf, "cdf", cdf)
+    outermost = _call_cdf(cdf, values)[[0, -1]]
+    ends = []
+    for z, points, side in zip(outermost.tolist(), (below, above), (-1, 1), strict=True):
+        end = side * np.inf
+        for point in points:
+            try:
+                further = float(_call_cdf(cdf, np.array([point]))[0])
+            except (ValueError, ArithmeticError):
+                further = np.nan
+            if not side * (further - z) >= 0 or z == (side > 0):
+                end = point
+                break
+            z = further
+        ends.append(end)
+
+    def sound(x: Floats) -> Floats:
+        z, inside = (x >= ends[1]).astype(np.float64), (ends[0] < x) & (x < ends[1])
+        z[inside] = _call_cdf(cdf, x[inside])
+        return z
+
+    return sound
 
 
 def _call_cdf(cdf: Any, x: Floats) -> Floats:

@@ -230,7 +230,8 @@ def _of_counts(design: Design, dist: Any, name: str) -> Design:
         design = in_cells(design.n, inner_probabilities(z[z > 1e-14 * bool(hazard)]), hazard)
     if not design.censoring.discrete:
         raise InputError(f"{name} is discrete: it takes a complete or a grouped design")
-    z = np.r_[0.0, design.censoring.staircase().expected] * math.exp(-hazard) - math.expm1(-hazard)
+    z = np.r_[[0.0] * bool(hazard), design.censoring.staircase().expected]
+    z = z * math.exp(-hazard) - math.expm1(-hazard)
     if has_quantiles(dist) and (np.abs(dist.cdf(dist.ppf(z * (1 - 1e-9))) - z) > 1e-8).any():
         raise InputError(f"an edge is no value of {name}'s CDF: give the edges as counts")
     return design

@@ -99,6 +99,12 @@ def test_a_recorded_0_is_a_cell(dist):
     assert (result.resolution, np.isfinite(result.statistic)) == (1, True)
 
 
+def test_a_bare_cdf_is_not_called_beyond_its_support():
+    x = np.round(draw(stats.beta(2, 1), 200), 1)
+    bare, frozen = (mcgen.ad_test(x, dist, **FEW) for dist in (lambda x: x * x, stats.beta(2, 1)))
+    assert (bare.statistic, bare.pvalue) == pytest.approx((frozen.statistic, frozen.pvalue))
+
+
 def test_heaps_are_named_in_the_verdict(cli):
     claims = np.r_[np.round(draw(stats.lognorm(1, scale=900), 200), 2), [1000] * 25]
     np.savetxt("claims.txt", claims, "%.2f")
