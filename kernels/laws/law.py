@@ -45,6 +45,9 @@ class Law(Static, ABC):
 
     has_shape: ClassVar[bool]
     counts: ClassVar[bool] = False  # y is a whole number
+    has_mean: ClassVar[bool] = True
+    has_corners: ClassVar[bool] = False  # the fitted location may be one of the points
+    has_threshold: ClassVar[bool] = False  # it starts at its location, with a positive density
     fit: ClassVar[Callable[..., Any]] = climb
 
     @abstractmethod

@@ -18,6 +18,7 @@ from ..model.null import Refit, make_refit
 from .counts import of_counts
 from .evidence import Evidence, no_maximum
 from .generic import by_scipy
+from .thresholds import check_above_threshold, on_the_data
 
 TOLERANCE = 1e-5  # of the last Newton step
 
@@ -37,6 +38,7 @@ def estimate(
     assert family.law
     if family.law.counts:
         return of_counts(data, question, TOLERANCE)
+    check_above_threshold(data, question)
     y = _working(data, question, family)
     scale = Scale.around(y, question, family)
     refit = make_refit(question, dict.fromkeys(question.free, 1.0))
@@ -56,7 +58,7 @@ def estimate(
             for slot, value in ((family.spread, spread), (family.centre, centre))
             if isinstance(slot, Slot) and slot.name in question.free
         }
-        return family.check({name: found[name] for name in question.free})
+        return on_the_data(data, question, family.check({n: found[n] for n in question.free}))
     except (OverflowError, InputError):
         raise no_maximum(question) from None
 

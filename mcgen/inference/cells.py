@@ -9,12 +9,15 @@ from ..data.sample import Sample, rank_runs
 from ..errors import InputError
 from ..fitting.evidence import Evidence
 from ..kernels.path import Path, of_counts
+from ..kernels.statistics import Statistic
 from ..model.checks import Floats
 from ..model.design import Design, in_cells
 from ..model.hypothesis import Hypothesis
 from ..model.known import hazard_at
 from ..model.lattice import count_edges, inner_probabilities
+from ..model.null import Cell
 from .fitted import Fitted
+from .thresholds import within_outer_edges
 
 
 def cell_evidence(lower: Floats, upper: Floats, counts: np.ndarray, cut: float | None) -> Evidence:
@@ -61,6 +64,9 @@ class FittedCells(Fitted):
     def design(self) -> Design:
         edges = inner_probabilities(self.path.z[1:-1])
         return in_cells(self.n, edges, hazard_at(self.dist, self.evidence.truncation))
+
+    def cell(self, statistic: Statistic) -> Cell:
+        return within_outer_edges(super().cell(statistic), self, self.edges)
 
     def edge_above(self, x: Floats) -> Floats:
         """The edges that part the values up to each x from the rest."""

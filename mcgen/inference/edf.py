@@ -13,6 +13,7 @@ from .fitted import Fitted
 from .points import FittedPoints
 from .prepare import fitted_to
 from .result import Result, judge
+from .thresholds import threshold_notes
 
 
 class TestOptions(Options, total=False):
@@ -81,7 +82,8 @@ def run_tests(
 
 def _results(fitted: Fitted, statistics: list[Statistic], request: Request) -> Iterator[Result]:
     cells = [fitted.cell(statistic) for statistic in statistics]
-    values, usual = [fitted.value(cell.statistic) for cell in cells], (fitted, fitted.notes())
+    values = [fitted.value(cell.statistic) for cell in cells]
+    usual = fitted, (*threshold_notes(fitted), *fitted.notes())
     for cell, value, null in zip(cells, values, fitted.nulls(cells, request), strict=True):
         tested, notes = usual
         if isinstance(cell.statistic, Correlation) and isinstance(fitted, FittedPoints):

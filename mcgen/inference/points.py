@@ -24,6 +24,7 @@ from ..model.known import hazard_at
 from ..model.null import Cell, check_enough
 from .double import double_bootstrap
 from .fitted import Fitted
+from .thresholds import sets_threshold
 
 
 class FittedPoints(Fitted):
@@ -102,6 +103,7 @@ class FittedPoints(Fitted):
         if (
             family
             and isinstance(family.law, LocationScale)
+            and family.law.has_mean
             and sample.truncation is None
             and len(z) > 2
         ):
@@ -122,7 +124,7 @@ class FittedPoints(Fitted):
         log_z, log_s = np.asarray(path.log_z), np.asarray(path.log_s)
         if not x.size:
             notes.append("No value was observed. G is then always 0, and tells nothing.")
-        outside = x[np.isinf((log_z + log_s)[1:-1])].tolist()
+        outside = x[np.isinf((log_z + log_s)[1:-1]) & ~sets_threshold(self, x)].tolist()
         if self.sample.suspensions.size:
             last = self.sample.suspensions[-1:]
             outside += last[np.isinf(self.log_tails(last)[1])].tolist()

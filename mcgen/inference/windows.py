@@ -16,6 +16,7 @@ from ..model.design import Design
 from ..model.hypothesis import Hypothesis
 from ..model.null import Cell, Refit, check_enough
 from .fitted import Fitted
+from .thresholds import sets_threshold
 
 # The statistics that see nothing but H - t.
 _SUITED = ("ks", "ks_plus", "ks_minus", "kuiper", "cvm", "ad", "ad_upper", "watson")
@@ -40,6 +41,12 @@ class FittedWindows(Fitted):
             )
         bounded = np.isfinite(lower) & np.isfinite(upper)
         super().__init__(evidence(sample), question, int(counts[bounded].sum()))
+
+        # A unit that sets a threshold tells nothing more: its residual is taken to be 0.
+        spent = lower == upper
+        spent[spent.copy()] = sets_threshold(self, lower[spent])
+        lower, entry = np.where(spent, -np.inf, [lower, entry])
+        upper = np.where(spent, np.inf, upper)
 
         # An end beyond the support is open, unless that leaves the unit nowhere to be.
         ends = np.r_[lower, upper, entry]

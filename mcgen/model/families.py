@@ -155,6 +155,22 @@ _ALL = (
         LAWS["pareto"], logged=True, spread=Slot("shape"), centre=_LOG_SCALE,
     ),
     Family(
+        "laplace", ("loc", "scale"), lambda s, loc, scale: s.laplace(loc, scale),
+        LAWS["laplace"], **_PLAIN,
+    ),
+    Family(
+        "cauchy", ("loc", "scale"), lambda s, loc, scale: s.cauchy(loc, scale),
+        LAWS["cauchy"], **_PLAIN,
+    ),
+    Family(
+        "exponential2", ("loc", "scale"), lambda s, loc, scale: s.expon(loc, scale),
+        LAWS["exponential2"], **_PLAIN,
+    ),
+    Family(
+        "pareto1", ("shape", "scale"), lambda s, shape, scale: s.pareto(shape, scale=scale),
+        LAWS["exponential2"], logged=True, spread=_INVERSE_SHAPE, centre=_LOG_SCALE,
+    ),
+    Family(
         "poisson", ("mu",), lambda s, mu: s.poisson(mu),
         LAWS["counts"], spread=0.0, centre=_LOG_MEAN,
     ),

@@ -30,8 +30,24 @@ class Hypothesis:
         law = self.family and self.family.law
         return law.counts if law else is_discrete(self.given)
 
+    @property
+    def threshold(self) -> str | None:
+        """The parameter of a named family at which its density starts, above 0."""
+        family = self.family
+        if family and family.law and family.law.has_threshold and isinstance(family.centre, Slot):
+            return family.centre.name
+        return None
+
+    @property
+    def free_ends(self) -> tuple[bool, bool]:
+        """Whether the fit may put the lower end of the support on a value, and the upper."""
+        return self.threshold in self.free, False
+
     def fixed_ends(self) -> tuple[float, float]:
         """The ends of the support, where no estimate moves them; else they are infinite."""
+        if self.threshold and self.threshold in self.known:
+            origin = self.known.get("loc", 0.0) if self.threshold != "loc" else 0.0
+            return origin + self.known[self.threshold], math.inf
         if self.family and self.family.logged:
             return self.known.get("loc", 0.0), math.inf
         if not self.generic or "loc" in self.free:

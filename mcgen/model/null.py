@@ -24,6 +24,7 @@ from .fingerprint import fingerprint
 from .hypothesis import Hypothesis, Parameters
 from .known import has_quantiles, log_tails
 from .lattice import count_edges, inner_probabilities
+from .thresholds import beside_thresholds
 
 _SHAPE_RANGE = (1e-3, 1e7)
 _MOST_CUT_HAZARD = 600.0
@@ -49,6 +50,8 @@ class Refit:
     shape: float | None = None
     generic: Generic | None = None
     centre: float | None = None  # of a law of counts, whose null depends on it
+    # For counts in cells: the nearest edges outside the support, which bound a fitted threshold.
+    outer: tuple[float, float] | None = None
 
     @property
     def law(self) -> Law | None:
@@ -68,6 +71,10 @@ class Refit:
     @property
     def label(self) -> tuple[str, str, str]:
         """The family, what is estimated, and the values simulated at, as tables store them."""
+        if self.outer:
+            family, estimated, at = replace(self, outer=None).label
+            bounds = "floor={:.12g},ceiling={:.12g}".format(*self.outer)
+            return family, estimated, f"{at},{bounds}".lstrip(",")
         if self.generic:
             values = ",".join(f"{name}={value:.12g}" for name, value in self.generic.values)
             return self.generic.name, "+".join(self.generic.free), values
@@ -114,6 +121,9 @@ class Cell(NamedTuple):
     @property
     def has_atoms(self) -> bool:
         """Whether single values of the statistic may have positive probability."""
+        law = self.refit.law
+        if law and law.has_corners and self.refit.free_centre and not self.statistic.needs_span:
+            return True  # one point has the same probability in every replicate
         return self.statistic.has_atoms(self.design.censoring, bool(self.refit.free))
 
     @property
@@ -181,6 +191,8 @@ def describe(cell: Cell, hypothesis: Hypothesis) -> Null:
         estimator = "sample moments, with divisor n-1"
     if estimator and cell.design.censoring.discrete:
         estimator += " from the counts"
+    elif estimator and any(hypothesis.free_ends):
+        estimator += ", which may put a threshold on an extreme value"
     return Null(cell.design, hypothesis.name, hypothesis.free, estimator, cell.exact)
 
 
@@ -218,7 +230,7 @@ def make_cell(
             raise InputError(f"one interior rank spans nothing, so {name} is 0: use ks or g")
         if statistic.needs_pair and (design.n == 1 or not statistic.needs_span):
             raise InputError(f"{name} is constant when one point is observed: use ks or g")
-    return Cell(statistic.under(pattern), design, refit)
+    return Cell(beside_thresholds(statistic.under(pattern), design, hypothesis), design, refit)
 
 
 def _of_counts(design: Design, dist: Any, name: str) -> Design:
@@ -294,7 +306,11 @@ def _require(hypothesis: Hypothesis, missing: list[str]) -> None:
 def _check_correlation(statistic: Correlation, design: Design, hypothesis: Hypothesis) -> None:
     def suits(family: Family | None) -> bool:
         law = family and family.law
-        return isinstance(law, LocationScale) and statistic.only_law in (None, law.name)
+        return (
+            isinstance(law, LocationScale)
+            and law.has_mean
+            and statistic.only_law in (None, law.name)
+        )
 
     if not suits(hypothesis.family):
         suited = ", ".join(name for name, family in FAMILIES.items() if suits(family))

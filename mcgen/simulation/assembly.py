@@ -130,7 +130,7 @@ def _tolerance(law: Law, pattern: Pattern) -> float:
     """Of the last Newton step. It leaves about its square, which Monte Carlo must not see."""
     if pattern.discrete:  # an atom must come out the same as it does for real data
         return estimate.TOLERANCE
-    if isinstance(law, LocationScale) and pattern.observed == pattern.n:
+    if isinstance(law, LocationScale) and law.has_mean and pattern.observed == pattern.n:
         return min(1e-2, max(1e-3, 0.1 * math.sqrt(1 / pattern.n)))
     return 1e-3
 
@@ -142,7 +142,9 @@ def _refit_by_kernel(job: Job, law: Law, draw: Draw, attach: Attach) -> Floats |
     shape, hazard = refit.shape, cell.design.cut_hazard
     if not table and pattern.discrete:
         z = pattern.staircase().expected
-        table = AtEdges(law.points_above(shape, hazard, z, 1 - z), law.cut(shape, hazard))
+        # To an exponential, a bound on its threshold is the same as truncation there.
+        floor = refit.outer[0] if refit.outer else law.cut(shape, hazard)
+        table = AtEdges(law.points_above(shape, hazard, z, 1 - z), floor)
     elif not table and (law.has_shape or hazard):
         table = _tabulated(law, shape, hazard)
     if isinstance(table, AtEdges):

@@ -1,0 +1,34 @@
+"""A named family's threshold, in the data's own units."""
+
+import numpy as np
+
+from ..errors import InputError
+from ..model.hypothesis import Hypothesis
+from .evidence import Evidence
+
+
+def check_above_threshold(data: Evidence, question: Hypothesis) -> None:
+    """Refuse units below a threshold that is known."""
+    if question.threshold not in question.known:
+        return
+    least = question.fixed_ends()[0]
+    if (below := np.r_[data.values[data.values < least], data.upper[data.upper <= least]]).size:
+        raise InputError(
+            f"{question.name} cannot be fitted: {below[0]:g} is outside its support, "
+            f"which starts at {least:g}"
+        )
+
+
+def on_the_data(data: Evidence, question: Hypothesis, found: dict[str, float]) -> dict[str, float]:
+    """The estimates, with a threshold that is within rounding of a value or an edge set to it.
+
+    Otherwise the last bit would decide whether the least value is possible.
+    """
+    name = question.threshold
+    if name is None or name not in found:
+        return found
+    x = np.r_[data.values, data.lower, data.entries, data.truncation or 0.0]
+    x = x[np.isfinite(x)] - question.known.get("loc", 0.0)
+    nearest = float(x[np.abs(x - found[name]).argmin()])
+    reach = 8e-15 * float(np.abs(x).max()) if name == "loc" else 1e-12 * nearest
+    return {**found, name: nearest} if abs(nearest - found[name]) < reach else found
