@@ -17,6 +17,7 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # one core means one core
 os.environ["MCGEN_CACHE_MB"] = "0"
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
 
 import baselines
 import numpy as np

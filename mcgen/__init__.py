@@ -1,29 +1,15 @@
 """Monte Carlo critical values for goodness-of-fit tests, for any censoring pattern.
 
-The names in `__all__` are the public interface. Importing them loads NumPy alone: Numba, SciPy,
+The names in `__all__` are the public interface. A table lookup should not wait for what only the
+tests of data and the studies need, so those names are imported when first used. Numba, SciPy,
 PyArrow and Matplotlib are loaded by the first call that needs them.
 """
 
-from . import plot
+import importlib
+from typing import TYPE_CHECKING
+
 from .counts.distribution import NullDistribution
-from .data.grouped import Grouped
-from .data.reader import read_data
-from .data.sample import Sample
 from .errors import InputError, SimulationError
-from .inference.compare import Comparison, compare
-from .inference.edf import (
-    ad_test,
-    chen_test,
-    correlation_test,
-    cvm_test,
-    goodness_of_fit,
-    ks_test,
-    kuiper_test,
-    watson_test,
-)
-from .inference.pearson import chi_square_test
-from .inference.result import Result
-from .inference.stephens import stephens_test
 from .lookup import critical_value, pvalue
 from .model.design import Design
 from .model.null import Null
@@ -32,10 +18,48 @@ from .model.results import CriticalValue, PValue
 from .simulation.api import batch_statistics, simulate
 from .simulation.cluster import cluster
 from .storage.table import Table, make_table, read_table
-from .studies.audit import reproduce
-from .studies.power import Power, power, sample_size
-from .studies.throughput import throughput
 from .version import STREAM_VERSION, __version__
+
+if TYPE_CHECKING:
+    from . import plot
+    from .data.grouped import Grouped
+    from .data.reader import read_data
+    from .data.sample import Sample
+    from .inference.compare import Comparison, compare
+    from .inference.edf import (
+        ad_test,
+        chen_test,
+        correlation_test,
+        cvm_test,
+        goodness_of_fit,
+        ks_test,
+        kuiper_test,
+        watson_test,
+    )
+    from .inference.pearson import chi_square_test
+    from .inference.result import Result
+    from .inference.stephens import stephens_test
+    from .studies.audit import reproduce
+    from .studies.power import Power, power, sample_size
+    from .studies.throughput import throughput
+else:
+    _LATER = (
+        "data.sample", "data.grouped", "data.reader", "inference.result", "inference.edf",
+        "inference.pearson", "inference.stephens", "inference.compare", "studies.power",
+        "studies.audit", "studies.throughput",
+    )  # fmt: skip
+
+    def __getattr__(name: str) -> object:
+        if name == "plot":
+            return importlib.import_module(".plot", __name__)
+        for home in _LATER if name in __all__ else ():
+            if hasattr(module := importlib.import_module(f".{home}", __name__), name):
+                return globals().setdefault(name, getattr(module, name))
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "STREAM_VERSION", "Comparison", "CriticalValue", "Design", "Grouped", "InputError", "Null",

@@ -74,7 +74,8 @@ def surface():
             yield from () if name in MADE_BY_MCGEN else arguments(name, found)
         elif callable(found):
             yield from arguments(name, found)
-    for name, command in main.commands.items():
+    for name in main.list_commands(None):
+        command = main.get_command(None, name)
         for option in command.params:
             flags = [flag for flag in option.opts if flag.startswith("-")]
             yield from (f"mcgen {name} {flag}" for flag in flags)

@@ -3,6 +3,7 @@
 import atexit
 import contextlib
 import gc
+import importlib
 import io
 import sys
 from typing import Any
@@ -11,15 +12,26 @@ import click
 
 from ..errors import InputError, SimulationError
 from ..version import STREAM_VERSION, __version__
-from . import critical, studies, verdicts
 from .output import note
+
+# Each command's module, which is imported only for that command.
+_MODULES = {
+    "test": "verdicts", "compare": "verdicts", "critical": "critical", "table": "critical",
+    "show": "critical", "reproduce": "studies", "power": "studies", "bench": "studies",
+}  # fmt: skip
 
 
 class _Commands(click.Group):
     """Turns the errors that mcgen raises on purpose into a message and an exit status."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        # Click suggests a spelling from the commands that it has.
+        for name in [cmd_name] if cmd_name in _MODULES else _MODULES:
+            self.add_command(getattr(importlib.import_module(f".{_MODULES[name]}", __name__), name))
+        return super().get_command(ctx, cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
@@ -58,10 +70,3 @@ def main() -> None:
     mcgen test failures.csv --dist weibull
     mcgen critical -s ks,ad --n 15 --ranks 1-12
     """
-
-
-for _command in (
-    verdicts.test, verdicts.compare, critical.critical, critical.table, critical.show,
-    studies.reproduce, studies.power, studies.bench,
-):  # fmt: skip
-    main.add_command(_command)

@@ -38,7 +38,7 @@ def reading(command, file, line):
     """The lines that the command would print, and the values; or None if it refuses."""
     words = [file, "--dist", "weibull", *shlex.split(line)]
     try:
-        data = verdicts._read(main.commands[command].make_context(command, words).params)
+        data = verdicts._read(main.get_command(None, command).make_context(command, words).params)
     except InputError:
         return None
     return verdicts._reading_lines(data, []), list(getattr(data, "values", ()))

@@ -39,7 +39,11 @@ def low(observed, censored):
 def read(content, line=""):
     """As the command would, so that options are followed in the words of the advice."""
     Path("data").write_text(content, "utf-8")
-    given = main.commands["compare"].make_context("compare", ["data", *shlex.split(line)]).params
+    given = (
+        main.get_command(None, "compare")
+        .make_context("compare", ["data", *shlex.split(line)])
+        .params
+    )
     names = read_data.__kwdefaults__
     return read_data("data", **{name: given[name] for name in names})
 
