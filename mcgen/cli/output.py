@@ -12,8 +12,10 @@ import click
 from ..errors import InputError, SimulationError
 from ..files import check_target, write_output
 from ..model import checks
-from ..model.null import Null
-from ..storage.export import layout, printable, supported
+from ..model.digits import error_text as error_text
+from ..model.digits import pvalue_text as pvalue_text
+from ..model.results import null_fields as null_fields
+from ..storage.export import layout, printable
 
 Record = dict[str, Any]
 
@@ -33,14 +35,6 @@ def note(*notes: str) -> None:
     """Each note once."""
     for text in dict.fromkeys(notes):
         click.echo(printable(text), err=True)
-
-
-def null_fields(null: Null) -> Record:
-    """A null as flat keys."""
-    return {
-        "design": null.design.label, "family": null.family, "estimated": "+".join(null.estimated),
-        "estimator": null.estimator, "exact": null.exact,
-    }  # fmt: skip
 
 
 def _json(value: Any) -> Any:
@@ -69,18 +63,6 @@ def records(rows: list[Record], format: str) -> None:
 
 def grid(header: Sequence[str], rows: Iterable[Sequence[Any]], format: str = "text") -> None:
     say(layout(header, rows, format))
-
-
-def error_text(error: float) -> str:
-    """A standard error, to two digits."""
-    return f"{error:.2g}" if error >= 1e-4 or not error else f"{error:.1e}"
-
-
-def pvalue_text(p: float, error: float, is_bound: bool) -> str:
-    if is_bound:
-        return f"< {p:.2g}" if p < 0.5 else f"> {p:g}"
-    text = supported(p, max(error, min(p, 0.3) / 100))
-    return text if float(text) else f"{p:.1g}"
 
 
 def check_picture(path: str | None, overwrite: bool) -> None:

@@ -101,7 +101,8 @@ def power(
     """
     output.check_picture(plot, overwrite)
     pattern = {name: given.pop(name) for name in options.PATTERN}
-    question, found = hypothesis(given["dist"], given["known_params"]), []
+    question = hypothesis(given["dist"], given["known_params"])
+    found: list[Power] = []
     if target is None:
         for other in list(map(alternative, against)):
             designs = options.designs(
@@ -118,7 +119,7 @@ def power(
         ]
 
     if format in ("json", "csv"):
-        output.records(list(map(_power_record, found)), format)
+        output.records([record for each in found for record in each.records()], format)
     else:
         _power_table(found, format, sizes=target is not None)
     output.note(*(text for each in found for text in each.notes))
@@ -128,11 +129,6 @@ def power(
         )
         plots.power_curves(found, ax=figure.subplots())
         output.save_picture(figure, plot, overwrite)
-
-
-def _power_record(found: Power) -> output.Record:
-    fields = {key: value for key, value in vars(found).items() if key != "null"}
-    return {"statistic": None, "n": None, "alpha": None} | fields | output.null_fields(found.null)
 
 
 def _power_table(found: list[Power], format: str, sizes: bool) -> None:

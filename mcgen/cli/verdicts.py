@@ -1,6 +1,5 @@
 """The commands that take a data file: test and compare."""
 
-import dataclasses
 import textwrap
 from typing import Any
 
@@ -11,7 +10,7 @@ from ..data.grouped import Grouped
 from ..data.reader import read_data
 from ..data.sample import CENSORING, Sample, summary
 from ..errors import InputError
-from ..inference.compare import USUAL_FAMILIES, Comparison
+from ..inference.compare import USUAL_FAMILIES, Comparison, nested_verdict, ranking_key, ranking_row
 from ..inference.compare import compare as compare_families
 from ..inference.edf import goodness_of_fit
 from ..inference.pearson import ChiSquareResult, chi_square_test
@@ -20,10 +19,11 @@ from ..inference.result import Result
 from ..inference.stephens import stephens_test
 from ..kernels.statistics import STATISTICS
 from ..model import checks
+from ..model.digits import listing, supported
 from ..model.hypothesis import Hypothesis, Parameters, hypothesis
 from ..model.statistics import Given
 from ..simulation.effort import make_effort
-from ..storage.export import printable, supported
+from ..storage.export import printable
 from . import options, output
 
 _ALIASES: dict[Given, str] = {
@@ -104,10 +104,6 @@ def _say_reading(lines: list[str], format: str) -> None:
         _paragraph("" if index else "Read", line)
 
 
-def _listing(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
 @click.command()
 @options.family(required=True)
 @options.statistics(None, ", chisquare, stephens. [default: ks,ad,cvm,g]")
@@ -162,7 +158,9 @@ def test(
     results = []
     for level in alphas:
         common: dict[str, Any] = {"known_params": known_params, "alpha": level}
-        found = goodness_of_fit(fitted, dist, compiled, **common, **given) if compiled else {}
+        found: dict[str, Result] = {}
+        if compiled:
+            found |= goodness_of_fit(fitted, dist, compiled, **common, **given)
         if "stephens" in chosen:
             found["stephens"] = stephens_test(fitted, dist, **common, **given)
         if "chisquare" in chosen:
@@ -186,12 +184,9 @@ def test(
 
 
 def _record(result: Result, data: Sample | Grouped, read: str) -> output.Record:
-    fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
-    name, value, null, notes = map(fields.pop, ("name", "statistic", "null", "notes"))
-    return {
-        "statistic": name, "value": value, **fields, **output.null_fields(null),
-        "data": read, "notes": [*data.notes, *notes], "columns": data.columns,
-    }  # fmt: skip
+    (record,) = result.records()
+    notes = [*data.notes, *record.pop("notes")]
+    return record | {"data": read, "notes": notes, "columns": data.columns}
 
 
 def _pvalue(result: Any) -> str:
@@ -203,7 +198,7 @@ def _report(question: Hypothesis, results: list[Result]) -> None:
     if of_model := [r for r in results if r not in of_family]:
         _paragraph("Model", question.describe(of_model[0].parameters))
     if of_family and not (of_model and question.free == of_family[0].null.estimated):
-        names = _listing(list(dict.fromkeys(r.name for r in of_family)))
+        names = listing(list(dict.fromkeys(r.name for r in of_family)))
         _paragraph("Model", f"any {question.name}, for {names}: only the family is tested")
     for method in dict.fromkeys(result.null.method for result in results):
         _paragraph("Null", method)
@@ -225,8 +220,8 @@ def _report(question: Hypothesis, results: list[Result]) -> None:
         rejected, rest = (
             [r.name for r in results if r.alpha == alpha and r.reject == side] for side in (1, 0)
         )
-        verdicts = [f"rejected by {_listing(rejected)}"] if rejected else []
-        verdicts += [f"not rejected by {_listing(rest)}".replace(" and ", " or ")] if rest else []
+        verdicts = [f"rejected by {listing(rejected)}"] if rejected else []
+        verdicts += [f"not rejected by {listing(rest)}".replace(" and ", " or ")] if rest else []
         verdict = f"At the {100 * alpha:g}% level the model is {', and '.join(verdicts)}."
         _paragraph("Verdict", " But ".join([verdict, *caveats]))
     binned = next((r for r in results if isinstance(r, ChiSquareResult)), None)
@@ -257,13 +252,7 @@ def compare(dist: list[str], statistics: list[Given], format: str, **given: Any)
     """
     data = _read(given)
     found = compare_families(data, dist, statistics, **given)
-    notes = [*found.not_fitted.values(), *dict.fromkeys(t for r in found.ratios for t in r.notes)]
-    by_note: dict[str, list[str]] = {}
-    for fit in found.fits:
-        for text in dict.fromkeys(text for test in fit.tests.values() for text in test.notes):
-            by_note.setdefault(text, []).append(fit.family)
-    for text, families in by_note.items():
-        notes.append(text if len(families) == len(found.fits) else f"{_listing(families)}: {text}")
+    notes = list(found.notes)
     reading = _reading_lines(data, dist)
     _say_reading(reading, format)
     if format == "text":
@@ -272,51 +261,14 @@ def compare(dist: list[str], statistics: list[Given], format: str, **given: Any)
             _paragraph("Note", text)
     else:
         read = {"data": reading[0], "columns": data.columns, "data_notes": list(data.notes)}
-        output.records([row | read for row in _comparison_records(found)], format)
+        output.records([row | read for row in found.records()], format)
         output.note(*notes)
 
 
-def _comparison_records(found: Comparison) -> list[output.Record]:
-    rows = []
-    for rank, fit in enumerate(found.fits, 1):
-        row: output.Record = {"rank": rank, **vars(fit)}
-        for name, result in row.pop("tests").items():
-            row |= {name: result.statistic, f"{name}_pvalue": result.pvalue}
-            row |= {f"{name}_pvalue_error": result.pvalue_error, f"{name}_reject": result.reject}
-            row[f"{name}_pvalue_is_bound"] = result.pvalue_is_bound
-        for ratio in found.ratios:
-            if ratio.larger == fit.family:
-                stem = f"lr_{ratio.smaller}"
-                row |= {stem: ratio.statistic, f"{stem}_pvalue": ratio.pvalue}
-                row[f"{stem}_asymptotic_pvalue"] = ratio.asymptotic_pvalue
-        notes = dict.fromkeys(text for test in fit.tests.values() for text in test.notes)
-        first = next(iter(fit.tests.values()))
-        rows.append(
-            {**row, "notes": list(notes), "resolution": first.resolution, "caveat": first.caveat}
-        )
-    return rows
-
-
 def _ranking(found: Comparison, alpha: float) -> None:
+    rows = [ranking_row(fit) for fit in found.fits]
     output.say()
-    tests = [f"p({name})" for name in found.fits[0].tests]
-    output.grid(
-        ["family", "log-lik", "SBC", "AIC", *tests, "parameters"],
-        (
-            [
-                fit.family, f"{fit.log_likelihood:.4f}", f"{fit.sbc:.2f}", f"{fit.aic:.2f}",
-                *(_pvalue(test) + "*" * test.reject for test in fit.tests.values()),
-                hypothesis(fit.family).describe(fit.parameters).partition(", ")[2],
-            ]
-            for fit in found.fits
-        ),
-    )  # fmt: skip
-    output.say(f"\nBest first: a higher SBC is better. * Rejected at the {100 * alpha:g}% level.")
+    output.grid(list(rows[0]), (list(row.values()) for row in rows))
+    output.say(f"\n{ranking_key(alpha)}")
     for ratio in found.ratios:
-        verdict = "rejected" if ratio.pvalue <= alpha else "not rejected"
-        _paragraph(
-            "Nested",
-            f"{ratio.smaller} within {ratio.larger} is {verdict}: 2 log LR "
-            f"{ratio.statistic:.4g}, p {_pvalue(ratio)} "
-            f"(chi-square: {ratio.asymptotic_pvalue:.2g})",
-        )
+        _paragraph("Nested", nested_verdict(ratio, alpha))

@@ -11,13 +11,16 @@ from ..fitting.evidence import log_likelihood
 from ..kernels.statistics.likelihood_ratio import LIKELIHOOD_RATIO, likelihood_ratio
 from ..lookup import Options, Request, make_request, resolve
 from ..model import checks
+from ..model.digits import listing, pvalue_text
+from ..model.families import FAMILIES
 from ..model.hypothesis import Hypothesis, hypothesis
 from ..model.null import Cell, make_refit
 from ..model.statistics import Given, several
+from ..model.tabular import Record, Tabular, View
 from .edf import run_tests
 from .fitted import Fitted
 from .prepare import Recorded
-from .result import Result
+from .result import Result, listed
 from .windows import FittedWindows
 
 USUAL_FAMILIES = ("exponential", "weibull", "gamma", "lognormal")
@@ -71,12 +74,90 @@ class LikelihoodRatio:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class Comparison(Tabular):
     """`fits` in order of SBC, best first; `ratios`; and the reason for each family `not_fitted`."""
 
     fits: tuple[ModelFit, ...]
     ratios: tuple[LikelihoodRatio, ...]
     not_fitted: dict[str, str]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Each note once, after the families that it concerns unless it concerns all."""
+        families: dict[str, list[str]] = {}
+        for fit in self.fits:
+            for text in dict.fromkeys(text for test in fit.tests.values() for text in test.notes):
+                families.setdefault(text, []).append(fit.family)
+        of_tests = (
+            text if len(names) == len(self.fits) else f"{listing(names)}: {text}"
+            for text, names in families.items()
+        )
+        of_ratios = dict.fromkeys(text for ratio in self.ratios for text in ratio.notes)
+        return (*self.not_fitted.values(), *of_ratios, *of_tests)
+
+    def records(self) -> list[Record]:
+        """One record for each family, with the keys of the command's JSON."""
+        rows = []
+        for rank, fit in enumerate(self.fits, 1):
+            row: Record = {"rank": rank, **vars(fit)}
+            for name, result in row.pop("tests").items():
+                row |= {name: result.statistic, f"{name}_pvalue": result.pvalue}
+                row |= {
+                    f"{name}_pvalue_error": result.pvalue_error,
+                    f"{name}_reject": result.reject,
+                }
+                row[f"{name}_pvalue_is_bound"] = result.pvalue_is_bound
+            for ratio in self.ratios:
+                if ratio.larger == fit.family:
+                    stem = f"lr_{ratio.smaller}"
+                    row |= {stem: ratio.statistic, f"{stem}_pvalue": ratio.pvalue}
+                    row[f"{stem}_asymptotic_pvalue"] = ratio.asymptotic_pvalue
+            notes = dict.fromkeys(text for test in fit.tests.values() for text in test.notes)
+            first = next(iter(fit.tests.values()))
+            rows.append(
+                {
+                    **row,
+                    "notes": list(notes),
+                    "resolution": first.resolution,
+                    "caveat": first.caveat,
+                }
+            )
+        return rows
+
+    def _view(self) -> View:
+        tests = [test for fit in self.fits for test in fit.tests.values()]
+        alpha, warned = tests[0].alpha, tuple(test.caveat for test in tests if test.caveat)
+        nested = [f"Nested: {nested_verdict(ratio, alpha)}" for ratio in self.ratios]
+        caveats = [note for note in self.notes if note.endswith(warned)]
+        notes = [*nested, *(note for note in self.notes if note not in caveats)]
+        return View([ranking_row(fit) for fit in self.fits], [ranking_key(alpha)], caveats, notes)
+
+
+def ranking_row(fit: ModelFit) -> dict[str, str]:
+    """A family's line of the ranking, by heading."""
+    tests = {f"p({name})": _pvalue(test) + "*" * test.reject for name, test in fit.tests.items()}
+    defaults = FAMILIES[fit.family].defaults.items() if fit.family in FAMILIES else ()
+    shown = dict(item for item in fit.parameters.items() if item not in defaults)
+    return {
+        "family": fit.family, "log-lik": f"{fit.log_likelihood:.4f}", "SBC": f"{fit.sbc:.2f}",
+        "AIC": f"{fit.aic:.2f}", **tests, "parameters": listed(shown),
+    }  # fmt: skip
+
+
+def ranking_key(alpha: float) -> str:
+    return f"Best first: a higher SBC is better. * Rejected at the {100 * alpha:g}% level."
+
+
+def nested_verdict(ratio: LikelihoodRatio, alpha: float) -> str:
+    verdict = "rejected" if ratio.pvalue <= alpha else "not rejected"
+    return (
+        f"{ratio.smaller} within {ratio.larger} is {verdict}: 2 log LR {ratio.statistic:.4g}, "
+        f"p {_pvalue(ratio)} (chi-square: {ratio.asymptotic_pvalue:.2g})"
+    )
+
+
+def _pvalue(test: Result | LikelihoodRatio) -> str:
+    return pvalue_text(test.pvalue, test.pvalue_error, test.pvalue_is_bound)
 
 
 def compare(

@@ -12,7 +12,7 @@ from ..model.statistics import Given, several
 from .fitted import Fitted
 from .points import FittedPoints
 from .prepare import fitted_to
-from .result import Result, judge
+from .result import Result, Results, judge
 from .thresholds import threshold_notes
 
 
@@ -33,7 +33,7 @@ def goodness_of_fit(
     alpha: float = 0.05,
     resolution: float | None = None,
     **options: Unpack[Options],
-) -> dict[str, Result]:
+) -> Results:
     """Test data against a distribution with several statistics, from one fit and one simulation.
 
     Parameters
@@ -55,6 +55,7 @@ def goodness_of_fit(
     Returns
     -------
     dict of str to Result
+        It shows as a table in a notebook, and has `to_pandas`.
 
     Examples
     --------
@@ -68,16 +69,14 @@ def goodness_of_fit(
     return run_tests(fitted, chosen, request)
 
 
-def run_tests(
-    fitted: Fitted, statistics: Iterable[Statistic] | None, request: Request
-) -> dict[str, Result]:
+def run_tests(fitted: Fitted, statistics: Iterable[Statistic] | None, request: Request) -> Results:
     """The results for data that has been fitted."""
     chosen = several(fitted.usual if statistics is None else statistics)
     routes: dict[Fitted, list[Statistic]] = {}
     for statistic in chosen:
         routes.setdefault(fitted.route(statistic), []).append(statistic)
     results = {r.name: r for form, some in routes.items() for r in _results(form, some, request)}
-    return {statistic.name: results[statistic.name] for statistic in chosen}
+    return Results({statistic.name: results[statistic.name] for statistic in chosen})
 
 
 def _results(fitted: Fitted, statistics: list[Statistic], request: Request) -> Iterator[Result]:

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..counts.distribution import NullDistribution, rejects
+from ..model.digits import error_text, pvalue_text, supported
 from ..model.null import Null
-from ..model.results import Source
+from ..model.results import Source, null_fields
+from ..model.tabular import Record, Tabular, View, stacked
 from .fitted import Fitted
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Tabular):
     """The outcome of one goodness-of-fit test.
 
     Attributes
@@ -58,6 +60,40 @@ class Result:
     notes: tuple[str, ...]
     resolution: float | None = None
     caveat: str | None = None
+
+    def records(self) -> list[Record]:
+        """The result as one record, with the keys of the command's JSON."""
+        fields = dict(vars(self))
+        name, value, null = map(fields.pop, ("name", "statistic", "null"))
+        return [{"statistic": name, "value": value, **fields, **null_fields(null)}]
+
+    def _view(self) -> View:
+        row = {
+            "statistic": self.name, "value": f"{self.statistic:.7g}", "alpha": f"{self.alpha:.12g}",
+            "critical value": supported(self.critical_value, self.critical_value_error),
+            "p-value": pvalue_text(self.pvalue, self.pvalue_error, self.pvalue_is_bound),
+            "std error of p": "" if self.pvalue_is_bound else error_text(self.pvalue_error),
+            "source": self.source, "verdict": "rejected" if self.reject else "not rejected",
+        }  # fmt: skip
+        model = ", ".join(filter(None, [self.null.family, listed(self.parameters)]))
+        captions = f"Model: {model}; n = {self.n:,}", f"Null: {self.null.method}"
+        caveats = [note for note in self.notes if self.caveat and note.endswith(self.caveat)]
+        return View([row], captions, caveats, [note for note in self.notes if note not in caveats])
+
+
+class Results(dict[str, Result], Tabular):
+    """A dict of results by statistic, which also shows as one table."""
+
+    def records(self) -> list[Record]:
+        return [record for result in self.values() for record in result.records()]
+
+    def _view(self) -> View:
+        return stacked(self.values())
+
+
+def listed(parameters: dict[str, float]) -> str:
+    """Parameters with their values."""
+    return ", ".join(f"{name} = {value:.6g}" for name, value in parameters.items())
 
 
 def judge(

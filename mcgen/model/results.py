@@ -3,13 +3,23 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from .digits import error_text, pvalue_text, supported
 from .null import Null
+from .tabular import Record, Tabular, View
 
 Source = Literal["table", "interpolated", "cache", "simulated"]
 
 
+def null_fields(null: Null) -> Record:
+    """A null as flat keys."""
+    return {
+        "design": null.design.label, "family": null.family, "estimated": "+".join(null.estimated),
+        "estimator": null.estimator, "exact": null.exact,
+    }  # fmt: skip
+
+
 @dataclass(frozen=True, kw_only=True)
-class Estimate:
+class Estimate(Tabular):
     """A Monte Carlo estimate.
 
     Attributes
@@ -36,6 +46,18 @@ class Estimate:
     def __float__(self) -> float:
         return self.value
 
+    def records(self) -> list[Record]:
+        fields = {key: value for key, value in vars(self).items() if key != "null"}
+        first = {"statistic": self.statistic, "n": self.null.design.n}
+        return [first | fields | null_fields(self.null)]
+
+    def _view_with(self, columns: Record) -> View:
+        row = {
+            "statistic": self.statistic, **columns, "std error": error_text(self.standard_error),
+            "replicates": f"{self.replicates:,}", "source": self.source,
+        }  # fmt: skip
+        return View([row], [f"Null: {self.null}"], notes=self.notes)
+
 
 @dataclass(frozen=True, kw_only=True)
 class CriticalValue(Estimate):
@@ -45,6 +67,10 @@ class CriticalValue(Estimate):
     """
 
     alpha: float
+
+    def _view(self) -> View:
+        value = supported(self.value, self.standard_error)
+        return self._view_with({"alpha": f"{self.alpha:.12g}", "critical value": value})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,3 +82,7 @@ class PValue(Estimate):
     """
 
     is_bound: bool
+
+    def _view(self) -> View:
+        value = pvalue_text(self.value, self.standard_error, self.is_bound)
+        return self._view_with({"p-value": value})

@@ -2,12 +2,12 @@
 
 import csv
 import io
-import math
 import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..model import checks
+from ..model.digits import supported as supported
 
 FORMATS = ("text", "csv", "markdown", "latex")
 
@@ -17,16 +17,6 @@ _LATEX = {
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}",
 }  # fmt: skip
 _MARKDOWN = {character: "\\" + character for character in "\\|*`<>[]$"}
-
-
-def supported(value: float, error: float) -> str:
-    """The value, to the last decimal place that is uncertain by no more than about 3 units."""
-    if not (math.isfinite(value) and error > 1e-12 * abs(value)):
-        return f"{value:.6g}"
-    places = math.floor(math.log10(3 / error))
-    if 0 < abs(value) < 1e-4:
-        return f"{value:.{max(0, min(14, places + math.floor(math.log10(abs(value)))))}e}"
-    return f"{value:.{max(0, min(14, places))}f}"
 
 
 def printable(text: str) -> str:
@@ -71,6 +61,11 @@ def layout(header: Sequence[str], rows: Iterable[Sequence[Any]], format: str) ->
 
 def render(records: list[dict[str, Any]], format: str) -> str:
     """A table's records, with one row for each cell."""
+    return layout(*across(records), format)
+
+
+def across(records: list[dict[str, Any]]) -> tuple[list[str], list[list[Any]]]:
+    """The header and the rows, with a column for each level."""
     labels = ["statistic", "family", "estimated", "simulated_at", "n", "design"]
     if not any(record["simulated_at"] for record in records):
         labels.remove("simulated_at")
@@ -80,5 +75,5 @@ def render(records: list[dict[str, Any]], format: str) -> str:
     for record in sorted(records, key=lambda r: (statistics.index(r["statistic"]), r["n"])):
         row = rows.setdefault(tuple(record[label] for label in labels), {})
         row[record["alpha"]] = supported(record["critical_value"], record["standard_error"])
-    body = ([*key, *(row.get(alpha, "") for alpha in alphas)] for key, row in rows.items())
-    return layout([*labels, *(f"{alpha:.12g}" for alpha in alphas)], body, format)
+    body = [[*key, *(row.get(alpha, "") for alpha in alphas)] for key, row in rows.items()]
+    return [*labels, *(f"{alpha:.12g}" for alpha in alphas)], body

@@ -16,6 +16,7 @@ from ..model.design import Design, as_designs
 from ..model.hypothesis import Parameters, hypothesis
 from ..model.null import Cell, Key, make_cell
 from ..model.statistics import Given, several
+from ..model.tabular import Tabular, View
 from ..simulation.effort import USUAL_LEVELS, Effort, make_effort
 from ..simulation.scheduler import in_parts, run
 from ..simulation.store import Cache, Checkpoint
@@ -24,7 +25,7 @@ from . import export, parquet
 from .curve import Curve
 
 
-class Table:
+class Table(Tabular):
     """Critical values for some cells, on a fine grid of levels. See `make_table`, `read_table`.
 
     Pass one as ``table=`` to `critical_value`, `pvalue` or a test.
@@ -61,6 +62,11 @@ class Table:
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write a Parquet file, atomically."""
         write_output(path, parquet.encode(list(self._curves.values()), self.alphas), overwrite)
+
+    def _view(self) -> View:
+        header, rows = export.across(self.records())
+        caption = "Critical values by level, to the digits that their standard errors support"
+        return View([dict(zip(header, row, strict=True)) for row in rows], [caption])
 
     def __len__(self) -> int:
         return len(self._curves)

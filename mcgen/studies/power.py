@@ -13,9 +13,12 @@ from ..kernels.statistics.correlation import Correlation
 from ..lookup import Request, resolve
 from ..model import checks
 from ..model.design import Design, censor_fraction, design_grid
+from ..model.digits import error_text, supported
 from ..model.hypothesis import Hypothesis, Parameters, hypothesis
 from ..model.null import Cell, Null, describe, make_cell
+from ..model.results import null_fields
 from ..model.statistics import Given, several, single
+from ..model.tabular import Listing, Record, Tabular, View
 from ..simulation.effort import Effort, make_effort
 from ..simulation.scheduler import run
 from .alternative import Alternative, alternative, setting
@@ -25,7 +28,7 @@ _LARGEST_N = 10**5
 
 
 @dataclass(frozen=True, kw_only=True)
-class Power:
+class Power(Tabular):
     """One statistic's rejection rate, which ``float()`` also gives.
 
     Attributes
@@ -57,6 +60,20 @@ class Power:
     def __float__(self) -> float:
         return self.power
 
+    def records(self) -> list[Record]:
+        """The result as one record, with the keys of the command's JSON."""
+        fields = {key: value for key, value in vars(self).items() if key != "null"}
+        return [dict.fromkeys(("statistic", "n", "alpha")) | fields | null_fields(self.null)]
+
+    def _view(self) -> View:
+        row = {
+            "statistic": self.statistic, "against": self.against, "n": self.n,
+            "design": self.null.design.pattern, "alpha": f"{self.alpha:.12g}",
+            "power": supported(self.power, self.standard_error),
+            "std error": error_text(self.standard_error),
+        }  # fmt: skip
+        return View([row], [f"Null: {self.null.method}"], notes=self.notes)
+
 
 def power(
     statistics: Given | Iterable[Given],
@@ -70,7 +87,7 @@ def power(
     replicates: int | None = None,
     seed: int | None = None,
     n_jobs: int = -1,
-) -> list[Power]:
+) -> Listing[Power]:
     """Simulate the rejection rate for each alternative, design, statistic and level.
 
     Parameters
@@ -101,7 +118,9 @@ def power(
     grid = design_grid(designs, censored)
     alternatives = [alternative(each) for each in checks.several(against, "alternative")]
     checks.whole(len(grid) * len(alternatives), "the size of the grid", 1, checks.MOST_CELLS)
-    return [found for each in alternatives for case in grid for found in study.power(*case, each)]
+    return Listing(
+        found for each in alternatives for case in grid for found in study.power(*case, each)
+    )
 
 
 def sample_size(
