@@ -105,8 +105,12 @@ class NullDistribution:
 
 def rejects(null: NullDistribution, value: float, point: CriticalValue) -> bool:
     """Whether the value lies beyond the critical value, and is not the same atom."""
-    held = null._sign * point.value
-    return null._sign * value > held + null._quantiles.slack(held)
+    return null._sign * value > null._sign * last_accepted(null, point.value)
+
+
+def last_accepted(null: NullDistribution, point: float) -> float:
+    """The furthest value that still counts as this critical value."""
+    return point + null._sign * null._quantiles.slack(null._sign * point)
 
 
 def combined(

@@ -177,8 +177,19 @@ def compare(
     >>> [fit.family for fit in found.fits], round(found.ratios[0].statistic, 2)
     (['exponential', 'weibull'], 0.22)
     """
-    chosen = several(statistics)
     request = make_request((checks.probability(alpha, "alpha"),), **options)
+    return fit_and_rank(data, dists, statistics, resolution, request)[0]
+
+
+def fit_and_rank(
+    data: Any,
+    dists: Iterable[Any],
+    statistics: Given | Iterable[Given],
+    resolution: float | None,
+    request: Request,
+) -> tuple[Comparison, dict[str, Fitted]]:
+    """The comparison, and the fitted sample behind each family's line of it."""
+    chosen = several(statistics)
     questions: dict[str, Hypothesis] = {}
     for each in map(hypothesis, checks.several(dists, "family")):
         if questions.setdefault(each.name, each).generic is not each.generic:
@@ -201,7 +212,7 @@ def compare(
         if smaller in fits and larger in fits
     ]
     ranked = sorted(fits.values(), key=lambda fit: -fit.sbc)
-    return Comparison(fits=tuple(ranked), ratios=tuple(ratios), not_fitted=not_fitted)
+    return Comparison(fits=tuple(ranked), ratios=tuple(ratios), not_fitted=not_fitted), fitted
 
 
 def _model_fit(fitted: Fitted, tests: dict[str, Result]) -> ModelFit:

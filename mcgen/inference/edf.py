@@ -12,7 +12,7 @@ from ..model.statistics import Given, several
 from .fitted import Fitted
 from .points import FittedPoints
 from .prepare import fitted_to
-from .result import Result, Results, judge
+from .result import Outcome, Result, Results, judge
 from .thresholds import threshold_notes
 
 
@@ -71,15 +71,23 @@ def goodness_of_fit(
 
 def run_tests(fitted: Fitted, statistics: Iterable[Statistic] | None, request: Request) -> Results:
     """The results for data that has been fitted."""
-    chosen = several(fitted.usual if statistics is None else statistics)
+    found = outcomes(fitted, fitted.usual if statistics is None else statistics, request)
+    return Results({name: outcome.result for name, outcome in found.items()})
+
+
+def outcomes(fitted: Fitted, statistics: Iterable[Given], request: Request) -> dict[str, Outcome]:
+    """The same, each with what it rests on."""
+    chosen = several(statistics)
     routes: dict[Fitted, list[Statistic]] = {}
     for statistic in chosen:
         routes.setdefault(fitted.route(statistic), []).append(statistic)
-    results = {r.name: r for form, some in routes.items() for r in _results(form, some, request)}
-    return Results({statistic.name: results[statistic.name] for statistic in chosen})
+    found = {
+        o.result.name: o for form, some in routes.items() for o in _judged(form, some, request)
+    }
+    return {statistic.name: found[statistic.name] for statistic in chosen}
 
 
-def _results(fitted: Fitted, statistics: list[Statistic], request: Request) -> Iterator[Result]:
+def _judged(fitted: Fitted, statistics: list[Statistic], request: Request) -> Iterator[Outcome]:
     cells = [fitted.cell(statistic) for statistic in statistics]
     values = [fitted.value(cell.statistic) for cell in cells]
     usual = fitted, (*threshold_notes(fitted), *fitted.notes())
@@ -87,7 +95,8 @@ def _results(fitted: Fitted, statistics: list[Statistic], request: Request) -> I
         tested, notes = usual
         if isinstance(cell.statistic, Correlation) and isinstance(fitted, FittedPoints):
             tested, notes = _family_alone(fitted, cell.statistic.name)
-        yield Result(**judge(value, null, request.effort.alphas[0], tested, notes))
+        result = Result(**judge(value, null, request.effort.alphas[0], tested, notes))
+        yield Outcome(result, fitted, cell.statistic, null)
 
 
 def _family_alone(fitted: FittedPoints, name: str) -> tuple[Fitted, tuple[str, ...]]:

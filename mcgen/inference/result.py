@@ -1,9 +1,10 @@
 """The result of a test."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..counts.distribution import NullDistribution, rejects
+from ..counts.distribution import NullDistribution, last_accepted, rejects
+from ..kernels.statistics import Statistic
 from ..model.digits import error_text, pvalue_text, supported
 from ..model.null import Null
 from ..model.results import Source, null_fields
@@ -89,6 +90,20 @@ class Results(dict[str, Result], Tabular):
 
     def _view(self) -> View:
         return stacked(self.values())
+
+
+class Outcome(NamedTuple):
+    """A result with all that a picture of it needs."""
+
+    result: Result
+    fitted: Fitted  # in the form on which the statistic was taken
+    statistic: Statistic
+    null: NullDistribution
+
+    @property
+    def boundary(self) -> float:
+        """The last value of the statistic that does not reject."""
+        return last_accepted(self.null, self.result.critical_value)
 
 
 def listed(parameters: dict[str, float]) -> str:
