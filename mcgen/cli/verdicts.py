@@ -141,7 +141,11 @@ def test(
     data, binning = _read(given), {name: given.pop(name) for name in ("edges", "cells")}
     binned = any(value is not None for value in binning.values())
     resolution, seed = given.pop("resolution"), make_effort(seed=given["seed"]).seed
-    fitted = fitted_to(data, question, resolution, seed)
+    try:
+        fitted = fitted_to(data, question, resolution, seed)
+    except InputError:
+        output.note(*data.notes)  # a doubt about the reading may be the cause
+        raise
     if statistics is None:
         usual = [*fitted.usual, *["chisquare"] * binned]
         statistics = ["chisquare"] if isinstance(data, Grouped) else [*usual]

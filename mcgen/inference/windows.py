@@ -120,11 +120,6 @@ class FittedWindows(Fitted):
                 f"Only {self._enough} of the {self.sample.n:,} units failed or were detected. With "
                 f"fewer than {_ENOUGH} the p-values are rough, and may be too small."
             )
-        if ties := int((np.diff(self.sample.values) == 0).sum()):
-            notes.append(
-                f"{ties:,} of the {self.sample.observed:,} exact values repeat an earlier one. "
-                "Ties make these tests reject too often: give rounded values as intervals."
-            )
         if self._outside.size:
             notes.append(
                 f"A unit at {self._outside[0]:g} has a CDF of exactly 0 or 1, so ad is infinite. "

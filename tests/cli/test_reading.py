@@ -104,3 +104,11 @@ def test_the_columns_are_named_before_any_result(command, cli, records):
 def test_only_lifetimes_are_failures(family, words, records):
     (row,) = records(f"test - --dist {family} -s ad", input="171 165 180 158 176")
     assert row["data"] == f"{words}, none censored"
+
+
+def test_a_doubtful_heading_is_named_when_it_stops_the_fit(cli):
+    printed = cli(
+        "test - --dist lognormal --resolution 0", status=2, input="0\n4.1\n2.7\n9.3\n5.5\n6.2\n"
+    ).stderr
+    assert "--header" in printed
+    assert "outside its support" in printed

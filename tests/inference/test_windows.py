@@ -192,9 +192,10 @@ def test_a_unit_outside_the_support(lower, upper):
     assert "outside the support" in result.notes[1]
 
 
-def test_ties_are_noted():
-    notes = _test([1, 2, 4, 4, 4], [3, 6, 4, 4, 4], GAMMA)["ks"].notes
-    assert any("2 of the 3 exact values repeat" in note for note in notes)
+def test_ties_are_noted_once():
+    sample = Sample.intervals([1, 2, 4, 4, 4], [3, 6, 4, 4, 4])
+    notes = mcgen.ks_test(sample, GAMMA, resolution=0, replicates=999).notes
+    assert [note[:19] for note in notes if "repeat" in note] == ["2 of the 3 observed"]
 
 
 def test_an_end_outside_the_support_is_open():
