@@ -1,6 +1,5 @@
-"""The commands that run a study: reproduce, power and bench."""
+"""The commands that run a study: power and bench."""
 
-from collections import Counter
 from itertools import product
 from typing import Any
 
@@ -13,60 +12,11 @@ from ..model.design import told_apart
 from ..model.hypothesis import Parameters, hypothesis
 from ..model.statistics import Given
 from ..storage.export import supported
-from ..storage.table import Table
-from ..studies import audit
 from ..studies.alternative import alternative
 from ..studies.power import Power, sample_size
 from ..studies.power import power as simulate_power
 from ..studies.throughput import throughput
 from . import options, output
-from .critical import print_table
-
-
-@click.command()
-@click.argument("name", required=False)
-@options.simulation()
-@options.output("markdown", "latex")
-def reproduce(name: str | None, format: str, **given: Any) -> None:
-    """Regenerate a published table, and judge each printed figure.
-
-    Without NAME, list the tables. "True size" is the rejection rate of a test that uses the
-    printed figure.
-
-    \b
-    mcgen reproduce chen2014
-    """
-    flat = format in ("json", "csv")
-    if name is None:
-        tables = [(key, t.citation) for key, t in (audit.PUBLICATIONS | audit.LAYOUTS).items()]
-        if flat:
-            output.records([{"name": key, "description": text} for key, text in tables], format)
-        else:
-            output.grid(["name", "description"], tables, format)
-        return
-    found = audit.reproduce(name, **given)
-    if isinstance(found, Table):
-        print_table(found, format)
-        output.note(f"{audit.LAYOUTS[name].citation}. No printed figures are held to compare with.")
-        return
-    if flat:
-        output.records([vars(each) | {"printed": float(each.printed)} for each in found], format)
-    else:
-        header = ["statistic", "fitted", "n", "alpha", "printed", "ours", "std error", "true size"]
-        output.grid([*header, "verdict"], map(_finding, found), format)
-    verdicts = ", ".join(f"{count} {v}" for v, count in Counter(f.verdict for f in found).items())
-    replicates = min(each.replicates for each in found)
-    output.note(audit.PUBLICATIONS[name].citation, f"{verdicts}; {replicates:,} replicates.")
-
-
-def _finding(found: audit.Finding) -> list[str]:
-    n = "limit" if found.source == "interpolated" else str(found.n)
-    return [
-        found.statistic, found.family.replace("any", "none"),
-        n if found.observed == found.n else f"{found.observed} of {n}", f"{found.alpha:g}",
-        found.printed, supported(found.critical_value, found.standard_error),
-        output.error_text(found.standard_error), f"{found.true_size:.3g}", found.verdict,
-    ]  # fmt: skip
 
 
 @click.command()

@@ -23,6 +23,7 @@ class Sheet(NamedTuple):
     has_header: bool = False  # the format itself says that the first row is one
     is_list: bool = False  # or that the values run along the lines
     notes: tuple[str, ...] = ()
+    delimiter: str | None = None  # of a text file
 
 
 def tidy(numbered: Iterable[tuple[int, Iterable[str]]]) -> Sheet:

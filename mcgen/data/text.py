@@ -25,9 +25,7 @@ def read_text(
 ) -> Sheet:
     """Delimited text, or a list. Comments are left out."""
     check_size(*_count(content), len(content))
-    text = _decode(content)
-    for end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028"):
-        text = text.replace(end, "\n")
+    text = plain_text(content)
     lines = text.split("\n")
     if hint := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE):  # Excel's own convention
         delimiter, lines[0] = delimiter or hint[1], ""
@@ -59,7 +57,16 @@ def read_text(
             raise InputError(f"row {reader.line_num}: {error}; is a quote left open?") from None
         if '"' in text:
             _check_quotes(lines, sheet, delimiter)
-    return sheet._replace(usual_decimal="," if delimiter == ";" else ".", is_list=printed)
+    usual = "," if delimiter == ";" else "."
+    return sheet._replace(usual_decimal=usual, is_list=printed, delimiter=delimiter)
+
+
+def plain_text(content: bytes) -> str:
+    """The text, with one kind of line end. A sheet's row numbers count its lines."""
+    text = _decode(content)
+    for end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028"):
+        text = text.replace(end, "\n")
+    return text
 
 
 def _count(content: bytes) -> tuple[int, int]:

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from ..errors import InputError
 from ..model.hypothesis import hypothesis
 from ..simulation.effort import make_effort
-from ..storage.published import printed
+from ..storage.published import modified_ks
 from .edf import TestOptions, ks_test
 from .prepare import fitted_to
 from .result import Result
@@ -56,17 +56,15 @@ def modified(ks: Result) -> StephensResult:
             "Stephens' modified KS is for complete samples with known parameters, or with a "
             "fitted normal or exponential; the simulated ks covers this case"
         )
-    rows = [r for r in printed("stephens_modified") if (r.statistic, r.family) == ("ks", family)]
-    intercept, slope = rows[0].line(ks.n)
-    value = intercept + slope * ks.statistic
-    point = next((row.value for row in rows if row.alpha == ks.alpha), None)
+    form, points = modified_ks(family or "any")
+    value, point = form(ks.statistic, ks.n), points.get(ks.alpha)
     note = "Stephens gives points for alpha 0.15, 0.1, 0.05, 0.025 and 0.01 only."
     if point:
         note = f"By Stephens' printed point {point:g}: {'not ' * (value <= point)}rejected."
     changes = {
         "name": "stephens", "statistic": value, "notes": (*ks.notes, note),
-        "critical_value": intercept + slope * ks.critical_value,
-        "critical_value_error": slope * ks.critical_value_error,
+        "critical_value": form(ks.critical_value, ks.n),
+        "critical_value_error": form.slope(ks.critical_value, ks.n) * ks.critical_value_error,
     }  # fmt: skip
     fields: dict[str, Any] = vars(ks) | changes
     verdict = None if point is None else value > point

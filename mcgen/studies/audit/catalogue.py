@@ -1,0 +1,83 @@
+"""The tables that come with mcgen, each with the options that a user would give for its file."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+
+class Publication(NamedTuple):
+    """A printed table in tables/published."""
+
+    citation: str
+    options: Mapping[str, Any] = MappingProxyType({})
+    note: str = ""
+
+
+PUBLICATIONS = {
+    "chen2014": Publication(
+        "Z. Chen, Mathematics and Statistics 2(2):72-77, 2014, Table 1: G",
+        {"table_replicates": 10**7, "replicates": 10**7},
+    ),
+    "stephens_modified": Publication(
+        "Davis & Stephens, Algorithm AS 248, 1989, as transcribed: modified statistics"
+    ),
+    "textbook_points": Publication("Points as teaching material prints them, as transcribed"),
+    "lilliefors1967": Publication(
+        "Lilliefors, JASA 62:399, 1967, as transcribed: KS, fitted normal", {"accuracy": 0.01}
+    ),
+    "lilliefors1969": Publication(
+        "Lilliefors, JASA 64:387, 1969, as transcribed: KS, fitted exponential", {"accuracy": 0.01}
+    ),
+    "dallal_wilkinson1986": Publication(
+        "Dallal & Wilkinson, The American Statistician 40:294, 1986, as transcribed: KS, "
+        "fitted normal",
+        {"accuracy": 0.001},
+    ),
+    "shapiro_wilk1965": Publication(
+        "Shapiro & Wilk, 1965, Table 6, as transcribed: W",
+        note="The table is for the coefficients of 1965. Ours is W with Royston's, as software "
+        "computes it today.",
+    ),
+    "chandra1981_weibull_ks_fragment": Publication(
+        "Chandra, Singpurwalla & Stephens, JASA 76:729, 1981, as transcribed: KS, fitted Weibull",
+        note="The transcription gives no n for the first four figures; 10 fits them.",
+    ),
+    "stephens_partly_estimated": Publication(
+        "Points ascribed to Stephens, as transcribed: CvM and AD, one parameter known"
+    ),
+    "dagostino_stephens1986_gamma": Publication(
+        "D'Agostino & Stephens, 1986, chapter 4, as transcribed: AD and CvM, fitted gamma"
+    ),
+    "dagostino_stephens1986_cauchy": Publication(
+        "D'Agostino & Stephens, 1986, chapter 4, as transcribed: AD and CvM, fitted Cauchy",
+        note="The table is for estimates from weighted order statistics, and must not be used "
+        "after a fit by maximum likelihood.",
+    ),
+    "puig_stephens2000_laplace": Publication(
+        "Puig & Stephens, Technometrics 42:417, 2000, as transcribed: fitted Laplace"
+    ),
+    "proucl2015_gamma": Publication(
+        "US EPA, ProUCL 5.1 Technical Guide, Appendix A, as transcribed: AD and KS, fitted gamma"
+    ),
+}
+
+
+class Layout(NamedTuple):
+    """A classical table for which no printed figures are held."""
+
+    citation: str
+    statistics: tuple[str, ...]
+    dist: str | None = None
+    censored: tuple[float, ...] | None = None
+    sizes: tuple[int, ...] = (10, 20, 30, 40, 50, 100)
+    levels: tuple[float, ...] = (0.2, 0.15, 0.1, 0.05, 0.025, 0.01)
+
+
+_FRACTIONS = (0, 0.1, 0.2, 0.4, 0.6, 0.8)
+LAYOUTS = {
+    "censored_ks": Layout("KS by n and censored fraction", ("ks",), None, _FRACTIONS),
+    "censored_cvm": Layout("CvM by n and censored fraction", ("cvm",), None, _FRACTIONS),
+    "censored_ad": Layout("AD by n and censored fraction", ("ad",), None, _FRACTIONS),
+    "weibull_ks": Layout("KS, fitted Weibull", ("ks",), "weibull"),
+    "loglogistic_ks": Layout("KS, fitted log-logistic", ("ks",), "loglogistic"),
+}

@@ -1,0 +1,290 @@
+"""Finding the figures on a page, each with the labels of its row and its column.
+
+A column holds labels (n, alpha, shape, ...) or figures. Figures stand under "value", or under a
+heading that is itself a label, so the long form and both printed ones are the same thing.
+"""
+
+import math
+import re
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+from ...errors import InputError
+from ...model import checks
+from . import labels
+from .labels import Printed, is_blank, is_level, is_numeric, named, role_of
+from .page import Page, Place, blaming
+
+_ENOUGH_FOR_ZEROS = 20  # among this many figures, some should end in 0
+_PERCENT = re.compile(r"(?i)%|per ?cent")
+
+
+class Cell(NamedTuple):
+    text: str
+    place: Place
+    span: tuple[int, int] = (0, 0)  # in its line, where only spaces part the cells
+
+
+class Figure(NamedTuple):
+    """One printed figure, and its labels by role."""
+
+    text: str
+    place: Place
+    printed: Printed
+    labels: dict[str, Cell]
+
+
+class _Column(NamedTuple):
+    role: str  # of its cells: "value" for figures, and "" if it has no heading
+    heading: Cell
+    across: str | None = None  # the role of its heading, if that is a label
+
+
+def find_figures(page: Page, across: str | None) -> tuple[list[Figure], list[str]]:
+    """The figures in reading order, and notes on what was left out or assumed."""
+    if across is not None and across not in labels.ACROSS:
+        raise checks.unknown("kind of heading", across, labels.ACROSS)
+    spaced = page.sheet.delimiter == " "
+    rows = [_cells(page, number, spaced) for number in page.rows]
+    rows = [row for row in rows if not all(is_blank(cell.text) for cell in row)]  # rules
+    start = _first_header(rows, spaced)
+    end = len(rows)
+    while end > start + 1 and _is_prose(rows[end - 1], rows[start]):
+        end -= 1
+    notes = [f"Row {row[0].place.row} was taken for a footnote." for row in rows[end:]]
+    percent = any(_PERCENT.search(c.text) for row in rows[: start + 1] for c in row)
+
+    tops = [i for i in range(start, end) if i == start or _repeats(rows[i], rows[start])]
+    figures = []
+    for top, bottom in zip(tops, [*tops[1:], end], strict=True):
+        header, body = rows[top], rows[top + 1 : bottom]
+        if spaced and body:
+            header, body = _aligned(header, body)
+        figures += _read(_columns(header, body, across), body)
+    if not figures:
+        raise InputError(f"there are no figures under the headings of row {rows[start][0][1].row}")
+    checks.several(figures, "figure")
+    if percent:
+        figures = _in_percent(figures)
+    return _with_zeros(figures, page.sheet.delimiter is None, notes), notes
+
+
+def _cells(page: Page, number: int, spaced: bool) -> list[Cell]:
+    cells = [Cell(text, Place(number, i)) for i, text in enumerate(page.rows[number], 1)]
+    if not spaced:
+        return cells
+    joined: list[Cell] = []
+    for cell, span in zip(cells, page.spans(number), strict=True):
+        last = joined[-1].text if joined else ""
+        goes_on = last.endswith(("=", "\\", "/")) or last.lower() in ("over", "above")
+        if last and (goes_on or cell.text[0] in "=%\\/"):
+            whole = (joined[-1].span[0], span[1])
+            joined[-1] = joined[-1]._replace(text=f"{last} {cell.text}", span=whole)
+        else:
+            joined.append(cell._replace(span=span))
+    return joined
+
+
+def _first_header(rows: list[list[Cell]], spaced: bool) -> int:
+    """The row of headings, below any title."""
+    widths = Counter(len(row) for row in rows if is_numeric(row[-1].text))
+    width = max(widths, key=lambda each: (widths[each], each), default=0)
+    for index, row in enumerate(rows):
+        texts = [cell.text for cell in row if cell.text]
+        roles, numbers = [role_of(text) for text in texts], sum(map(is_numeric, texts))
+        known = sum(role is not None for role in roles)
+        if "value" in roles and not numbers and known > max(1, len(texts) / 2):
+            return index
+        if not numbers or re.match(r"(?i)tab(le|\.|el)|appendix|annex", texts[0]):
+            continue
+        first = row[0].text
+        if is_numeric(first) and not named(first)[0]:  # with spaces, an empty corner is not seen
+            alike = len({is_level(text) for text in texts}) == 1 and numbers == len(texts)
+            if spaced and alike and len(row) < max(map(len, rows[index:])):
+                return index
+            if numbers == len(texts) > 1:
+                break
+        elif (known + numbers == len(texts) and (known or not first or numbers > 1)) or (
+            numbers + max(known, 1) >= width - bool(roles[0]) and numbers >= len(texts) - 3
+        ):
+            if len(row) >= width - 1 or numbers > 1:
+                return index
+    raise InputError(
+        "found no row of headings: the table needs one such as 'n, 0.10, 0.05', "
+        "'alpha, 10, 20' or 'n, alpha, value'"
+    )
+
+
+def _is_prose(row: list[Cell], header: list[Cell]) -> bool:
+    texts = [cell.text for cell in row if cell.text]
+    if is_numeric(texts[0]) or 2 * sum(map(is_numeric, texts)) >= len(texts):
+        return False
+    return len(row) != len(header) or not any(map(is_numeric, texts))
+
+
+def _repeats(row: list[Cell], header: list[Cell]) -> bool:
+    """Whether the headings start again, as on a new page or a second panel."""
+    if [cell.text for cell in row] == [cell.text for cell in header]:
+        return True
+    corner = header[0].text
+    return row[0].text == corner != "" and not is_numeric(corner)
+
+
+def _aligned(header: list[Cell], body: list[list[Cell]]) -> tuple[list[Cell], list[list[Cell]]]:
+    """Where spaces part the cells, a corner may be several words or none, and blanks are gaps."""
+    words = next((i for i, cell in enumerate(header) if is_numeric(cell.text)), 0)
+    if not all(role_of(cell.text) for cell in header[:words]) or (
+        role_of(" ".join(cell.text for cell in header[:words]))
+    ):
+        text, span = " ".join(c.text for c in header[:words]), (0, header[words - 1].span[1])
+        header = [Cell(text, header[0].place, span), *header[words:]]
+    elif is_numeric(header[0].text):
+        header = [Cell("", header[0].place), *header]
+    full = [row for row in body if len(row) == len(header)] or [header]
+    extents = [
+        (min(cell.span[0] for cell in column), max(cell.span[1] for cell in column))
+        for column in zip(*full, strict=True)
+    ]
+    aligned = []
+    for row in body:
+        if len(row) < len(header):
+            under = [
+                [i for i, (a, b) in enumerate(extents) if a < cell.span[1] and cell.span[0] < b]
+                for cell in row
+            ]
+            placed = {each[0]: c for each, c in zip(under, row, strict=True) if len(each) == 1}
+            lined_up = not any(re.search(r"\t", cell.text) for cell in row) and all(
+                any(cell.span[end] == header[i].span[end] for end in (0, 1))
+                or any(cell.span[1] == other[i].span[1] for other in full)
+                for i, cell in placed.items()
+                if i
+            )
+            # Single spaces line up by chance, wherever the missing figure belonged.
+            padded = any(
+                b.span[0] - a.span[1] > 1 for r in full for a, b in zip(r, r[1:], strict=False)
+            )
+            if len(placed) < len(row) or not (lined_up and padded):
+                raise InputError(
+                    f"row {row[0].place.row}, column {len(row) + 1}: there are {len(row)} cells "
+                    f"under {len(header)} headings. Line them up, or put - in each blank cell"
+                )
+            blank = [Place(row[0].place.row, i + 1) for i in range(len(header))]
+            row = [placed.get(i, Cell("", place)) for i, place in enumerate(blank)]
+        aligned.append(row)
+    return header, aligned
+
+
+def _columns(header: list[Cell], body: list[list[Cell]], across: str | None) -> list[_Column]:
+    """What each column holds."""
+    filled = {i for row in body for i, cell in enumerate(row) if cell.text}
+    roles = ["value" if is_numeric(cell.text) else role_of(cell.text) or "" for cell in header]
+    first = min(filled, default=0)
+    if first < len(header) and any(is_numeric(cell.text) for cell in header):
+        corner = header[first].text
+        halves = [role_of(half) for half in re.split(r"[\\/]", corner)]
+        down = [row[first].text for row in body if len(row) > first and row[first].text]
+        alone = all(role in ("", "value", "note") for role in roles[first + 1 :])
+        if not roles[first] and len(halves) == 2 and halves[0] and halves[1] in labels.ACROSS:
+            roles[first], across = halves[0], across or halves[1]
+        if roles[first] in ("", "n", "alpha") and alone:
+            # The corner may name either direction, so the labels themselves decide.
+            levels_down = 2 * sum(map(is_level, down)) > len(down)
+            levels_across = any(is_level(named(cell.text)[1]) for cell in header)
+            if levels_down and not levels_across and across != "alpha":
+                roles[first], across = "alpha", across or "n"
+            elif not roles[first] or (levels_across and not levels_down and not across):
+                roles[first] = "alpha" if across == "n" else "" if levels_down else "n"
+        across = across or ("n" if "alpha" in roles else "alpha")
+
+    columns = []
+    for index, (role, heading) in enumerate(zip(roles, header, strict=True)):
+        with blaming(heading.place):
+            if not role and (heading.text or index in filled):
+                raise InputError(
+                    f"the heading {heading.text[:40]!r} is no level or size, nor one of "
+                    f"{labels.HEADINGS}"
+                )
+            if not is_numeric(heading.text):
+                columns.append(_Column(role, heading))
+                continue
+            own, text = named(heading.text)
+            if (own or across) in roles:
+                raise InputError(
+                    f"{own or across} runs both down and across: say what the headings are with "
+                    "--across"
+                )
+            columns.append(_Column(role, heading._replace(text=text), own or across))
+    return columns
+
+
+def _read(columns: list[_Column], body: list[list[Cell]]) -> list[Figure]:
+    figures: list[Figure] = []
+    as_printed = any(column.across for column in columns)
+    above: dict[int, Cell] = {}
+    for row in body:
+        number = row[0].place.row
+        if extra := [cell for cell in row[len(columns) :] if cell.text]:
+            with blaming(extra[0].place):
+                raise InputError(f"{extra[0].text[:40]!r} has no heading above it")
+        cells = [*row, *(Cell("", Place(number, i + 1)) for i in range(len(row), len(columns)))]
+        if not any(is_numeric(cell.text) for cell in cells):
+            with blaming(next(cell.place for cell in cells if cell.text)):
+                raise InputError(
+                    "there is text among the figures. If it starts another table, give that one "
+                    "a file of its own"
+                )
+        for index, column in enumerate(columns):  # print gives the label of a block only once
+            if not as_printed or column.role == "value" or (column.role and cells[index].text):
+                break
+            cells[index] = above.get(index, cells[index])
+        above = dict(enumerate(cells))
+        # Where panels stand side by side, the nearest label on the left applies.
+        known = {c.role: cell for c, cell in zip(columns[::-1], cells[::-1][-len(columns) :])}  # noqa: B905
+        for column, cell in zip(columns, cells, strict=False):
+            known[column.role] = cell
+            if column.role == "value" and not is_blank(cell.text):
+                found = {k: c for k, c in known.items() if k not in ("", "value", "note")}
+                found |= {column.across: column.heading} if column.across else {}
+                with blaming(cell.place):
+                    figures.append(Figure(cell.text, cell.place, labels.figure(cell.text), found))
+    return figures
+
+
+def _in_percent(figures: list[Figure]) -> list[Figure]:
+    """Levels such as 10, 5 and 0.5, where the title or a heading says that they are percentages."""
+    bare = {f.labels["alpha"].text for f in figures if "alpha" in f.labels}
+    if all(is_level(text) or not is_numeric(text) for text in bare):
+        return figures
+    for figure in figures:
+        if (cell := figure.labels.get("alpha")) and not cell.text.endswith("%"):
+            figure.labels["alpha"] = cell._replace(text=cell.text + "%")
+    return figures
+
+
+def _with_zeros(figures: list[Figure], stored: bool, notes: list[str]) -> list[Figure]:
+    """A spreadsheet turns 0.300 into 0.3. Such a figure gets the places of those of its size."""
+    if not stored and (
+        len(figures) < _ENOUGH_FOR_ZEROS or any(re.search(r"[.,·]\d*0$", f.text) for f in figures)
+    ):
+        return figures
+
+    def kind(figure: Figure) -> tuple[str, int]:
+        statistic = figure.labels.get("statistic")
+        decade = math.floor(math.log10(max(abs(figure.printed.value), 0.1)))
+        return statistic.text if statistic else "", decade
+
+    seen: dict[tuple[str, int], list[int]] = defaultdict(list)
+    for figure in figures:
+        seen[kind(figure)].append(figure.printed.places)
+    usual = {key: sorted(places)[len(places) // 2] for key, places in seen.items()}
+    padded = [
+        f._replace(printed=f.printed._replace(places=max(f.printed.places, usual[kind(f)])))
+        for f in figures
+    ]
+    if short := [(a, b) for a, b in zip(figures, padded, strict=True) if a != b]:
+        old, new = short[0]
+        notes.append(
+            f"Final zeros seem to have been dropped, so {old.text} is read as "
+            f"{new.printed.value:.{new.printed.places}f}."
+        )
+    return padded
