@@ -17,7 +17,7 @@ from .output import note
 # Each command's module, which is imported only for that command.
 _MODULES = {
     "test": "verdicts", "compare": "verdicts", "critical": "critical", "table": "critical",
-    "show": "critical", "reproduce": "studies", "power": "studies", "bench": "studies",
+    "show": "critical", "reproduce": "reproduce", "power": "studies", "bench": "studies",
 }  # fmt: skip
 
 

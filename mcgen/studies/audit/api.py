@@ -126,8 +126,8 @@ def _audit(
     allowance = Allowance.of_table(len(cases), theirs, accuracy)
     found = {i: judge(cases[i], bases, allowance) for i, bases in simulated(cases, effort)}
     judged, reasons = diagnose([found[i] for i in range(len(cases))], allowance)
-    notes += [*page.sheet.notes, *_assumptions(judged), *reasons, paper.note]
-    return Audit(paper.citation, page, judged, [note for note in notes if note])
+    notes += [*page.sheet.notes, *_assumptions(judged)]
+    return Audit(paper.citation, page, judged, reasons, notes + [paper.note] * bool(paper.note))
 
 
 def _assumptions(judged: list[Judged]) -> list[str]:

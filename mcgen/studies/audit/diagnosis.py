@@ -17,7 +17,8 @@ from .cases import SYMBOLS
 from .judge import Allowance, Judged
 
 _FEWEST = 5  # figures, to speak of them as a whole
-_NEARLY_ALL = 0.8
+_NEARLY_ALL = 0.75
+_ONE_SIDED = 0.85
 _NEAR = 0.03  # a reading explains a figure if it comes this close, relatively
 _FORMS = ("{}", "{}*sqrt(n)", "{}*n", "{}/n", "{}/sqrt(n)", "{}*100", "{}*1000", "{}*10000")
 _FITS = (None, "normal", "exponential", "weibull", "logistic")
@@ -37,7 +38,7 @@ def diagnose(judged: list[Judged], allowance: Allowance) -> tuple[list[Judged], 
         notes.append(note)
         for index, each in zip(indices, group, strict=True):
             judged[index] = each._replace(finding=replace(each.finding, verdict="inapplicable"))
-    rest = [each for each in judged if each.finding.verdict != "inapplicable"]
+    rest = [j for j in judged if j.finding.verdict != "inapplicable" and not j.case.size.onwards]
     if allowance.replicates == math.inf and not allowance.accuracy:
         notes += _scatter(rest)
     return judged, notes
@@ -55,7 +56,7 @@ def _another_question(group: list[Judged]) -> str | None:
     wrong = sum(each.finding.verdict == "wrong" for each in off)
     above = sum(_gap(each) > 0 for each in off)
     reading = _better_reading(group)
-    one_sided = max(above, len(off) - above) >= 0.9 * len(off)
+    one_sided = max(above, len(off) - above) >= _ONE_SIDED * len(off)
     nearly_all = len(off) >= _NEARLY_ALL * len(group) and (2 * wrong >= len(group) or one_sided)
     if not (nearly_all or reading):
         return None
@@ -143,8 +144,8 @@ def _scatter(judged: list[Judged]) -> list[str]:
     if len(off) < max(_FEWEST, 0.15 * len(judged)):
         return []
     above = sum(_gap(each) > 0 for each in off) / len(off)
-    typical = median(abs(_gap(each)) / each.spread for each in judged if each.spread)
-    if not (typical and 0.15 <= above <= 0.85):
+    typical = median(abs(_gap(each)) / (each.spread or math.inf) for each in judged)
+    if not typical or max(above, 1 - above) >= _ONE_SIDED:
         return [
             "Many figures are off to one side, as an approximation's or another estimator's would "
             "be. If the table states its accuracy, give that with --accuracy."

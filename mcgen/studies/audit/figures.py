@@ -7,6 +7,7 @@ heading that is itself a label, so the long form and both printed ones are the s
 import math
 import re
 from collections import Counter, defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 from ...errors import InputError
@@ -104,11 +105,12 @@ def _first_header(rows: list[list[Cell]], spaced: bool) -> int:
                 return index
             if numbers == len(texts) > 1:
                 break
-        elif (known + numbers == len(texts) and (known or not first or numbers > 1)) or (
-            numbers + max(known, 1) >= width - bool(roles[0]) and numbers >= len(texts) - 3
-        ):
-            if len(row) >= width - 1 or numbers > 1:
-                return index
+            continue
+        labelled = known + numbers == len(texts)
+        # A title has more words than a corner, or fewer numbers than the rows below.
+        as_wide = len(texts) - numbers <= 4 * spaced + 3 and numbers + known + 1 >= width
+        if (labelled or as_wide or (roles[0] and numbers > 1)) and len(row) >= width - 1:
+            return index
     raise InputError(
         "found no row of headings: the table needs one such as 'n, 0.10, 0.05', "
         "'alpha, 10, 20' or 'n, alpha, value'"
@@ -153,16 +155,14 @@ def _aligned(header: list[Cell], body: list[list[Cell]]) -> tuple[list[Cell], li
                 for cell in row
             ]
             placed = {each[0]: c for each, c in zip(under, row, strict=True) if len(each) == 1}
-            lined_up = not any(re.search(r"\t", cell.text) for cell in row) and all(
+            lined_up = all(
                 any(cell.span[end] == header[i].span[end] for end in (0, 1))
                 or any(cell.span[1] == other[i].span[1] for other in full)
                 for i, cell in placed.items()
                 if i
             )
             # Single spaces line up by chance, wherever the missing figure belonged.
-            padded = any(
-                b.span[0] - a.span[1] > 1 for r in full for a, b in zip(r, r[1:], strict=False)
-            )
+            padded = any(b.span[0] - a.span[1] > 1 for r in full for a, b in pairwise(r))
             if len(placed) < len(row) or not (lined_up and padded):
                 raise InputError(
                     f"row {row[0].place.row}, column {len(row) + 1}: there are {len(row)} cells "

@@ -8,17 +8,18 @@ from typing import Any
 
 from ...errors import InputError
 from ...files import PathLike, write_output
+from ...model.tabular import Tabular, View
 from ...storage.export import layout, supported
 from .figures import Figure
 from .judge import Finding, Judged
 from .nulls import LIMIT
 from .page import Page, Place
 
-_EXAMPLES = 3  # of figures that answer another question
+_EXAMPLES = 5  # of figures that answer another question
 _NAMED = 10  # flagged figures in the summary
 
 
-class Audit(list[Finding]):
+class Audit(list[Finding], Tabular):
     """A list of findings, one for each printed figure, in the order of the file.
 
     Attributes
@@ -33,9 +34,12 @@ class Audit(list[Finding]):
     notes : tuple of str
     """
 
-    def __init__(self, title: str, page: Page, judged: list[Judged], notes: list[str]) -> None:
+    def __init__(
+        self, title: str, page: Page, judged: list[Judged], reasons: list[str], notes: list[str]
+    ) -> None:
         super().__init__(each.finding for each in judged)
-        self.title, self.notes, self._page = title, tuple(dict.fromkeys(notes)), page
+        self.title, self.notes = title, tuple(dict.fromkeys([*notes, *reasons]))
+        self._page, self._reasons, self._others = page, reasons, notes
         self._figures = {each.case.figure.place: each.case.figure for each in judged}
 
     @property
@@ -86,6 +90,14 @@ class Audit(list[Finding]):
     def __repr__(self) -> str:
         return "\n".join([self.export(), "", self.title, self.summary, *self.notes])
 
+    def _view(self) -> View:
+        """A notebook cuts a long table short, so the flagged figures come first."""
+        header, rows = self._grid()
+        rows.sort(key=lambda row: row[-1] == "agrees")
+        shown = [dict(zip(header, row, strict=True)) for row in rows]
+        counts, *worst = self.summary.splitlines()
+        return View(shown, [self.title, counts], self._reasons, [*worst, *self._others])
+
     def _changes(self) -> dict[Place, str]:
         if not self.applies:
             raise InputError(
@@ -97,12 +109,9 @@ class Audit(list[Finding]):
         return {at: _respelled(self._figures[at], each, commas) for at, each in places.items()}
 
     def _grid(self) -> tuple[list[str], list[list[str]]]:
-        seen: Counter[tuple[str, str]] = Counter()
-        rows = []
-        for each in self:
-            seen[each.statistic, each.family] += each.verdict == "inapplicable"
-            if each.verdict != "inapplicable" or seen[each.statistic, each.family] <= _EXAMPLES:
-                rows.append(_shown(each))
+        apart = [each for each in self if each.verdict == "inapplicable"]
+        examples = apart[:: max(1, math.ceil(len(apart) / _EXAMPLES))]
+        rows = [_shown(f) for f in self if f.verdict != "inapplicable" or f in examples]
         header = list(rows[0]) if rows else []
         if len({(f.family, f.estimated) for f in self}) == len({f.family for f in self}):
             header = [name for name in header if name != "estimated"]
