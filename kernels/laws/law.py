@@ -12,7 +12,7 @@ from ..elementary import exp_and_expm1
 from ..lanes import Array, lanes, minimum, put, row
 from ..marks import Static, routine
 from ..tabulation import Tabulation, tabulate
-from .newton import Search, climb
+from .newton import Data, Search, climb
 
 Call = tuple[Any, ...]  # a routine and its arguments
 
@@ -48,6 +48,7 @@ class Law(Static, ABC):
     has_mean: ClassVar[bool] = True
     has_corners: ClassVar[bool] = False  # the fitted location may be one of the points
     has_threshold: ClassVar[bool] = False  # it starts at its location, with a positive density
+    estimates: ClassVar[int] = 2  # the rows that a fit fills
     fit: ClassVar[Callable[..., Any]] = climb
 
     @abstractmethod
@@ -60,9 +61,13 @@ class Law(Static, ABC):
     ) -> Search:
         """The description of a fit to points that lie near these probabilities."""
 
-    @abstractmethod
     def slots(self, a: float, b: float) -> tuple[float, float]:
         """The spread (or the shape) and the centre of y that a and b stand for."""
+        return a, b
+
+    def fitting(self, search: Search, data: Data, estimates: Array) -> Call:
+        """The stage that fills the estimates, and returns the log-likelihood of y or NaN."""
+        return self.fit, self, search, data, estimates
 
     def to_probabilities(self, estimates: Array, cut: float, *rows: Array) -> Call:
         """The stage that replaces y by the fitted CDF, given y > `cut`. `rows` is (y, s, range)."""

@@ -122,22 +122,26 @@ class Twice(Pattern):
         raise TypeError("the second draw needs a fit: use draw_from_fit")
 
     def draw_from_fit(
-        self, chain: Chain, fit: Callable[[Draw, Array], tuple[Array, Array]]
+        self, chain: Chain, fit: Callable[[Draw, Array], tuple[Array, Array]], map_back: bool
     ) -> tuple[Draw, Draw, Array]:
         """Both draws, and the log-likelihoods of the first.
 
         `fit` adds the stages that fit a draw. It returns a buffer of the fitted probabilities at
-        the given true ones, and the log-likelihoods.
+        the given true ones, and the log-likelihoods. Without `map_back` the second draw is left in
+        hazards of that fit, as it must be where the fit's support may exceed the true one.
         """
         generator, cuts = buffer(4), self.once.cuts()
         chain.then(_fork, chain.generator, generator)
         first, again = self.once.draw_twice(chain, generator)
         # With a knot at each, the limits of Type I map back exactly.
         knots = np.unique(np.r_[_KNOTS, cuts[[0, -1]].clip(_KNOTS[0], _KNOTS[-1])])
+        knots = knots if map_back else knots[:0]
         fitted, likelihoods = fit(first, -np.expm1(-np.r_[cuts, knots]))
         at_cuts, at_knots = fitted[: len(cuts)], fitted[len(cuts) :]
         chain.then(_to_hazards, at_cuts, cuts, likelihoods, chain.batch)
-        chain.then(_to_hazards, at_knots, knots, likelihoods, chain.batch)
         second = again(at_cuts)
-        chain.then(_map_back, at_knots, np.log(knots), buffer(len(knots)), second.z, second.rows)
+        if map_back:
+            chain.then(_to_hazards, at_knots, knots, likelihoods, chain.batch)
+            slopes = buffer(len(knots))
+            chain.then(_map_back, at_knots, np.log(knots), slopes, second.z, second.rows)
         return first, second, likelihoods

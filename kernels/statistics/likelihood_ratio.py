@@ -1,8 +1,15 @@
-"""The likelihood ratio 2 (l1 - l0) of a fit, against that of the same law with all of it free."""
+"""The likelihood ratio 2 (l1 - l0) of a fit, against that of a family that holds it."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..lanes import Array, Lanes, buffer
+from ..elementary import exp, log
+from ..lanes import Array, Lanes, buffer, fma, lanes, put, row
+from ..laws import LAWS
+from ..laws.mapped import Mapped
+from ..laws.newton import Data
+from ..marks import routine
 from .statistic import Batch, Reads, Statistic
 
 
@@ -11,6 +18,8 @@ def likelihood_ratio(smaller: Lanes, larger: Lanes) -> Lanes:
 
 
 class LikelihoodRatio(Statistic):
+    """Against the same law with all of it free."""
+
     reads = Reads.FIT
 
     def attach(self, batch: Batch, out: Array) -> None:
@@ -22,6 +31,49 @@ class LikelihoodRatio(Statistic):
 
         def subtract(batches: int) -> None:
             out[:batches] = likelihood_ratio(smaller[:batches], out[:batches])
+
+        chain.afterwards(subtract)
+
+
+@routine
+def _unlog(data: Data, power: float, x: Array) -> Lanes:
+    """Fill x with exp(power y), and return the log of dx/dy over the exact points."""
+    for j in range(len(x)):
+        put(x, j, exp(power * row(data.y, j)))
+    total, constant = lanes(0.0), log(lanes(power))
+    for j in range(1, data.size[0] + 1):
+        total = fma(row(data.weights, j), fma(row(data.y, j), power, constant), total)
+    return total
+
+
+@dataclass(frozen=True)
+class AgainstLaw(Statistic):
+    """Against another law with all of it free: of y itself, or with a `power` of exp(power y)."""
+
+    larger: str = ""
+    power: float = 0.0
+
+    reads = Reads.FIT
+
+    @property
+    def definition(self) -> str:
+        return f"against {self.larger}, power {self.power:.12g}"
+
+    def attach(self, batch: Batch, out: Array) -> None:
+        assert batch.fit
+        (_, inner, data, smaller), chain = batch.fit, batch.draw.chain
+        law, jacobians = LAWS[self.larger], chain.results()
+        if self.power:
+            x = buffer(len(data.y))
+            chain.then(_unlog, data, self.power, x, into=jacobians)
+            data = data._replace(y=x)
+        z = batch.pattern.staircase().expected.clip(1e-300, 1 - 1e-16)
+        free_loc = not (isinstance(law, Mapped) and law.base.has_threshold)
+        search = law.search(True, free_loc, None, z, inner.tolerance)
+        chain.then(*law.fitting(search, data, buffer(law.estimates)), into=out)
+
+        def subtract(batches: int) -> None:
+            out[:batches] = likelihood_ratio(smaller[:batches], out[:batches] + jacobians[:batches])
 
         chain.afterwards(subtract)
 

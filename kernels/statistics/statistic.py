@@ -40,6 +40,7 @@ class Batch(NamedTuple):
     fit: Fit | None = None
     # Adds stages that give a buffer of the fitted probabilities at these true ones.
     refitted: Callable[[Array], Array] | None = None
+    estimates: Array = None  # of a compiled refit
 
 
 @dataclass(frozen=True)

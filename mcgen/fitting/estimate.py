@@ -10,6 +10,7 @@ from ..kernels.compiler import bind
 from ..kernels.lanes import buffer
 from ..kernels.laws.law import Law
 from ..kernels.laws.location_scale import LocationScale
+from ..kernels.laws.mapped import Mapped
 from ..kernels.laws.newton import OPEN, Data
 from ..model.checks import Floats
 from ..model.families import Family, Slot
@@ -18,6 +19,7 @@ from ..model.null import Refit, make_refit
 from .counts import of_counts
 from .evidence import Evidence, no_maximum
 from .generic import by_scipy
+from .shapes import check_from_origin, of_shape_map
 from .thresholds import check_above_threshold, on_the_data
 
 TOLERANCE = 1e-5  # of the last Newton step
@@ -39,9 +41,14 @@ def estimate(
     if family.law.counts:
         return of_counts(data, question, TOLERANCE)
     check_above_threshold(data, question)
+    check_from_origin(data, question)
     y = _working(data, question, family)
     scale = Scale.around(y, question, family)
     refit = make_refit(question, dict.fromkeys(question.free, 1.0))
+    if isinstance(family.law, Mapped):
+        fit = family.law.estimate(_by_kernel(y, scale, refit, question))
+        loc = scale.centre + scale.spread * fit.loc
+        return of_shape_map(data, question, fit._replace(scale=scale.spread * fit.scale, loc=loc))
     whole = not data.counts.size and not data.is_truncated
     if isinstance(family.law, LocationScale) and family.law.by_moments and whole:
         # The standard scale is already that of the mean and the sd.
@@ -50,7 +57,7 @@ def estimate(
     elif refit.is_exponential and whole:
         a, b = 1.0, math.log(np.average(np.exp(scale.forward(y.values)), weights=y.weights))
     else:
-        a, b = _by_kernel(y, scale, refit, question)
+        a, b = _by_kernel(y, scale, refit, question).tolist()
     spread, centre = scale.back(family.law, a, b)
     try:
         found = {
@@ -103,9 +110,11 @@ class Scale(NamedTuple):
             points = np.unique(np.r_[points, y.lower, y.upper])  # too few exact values to go by
             points, weights = points[np.isfinite(points)], np.ones(np.isfinite(points).sum())
         centre, spread = question.slot(family.centre), question.slot(family.spread)
-        if centre is None:
+        if centre is None and family.shape:  # values may crowd against a threshold
+            centre = float(points[0])
+        elif centre is None:
             centre = float(points[0] + (points - points[0]) @ (weights / weights.sum()))
-        if family.law and family.law.has_shape:
+        if family.law and family.law.has_shape and not family.shape:
             return cls(centre, 1.0)
         if spread is None:
             size = float(
@@ -125,9 +134,10 @@ class Scale(NamedTuple):
         return self.spread * spread, self.centre + self.spread * centre
 
 
-def _by_kernel(
-    y: Evidence, scale: Scale, refit: Refit, question: Hypothesis
-) -> tuple[float, float]:
+def _by_kernel(y: Evidence, scale: Scale, refit: Refit, question: Hypothesis) -> Floats:
+    """The law's estimates, on the standard scale."""
+    law = refit.law
+    assert law
     lower, upper, counts = y.lower, y.upper, y.counts
     if y.truncation is not None:
         lower, upper, counts = np.r_[lower, y.truncation], np.r_[upper, np.inf], np.r_[counts, -y.n]
@@ -146,15 +156,12 @@ def _by_kernel(
     points, units, estimates, value = (
         buffer(k + 1 + len(bounds)),
         buffer(len(first)),
-        buffer(2),
+        buffer(law.estimates),
         buffer(1),
     )
     points[1:], units[:] = scale.forward(np.r_[y.values, bounds])[:, None], counts[telling, None]
     data = Data(points, np.array([k]), np.r_[0.0, y.weights], first.copy(), last.copy(), units)
-    law = refit.law
-    assert law
-    search = law.search(refit.free_spread, refit.free_centre, refit.shape, expected, TOLERANCE)
-    bind(law.fit, law, search, data, estimates, into=value)()
+    bind(*law.fitting(refit.search(expected, TOLERANCE), data, estimates), into=value)()
     if math.isnan(value[0, 0]):
         raise no_maximum(question)
-    return float(estimates[0, 0]), float(estimates[1, 0])
+    return np.asarray(estimates[:, 0])

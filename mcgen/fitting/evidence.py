@@ -89,6 +89,4 @@ def log_likelihood(data: Evidence, dist: Any) -> float:
 def no_maximum(question: Hypothesis) -> InputError:
     """The error for a fit that cannot be made."""
     why = "the data may be constant, or fitted best by a limit of the family"
-    if question.name == "pareto":
-        why = "the data's tail is no heavier than an exponential's; try that family"
     return InputError(f"{question.name} cannot be fitted: its likelihood has no maximum ({why})")

@@ -98,7 +98,7 @@ class FittedPoints(Fitted):
     def expected_values(self) -> tuple[Floats, bool]:
         """What the fit expects at each observed place, and whether a log scale suits it."""
         family, sample, z = self.question.family, self.sample, self.path.expected[1:-1]
-        logged = bool(family and family.logged and family.name != "exponential")
+        logged = bool(family and family.from_origin and family.name != "exponential")
         logged = logged and bool((sample.values > 0).all())
         if (
             family

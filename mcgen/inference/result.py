@@ -1,9 +1,10 @@
 """The result of a test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ..counts.distribution import NullDistribution, last_accepted, rejects
+from ..fitting.shapes import Ruled
 from ..kernels.statistics import Statistic
 from ..model.digits import error_text, pvalue_text, supported
 from ..model.null import Null
@@ -121,13 +122,16 @@ def judge(
             f"{null.statistic} is within Monte Carlo error of its critical value: "
             "more replicates may change the verdict.",
         )
+    named = null.null
+    if isinstance(fitted.estimates, Ruled) and named.estimator:
+        named = replace(named, estimator=fitted.estimates.estimator)
     warned = [f"Beware: {fitted.caveat}"] if fitted.caveat else []
     return {
         "name": null.statistic, "statistic": value, "alpha": alpha,
         "pvalue": p.value, "pvalue_error": p.standard_error, "pvalue_is_bound": p.is_bound,
         "critical_value": point.value, "critical_value_error": point.standard_error,
         "reject": rejects(null, value, point),
-        "n": null.null.design.n, "null": null.null, "replicates": null.replicates,
+        "n": null.null.design.n, "null": named, "replicates": null.replicates,
         "source": point.source, "notes": (*warned, *fitted.remarks, *notes, *point.notes),
         "parameters": dict(fitted.parameters), "observed": fitted.observed,
         "resolution": fitted.resolution, "caveat": fitted.caveat,

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..fitting.estimate import working
+from ..fitting.shapes import Ruled
 from ..kernels.statistics.beside_threshold import ON_EDGE
 from ..model.checks import Floats
 from ..model.families import Slot
@@ -33,6 +34,8 @@ def threshold_notes(fitted: Fitted) -> tuple[str, ...]:
             "A threshold below the truncation point cannot be identified, so the true "
             f"{question.threshold} may be any lower value. The test holds either way."
         )
+    if isinstance(fitted.estimates, Ruled):
+        notes += fitted.estimates.notes
     return tuple(notes)
 
 

@@ -2,16 +2,18 @@
 
 A family that can be fitted is a standard law for y = x or y = log x, with two slots: the
 *spread* (the scale of y, or the shape of a law that has one) and the *centre* (y's location).
+One that goes through the shape map is a law of x, and has a third slot for its *shape*.
 """
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..kernels.laws import LAWS
 from ..kernels.laws.law import Law
+from ..kernels.laws.mapped import Mapped
 from . import checks
 
 _UNBOUNDED = ("mean", "meanlog", "loc", "low", "high")
@@ -39,6 +41,21 @@ class Family:
     centre: Slot | float = 0.0
     defaults: Mapping[str, float] = field(default_factory=dict)  # these are never estimated
     first_count: int = 0
+    shape: str | None = None  # the parameter that is the shape of a mapped law
+    limit: str | None = None  # the family that it becomes as a positive xi falls to 0
+    # What it is once any of these parameters is known, where that needs no shape map.
+    simpler: "tuple[tuple[str, ...], Family] | None" = None
+
+    @property
+    def from_origin(self) -> bool:
+        """Whether its support starts at a loc that is never estimated, and is 0 by default."""
+        return self.logged or (isinstance(self.law, Mapped) and self.law.base.has_threshold)
+
+    def given(self, known: Mapping[str, float]) -> "Family":
+        """The form of the family that suits these known parameters."""
+        if self.simpler and any(name in known for name in self.simpler[0]):
+            return self.simpler[1]
+        return self
 
     def freeze(self, values: Mapping[str, float]) -> Any:
         """The SciPy distribution with these parameters."""
@@ -49,8 +66,9 @@ class Family:
     def check(self, values: Mapping[str, float] | None) -> dict[str, float]:
         """Some or all of the parameters, checked."""
         checked = parameter_values(values, self.name, self.parameters)
+        signed = self.shape if isinstance(self.law, Mapped) and not self.law.positive else None
         for name, value in checked.items():
-            if name not in _UNBOUNDED and value <= 0:
+            if name not in (*_UNBOUNDED, signed) and value <= 0:
                 raise InputError(f"{self.name}'s {name} must be positive, not {value:g}")
         if checked.get("p", 0) >= 1 or checked.get("n", 0) % 1:
             raise InputError(f"{self.name}'s p must be below 1, and any n a whole number")
@@ -104,6 +122,29 @@ _LOG_MEAN = Slot("mu", math.log, math.exp)
 _GEOMETRIC: dict[str, Any] = {"centre": Slot("p", lambda p: -_logit(p), lambda b: _expit(-b))}
 _PLAIN: dict[str, Any] = {"spread": Slot("scale"), "centre": Slot("loc")}
 
+
+def _with_threshold(
+    name: str, parameters: tuple[str, ...], scipy: Callable[..., Any], limit: str
+) -> Family:
+    """A threshold `loc`, above which the log of the excess follows the law of `limit`."""
+    by_logs = "meanlog" in parameters
+    excess = Family(
+        name, parameters, scipy, LAWS[limit], logged=True, defaults={"loc": 0.0},
+        spread=Slot("sdlog") if by_logs else _INVERSE_SHAPE,
+        centre=Slot("meanlog") if by_logs else _LOG_SCALE,
+    )  # fmt: skip
+    return Family(
+        name, parameters, scipy, LAWS[name], centre=Slot("loc"), limit=limit,
+        spread=Slot("meanlog", math.exp, math.log) if by_logs else Slot("scale"),
+        shape="sdlog" if by_logs else "shape", simpler=(("loc",), excess),
+    )  # fmt: skip
+
+
+_PARETO = Family(
+    "pareto", ("shape", "scale"), lambda s, shape, scale: s.lomax(shape, scale=scale),
+    LAWS["pareto"], logged=True, spread=Slot("shape"), centre=_LOG_SCALE,
+)  # fmt: skip
+
 _ALL = (
     Family("uniform", ("low", "high"), lambda s, low, high: s.uniform(low, high - low)),
     Family(
@@ -150,9 +191,31 @@ _ALL = (
         LAWS["gamma"], logged=True, spread=Slot("df", lambda df: df / 2, lambda shape: 2 * shape),
         centre=math.log(2),
     ),
+    replace(
+        _PARETO, law=LAWS["lomax"], logged=False, spread=Slot("scale"), centre=0.0, shape="shape",
+        limit="exponential", simpler=(("shape", "scale"), _PARETO),
+    ),
     Family(
-        "pareto", ("shape", "scale"), lambda s, shape, scale: s.lomax(shape, scale=scale),
-        LAWS["pareto"], logged=True, spread=Slot("shape"), centre=_LOG_SCALE,
+        "gev", ("shape", "loc", "scale"),
+        lambda s, shape, loc, scale: s.genextreme(-shape, loc, scale),
+        LAWS["gev"], shape="shape", **_PLAIN,
+    ),
+    Family(
+        "gpd", ("shape", "loc", "scale"),
+        lambda s, shape, loc, scale: s.genpareto(shape, loc, scale),
+        LAWS["gpd"], shape="shape", defaults={"loc": 0.0}, **_PLAIN,
+    ),
+    _with_threshold(
+        "weibull3", ("shape", "scale", "loc"),
+        lambda s, shape, scale, loc: s.weibull_min(shape, loc, scale), "gumbel_min",
+    ),
+    _with_threshold(
+        "lognormal3", ("meanlog", "sdlog", "loc"),
+        lambda s, meanlog, sdlog, loc: s.lognorm(sdlog, loc, math.exp(meanlog)), "normal",
+    ),
+    _with_threshold(
+        "loglogistic3", ("shape", "scale", "loc"),
+        lambda s, shape, scale, loc: s.fisk(shape, loc, scale), "logistic",
     ),
     Family(
         "laplace", ("loc", "scale"), lambda s, loc, scale: s.laplace(loc, scale),

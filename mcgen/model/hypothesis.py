@@ -48,7 +48,7 @@ class Hypothesis:
         if self.threshold and self.threshold in self.known:
             origin = self.known.get("loc", 0.0) if self.threshold != "loc" else 0.0
             return origin + self.known[self.threshold], math.inf
-        if self.family and self.family.logged:
+        if self.family and self.family.from_origin:
             return self.known.get("loc", 0.0), math.inf
         if not self.generic or "loc" in self.free:
             return -math.inf, math.inf
@@ -184,4 +184,4 @@ def _named(family: Family, known_params: Parameters | None) -> Hypothesis:
         raise InputError(
             f"{family.name}'s parameters cannot be estimated: give {' and '.join(free)}"
         )
-    return Hypothesis(family.name, known, free, family)
+    return Hypothesis(family.name, known, free, family.given(known))

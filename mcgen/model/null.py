@@ -15,9 +15,12 @@ from ..kernels.laws import LAWS
 from ..kernels.laws.counting import COUNTING
 from ..kernels.laws.law import Law
 from ..kernels.laws.location_scale import LocationScale
+from ..kernels.laws.mapped import LEAST_XI, Mapped
+from ..kernels.laws.newton import Search
 from ..kernels.patterns.ranks import Ranks
 from ..kernels.statistics import Statistic
 from ..kernels.statistics.correlation import Correlation
+from .checks import Floats
 from .design import Design, in_cells
 from .families import FAMILIES, Family, Slot
 from .fingerprint import fingerprint
@@ -27,6 +30,7 @@ from .lattice import count_edges, inner_probabilities
 from .thresholds import beside_thresholds
 
 _SHAPE_RANGE = (1e-3, 1e7)
+_XI_RANGE = (-10.0, 20.0)
 _MOST_CUT_HAZARD = 600.0
 
 
@@ -52,6 +56,7 @@ class Refit:
     centre: float | None = None  # of a law of counts, whose null depends on it
     # For counts in cells: the nearest edges outside the support, which bound a fitted threshold.
     outer: tuple[float, float] | None = None
+    free_shape: bool = False  # of a mapped law, whose spread is its scale
 
     @property
     def law(self) -> Law | None:
@@ -62,7 +67,21 @@ class Refit:
     @property
     def free(self) -> int:
         """The number of estimated parameters."""
-        return len(self.generic.free) if self.generic else self.free_spread + self.free_centre
+        slots = self.free_shape + self.free_spread + self.free_centre
+        return len(self.generic.free) if self.generic else slots
+
+    @property
+    def fits_shape(self) -> bool:
+        """Whether a shape is estimated, on whose true value the null then depends."""
+        if isinstance(self.law, Mapped):
+            return self.free_shape
+        return self.shape is not None and self.free_spread
+
+    def search(self, z: Floats, tolerance: float) -> Search:
+        """The law's description of this fit, to points that lie near these probabilities."""
+        assert self.law
+        shape = None if self.free_shape else self.shape
+        return self.law.search(self.free_spread, self.free_centre, shape, z, tolerance)
 
     @property
     def is_exponential(self) -> bool:
@@ -83,7 +102,9 @@ class Refit:
         if self.is_exponential:
             return "exponential", "scale", ""
         slots = [("loc", self.free_centre), ("scale", self.free_spread)]
-        if self.shape is not None:
+        if isinstance(self.law, Mapped):
+            slots.insert(0, ("shape", self.free_shape))
+        elif self.shape is not None:
             slots = [("shape", self.free_spread), ("scale", self.free_centre)]
         at = "" if self.shape is None else f"shape={self.shape:.12g}"
         at += "" if self.centre is None else f",centre={self.centre:.12g}"
@@ -132,7 +153,7 @@ class Cell(NamedTuple):
         design, refit = self.design, self.refit
         if design.censoring.conditional or refit.generic:
             return False
-        pivotal = self.statistic.pivotal and (refit.shape is None or not refit.free_spread)
+        pivotal = self.statistic.pivotal and not refit.fits_shape
         return not refit.free or (pivotal and design.censoring.fixed and not design.cut_hazard)
 
     @property
@@ -193,6 +214,8 @@ def describe(cell: Cell, hypothesis: Hypothesis) -> Null:
         estimator += " from the counts"
     elif estimator and any(hypothesis.free_ends):
         estimator += ", which may put a threshold on an extreme value"
+    if estimator and isinstance(cell.refit.law, Mapped) and cell.refit.law.may_censor:
+        estimator += ", or if that has no maximum, with an extreme value censored"
     return Null(cell.design, hypothesis.name, hypothesis.free, estimator, cell.exact)
 
 
@@ -275,6 +298,11 @@ def make_refit(hypothesis: Hypothesis, at: Parameters) -> Refit:
         true = replace(hypothesis, known=hypothesis.parameters(at))
         shape, at_centre = true.slot(family.spread), true.slot(family.centre)
         return Refit(family.law.name, spread is None, centre is None, shape, centre=at_centre)
+    if isinstance(family.law, Mapped) and family.shape:
+        values, free = {**at, **hypothesis.known}, family.shape in hypothesis.free
+        _require(hypothesis, [family.shape] * (family.shape not in values))
+        shape = _mapped_shape(hypothesis.name, family.law, values[family.shape])
+        return Refit(family.law.name, spread is None, centre is None, shape, free_shape=free)
     if family.law.has_shape and isinstance(slot := family.spread, Slot):
         if spread is None and slot.name not in at:
             _require(hypothesis, [slot.name])
@@ -282,6 +310,16 @@ def make_refit(hypothesis: Hypothesis, at: Parameters) -> Refit:
         if not _SHAPE_RANGE[0] <= shape <= _SHAPE_RANGE[1]:
             raise InputError(f"a shape of {shape:g} is outside what can be fitted, 0.001 to 1e7")
     return Refit(family.law.name, spread is None, centre is None, shape)
+
+
+def _mapped_shape(name: str, law: Mapped, shape: float) -> float:
+    ends = (0.1 * LEAST_XI, _XI_RANGE[1]) if law.positive else _XI_RANGE
+    low, high = sorted(map(law.xi, ends))
+    if not low <= shape <= high:
+        raise InputError(
+            f"a shape of {shape:g} is outside what can be fitted for {name}, {low:g} to {high:g}"
+        )
+    return shape
 
 
 def _generic(hypothesis: Hypothesis, values: dict[str, float]) -> Generic:

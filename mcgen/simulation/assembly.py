@@ -19,6 +19,7 @@ from ..kernels.laws import location_scale
 from ..kernels.laws.law import Law
 from ..kernels.laws.location_scale import LocationScale
 from ..kernels.laws.logistic import LOGISTIC
+from ..kernels.laws.mapped import Mapped
 from ..kernels.patterns.pattern import Pattern
 from ..kernels.patterns.twice import Twice
 from ..kernels.statistics.chen import sweep
@@ -58,12 +59,16 @@ def assemble(job: Job, capacity: int) -> tuple[Chain, Floats]:
 
     pattern, refit = job.cells[0].design.censoring, job.cells[0].refit
     law, levels = refit.law, []
+    source = (
+        buffer(law.estimates) if isinstance(pattern, Twice) and isinstance(law, Mapped) else None
+    )
     if isinstance(pattern, Twice):
-        first, draw, likelihoods = pattern.draw_from_fit(chain, partial(_fitted_at, job))
+        fit = partial(_fitted_at, job, source)
+        first, draw, likelihoods = pattern.draw_from_fit(chain, fit, map_back=source is None)
         levels.append((first, likelihoods))
     else:
         draw = pattern.draw(chain, isinstance(law, LocationScale) and law.of_hazard is not None)
-    levels.append((draw, _score(job, draw, attach)))
+    levels.append((draw, _score(job, draw, attach, source)))
     least = refit.free + 1 if refit.free else int(pattern.conditional)
 
     def finish(batches: int) -> None:
@@ -85,24 +90,31 @@ def assemble(job: Job, capacity: int) -> tuple[Chain, Floats]:
     return chain, out
 
 
-def _score(job: Job, draw: Draw, attach: Attach) -> Floats | None:
-    """Add all that follows a draw. Returns the log-likelihoods, if there is a fit."""
+def _score(job: Job, draw: Draw, attach: Attach, source: Floats | None = None) -> Floats | None:
+    """Add all that follows a draw. Returns the log-likelihoods, if there is a fit.
+
+    `source` holds each lane's estimates, if the draw is in hazards of an earlier fit.
+    """
     refit = job.cells[0].refit
     if refit.generic:
         return _refit_by_scipy(job, refit.generic, draw, attach)
     if refit.law:
-        return _refit_by_kernel(job, refit.law, draw, attach)
+        return _refit_by_kernel(job, refit.law, draw, attach, source)
     _known(job, draw, attach)
     return None
 
 
-def _fitted_at(job: Job, draw: Draw, z: Floats) -> tuple[Floats, Floats | None]:
-    """Fit a draw only for its probabilities at these true ones, and its log-likelihoods."""
+def _fitted_at(
+    job: Job, estimates: Floats | None, draw: Draw, z: Floats
+) -> tuple[Floats, Floats | None]:
+    """Fit a draw only for its estimates, probabilities at these true ones, and log-likelihoods."""
     found = []
 
     def attach(batch: Batch, step: Reads) -> bool:
         if step >= Reads.FIT and batch.refitted:
             found.append(batch.refitted(z))
+            if estimates is not None and batch.estimates is not None:
+                draw.chain.then(copy_rows, batch.estimates, estimates)
         return not found
 
     likelihoods = _score(job, draw, attach)
@@ -130,12 +142,16 @@ def _tolerance(law: Law, pattern: Pattern) -> float:
     """Of the last Newton step. It leaves about its square, which Monte Carlo must not see."""
     if pattern.discrete:  # an atom must come out the same as it does for real data
         return estimate.TOLERANCE
+    if isinstance(law, Mapped):  # whose steps are measured in standard errors
+        return 3e-2
     if isinstance(law, LocationScale) and law.has_mean and pattern.observed == pattern.n:
         return min(1e-2, max(1e-3, 0.1 * math.sqrt(1 / pattern.n)))
     return 1e-3
 
 
-def _refit_by_kernel(job: Job, law: Law, draw: Draw, attach: Attach) -> Floats | None:
+def _refit_by_kernel(
+    job: Job, law: Law, draw: Draw, attach: Attach, source: Floats | None
+) -> Floats | None:
     """Returns the log-likelihoods, which are NaN where there is no fit."""
     cell, chain, table = job.cells[0], draw.chain, job.alternative
     pattern, refit = cell.design.censoring, cell.refit
@@ -147,7 +163,10 @@ def _refit_by_kernel(job: Job, law: Law, draw: Draw, attach: Attach) -> Floats |
         table = AtEdges(law.points_above(shape, hazard, z, 1 - z), floor)
     elif not table and (law.has_shape or hazard):
         table = _tabulated(law, shape, hazard)
-    if isinstance(table, AtEdges):
+    cut = table.cut if table else -np.inf
+    if source is not None and isinstance(law, Mapped):
+        chain.then(*law.from_hazards(source, cut, draw.z, draw.rows))
+    elif isinstance(table, AtEdges):
         draw.place(table.values)
     elif table:
         _look_up(draw, table)
@@ -169,19 +188,17 @@ def _refit_by_kernel(job: Job, law: Law, draw: Draw, attach: Attach) -> Floats |
         chain.then(*law.to_probabilities(estimates, cut, fitted, buffer(len(z)), rows))
         return np.asarray(fitted)
 
-    cut, estimates, likelihoods = table.cut if table else -np.inf, buffer(2), chain.results()
+    estimates, likelihoods = buffer(law.estimates), chain.results()
     expected = pattern.staircase().expected.clip(1e-300, 1 - 1e-16)
-    search = law.search(
-        refit.free_spread, refit.free_centre, refit.shape, expected, _tolerance(law, pattern)
-    )
+    search = refit.search(expected, _tolerance(law, pattern))
     data = draw.data(points(draw.marks), cut)
-    batch = Batch(pattern, draw, Fit(law, search, data, likelihoods), refitted)
+    batch = Batch(pattern, draw, Fit(law, search, data, likelihoods), refitted, estimates)
     if not attach(batch, Reads.POINTS):
         return None
     if cell.by_moments:
         chain.then(location_scale.moments, search, data, estimates, into=likelihoods)
     else:
-        chain.then(law.fit, law, search, data, estimates, into=likelihoods)
+        chain.then(*law.fitting(search, data, estimates), into=likelihoods)
     if attach(batch, Reads.FIT):
         chain.then(*law.to_probabilities(estimates, cut, draw.z, draw.s, draw.rows))
         attach(batch, Reads.PATH)

@@ -142,7 +142,7 @@ def _fitted_table(question: Hypothesis, dist: Any, hazard: float) -> Tabulation:
         cut = float(quantiles(dist, np.zeros(1), np.ones(1), hazard)[0]) if hazard else -np.inf
         return tabulate(lambda z, s: quantiles(dist, z, s, hazard), _NODES, cut=cut)
     origin = question.known.get("loc", 0.0)
-    if question.family.logged and dist.cdf(origin) > 1e-12 - np.expm1(-hazard):
+    if question.family.from_origin and dist.cdf(origin) > 1e-12 - np.expm1(-hazard):
         raise InputError(
             f"the alternative has values below {origin:g}, where {question.name} has none"
         )

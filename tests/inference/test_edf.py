@@ -114,7 +114,6 @@ def test_ties_are_noted():
         ([2, 2, 2, 2], "normal", "constant"),
         ([1, 2], "weibull", "too few points"),
         ([-1, 2, 3], "lognormal", "-1 is outside its support"),
-        ([1, 2, 3, 4], "pareto", "no maximum"),
         ([1, 2.5], stats.poisson(3), "2.5 is impossible"),
         ([1, 2], stats.norm(0, -1), "NaN"),
         ([1, 2], stats.norm.pdf, "decreases"),

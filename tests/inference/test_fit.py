@@ -25,10 +25,8 @@ def test_the_estimate_is_a_maximum_with_any_parameter_known(family, censoring):
     data = evidence(
         as_sample(censored.CENSORING[censoring](dist.rvs(40, random_state=rng), dist, rng))
     )
-    try:
-        full = estimate(data, hypothesis(family))
-    except mcgen.InputError:  # then no Pareto may beat its limit, the exponential
-        assert family == "pareto"
+    full = estimate(data, hypothesis(family))
+    if family == "pareto" and full["shape"] == 1e6:  # then none may beat the limit, the exponential
         mean = estimate(data, hypothesis("exponential"))["scale"]
         limit = log_likelihood(data, stats.expon(scale=mean))
         assert all(

@@ -1,0 +1,147 @@
+"""Laws with a tail shape or a threshold: a location-scale law, seen through the shape map."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..elementary import exp_and_expm1
+from ..lanes import LANES, Array, Lanes, lanes, maximum, minimum, put, row
+from ..marks import inline, routine
+from . import shape_fit
+from .exponential import EXPONENTIAL
+from .gumbel import GUMBEL_MAX, GUMBEL_MIN
+from .law import Call, Law
+from .location_scale import LocationScale
+from .logistic import LOGISTIC
+from .newton import Data
+from .normal import NORMAL
+from .shape_known import Unknowns
+from .shape_map import TINY, Map, prepare, standard
+
+LEAST_XI = 1e-6  # stands for the limit 0, where a threshold's parameters would be infinite
+_FURTHEST = 1e6  # in t: every base has a tail of 0 there
+
+
+@routine
+def _fitted(estimates: Array) -> Map:
+    at = row(estimates, 0), row(estimates, 1), row(estimates, 2)
+    return prepare(at, row(estimates, 3), row(estimates, 4))
+
+
+@inline
+def _within_reach(m: Map, y: Lanes) -> Lanes:
+    return minimum(maximum(standard(m, y), -_FURTHEST), _FURTHEST)
+
+
+@routine
+def _hazard(base: Any, m: Map, y: Lanes) -> Lanes:
+    return -base.log_tails(_within_reach(m, y))[1]
+
+
+@routine
+def _to_probabilities(
+    base: Any, estimates: Array, cut: float, y: Array, s: Array, rows: Array
+) -> None:
+    m = _fitted(estimates)
+    lost = _hazard(base, m, lanes(cut)) if cut > -np.inf else lanes(0.0)
+    for j in range(rows[0], rows[1]):
+        if cut > -np.inf:
+            above, excess = exp_and_expm1(minimum(-1e-300, lost - _hazard(base, m, row(y, j))))
+            below = -excess
+        else:
+            below, above = base.tails(_within_reach(m, row(y, j)))
+        put(y, j, below)
+        put(s, j, above)
+
+
+@routine
+def _from_hazards(base: Any, estimates: Array, cut: float, z: Array, rows: Array) -> None:
+    m = _fitted(estimates)
+    lost = _hazard(base, m, lanes(cut)) if cut > -np.inf else lanes(0.0)
+    for j in range(rows[0], rows[1]):
+        above, excess = exp_and_expm1(-row(z, j) - lost)
+        v = (base.quantile(-excess, above) - m.t0 - m.offset) * m.sign / m.a
+        put(z, j, m.origin + exp_and_expm1(m.size * v)[1] / (m.growth * m.unit))
+
+
+class Estimate(NamedTuple):
+    """A fit in the family's terms, on the scale of y."""
+
+    shape: float
+    scale: float
+    loc: float
+    lowest_censored: bool
+    highest_censored: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Mapped(Law):
+    """t = log(1 + xi u) / xi follows the base law. Over the exponential, loc is always known."""
+
+    base: LocationScale
+    # xi is positive, and the scale is that of the distance from the threshold. So is the loc,
+    # unless the base has a threshold of its own.
+    positive: bool = False
+    reciprocal: bool = False  # the shape is 1 / xi
+
+    has_shape, estimates = True, 7
+
+    @property
+    def may_censor(self) -> bool:
+        """Whether an estimate moves an end of the support, so that there may be no maximum."""
+        return not (self.positive and self.base.has_threshold)
+
+    def xi(self, shape: float) -> float:
+        """xi from the shape, and the reverse."""
+        return 1 / shape if self.reciprocal else shape
+
+    def points(self, shape: float | None, z: Array, s: Array) -> Array:
+        assert shape is not None
+        xi, t = self.xi(shape) or TINY, self.base.points(None, z, s)
+        power = np.minimum(xi * t, 300.0)
+        if self.positive and not self.base.has_threshold:
+            return np.exp(power)
+        return np.expm1(power) / xi
+
+    def search(
+        self, free_a: bool, free_b: bool, shape: float | None, z: Array, tolerance: float
+    ) -> Any:
+        """A shape of None is estimated."""
+        xi = 0.0 if shape is None else float(self.xi(shape))
+        return Unknowns(shape is None, free_a, free_b, xi, self.positive, tolerance)
+
+    def fitting(self, search: Any, data: Data, estimates: Array) -> Call:
+        if data.weights.ndim == 1:  # so that one compiled fit serves every pattern
+            data = data._replace(weights=np.repeat(data.weights[:, None], LANES, axis=1))
+        return shape_fit.fit, self.base, search, data, estimates
+
+    def to_probabilities(self, estimates: Array, cut: float, *rows: Array) -> Call:
+        return _to_probabilities, self.base, estimates, cut, *rows
+
+    def from_hazards(self, estimates: Array, cut: float, z: Array, rows: Array) -> Call:
+        """The stage that replaces hazards under each lane's fit, given y > `cut`, by y."""
+        return _from_hazards, self.base, estimates, cut, z, rows
+
+    def estimate(self, found: Array) -> Estimate:
+        """From one lane of the estimates."""
+        w, a, t0, low, high, *censored = found.tolist()
+        xi = w / a or TINY
+        if self.positive and xi < LEAST_XI:
+            xi = LEAST_XI
+        gap = (high - low) / math.expm1(xi * a)  # from the end of the support up to `low`
+        scale, loc = gap * math.exp(-xi * t0), low - gap
+        if not self.positive:
+            scale, loc = scale * xi, low + gap * math.expm1(-xi * t0)
+        return Estimate(self.xi(xi), scale, loc, *map(bool, censored))
+
+
+MAPPED = (
+    Mapped("gev", GUMBEL_MAX),
+    Mapped("gpd", EXPONENTIAL),
+    Mapped("lomax", EXPONENTIAL, positive=True, reciprocal=True),
+    Mapped("weibull3", GUMBEL_MIN, positive=True, reciprocal=True),
+    Mapped("lognormal3", NORMAL, positive=True),
+    Mapped("loglogistic3", LOGISTIC, positive=True, reciprocal=True),
+)
