@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: run test lint types package bench accuracy size-study tables
+.PHONY: run test lint types package bench accuracy size-study band-study tables
 
 run: $(READY)  ## Regenerate Chen's table at 10^7 replicates
 	$(BIN)/mcgen reproduce chen2014
@@ -32,6 +32,9 @@ accuracy: $(READY)  ## 10^9 replicates against exact laws: about a minute
 
 size-study: $(READY)  ## About 45 minutes on two cores
 	$(BIN)/python tests/size_study.py 4000
+
+band-study: $(READY)  ## Coverage of the probability plot's band: a few minutes
+	$(BIN)/python tests/band_study.py 1000
 
 tables: $(READY)  ## About 25 minutes on two cores
 	$(BIN)/python -m mcgen.tables.recipe tables

@@ -72,8 +72,8 @@ def test_a_dollar_in_a_name_is_not_mathematics(ax):
     dist = type(stats.expon)(a=0, name=name)(scale=20)
     (power,) = mcgen.power("ks", 10, against=stats.beta(1, 2), replicates=1000)
     plot.power_curves([dataclasses.replace(power, against=name, statistic=name)], ax=ax)
-    for figure in (plot.report(LIFETIMES, dist), ax.figure):
+    for figure, times in ((plot.report(LIFETIMES, dist, replicates=5000), 3), (ax.figure, 2)):
         picture = io.StringIO()
         figure.savefig(picture, format="svg")
-        assert picture.getvalue().count(name) == 2
+        assert picture.getvalue().count(name) == times
     assert r"\$5 to \$9" in layout(["name"], [["$5 to $9"]], "markdown")

@@ -5,23 +5,30 @@ from typing import Any
 
 import click
 
-from .. import plot as plots
 from ..data.grouped import Grouped
 from ..data.reader import read_data
 from ..data.sample import CENSORING, Sample, summary
 from ..errors import InputError
-from ..inference.compare import USUAL_FAMILIES, Comparison, nested_verdict, ranking_key, ranking_row
-from ..inference.compare import compare as compare_families
+from ..inference.compare import (
+    USUAL_FAMILIES,
+    Comparison,
+    fit_and_rank,
+    nested_verdict,
+    ranking_key,
+    ranking_row,
+)
 from ..inference.edf import goodness_of_fit
 from ..inference.pearson import ChiSquareResult, chi_square_test
 from ..inference.prepare import fitted_to
 from ..inference.result import Result
 from ..inference.stephens import stephens_test
 from ..kernels.statistics import STATISTICS
+from ..lookup import make_request
 from ..model import checks
 from ..model.digits import listing, supported
 from ..model.hypothesis import Hypothesis, Parameters, hypothesis
 from ..model.statistics import Given
+from ..plot.figures import draw_comparison, report
 from ..simulation.effort import make_effort
 from ..storage.export import printable
 from . import options, output
@@ -156,8 +163,6 @@ def test(
     if binned and "chisquare" not in chosen:
         raise InputError("--edges and --cells are for the statistic chisquare: add it with -s")
     compiled = [each for each in chosen if each not in _OTHER_TESTS]
-    if plot and isinstance(data, Grouped):
-        raise InputError("--plot needs the values themselves, and this data is grouped")
 
     results = []
     for level in alphas:
@@ -181,9 +186,7 @@ def test(
         output.note(*(text for r in results for text in r.notes))
     if plot:
         shown = "ad" if "ad" in compiled or not compiled else compiled[0]
-        figure = plots.report(
-            fitted.as_points(), dist, shown, known_params=known_params, alpha=alphas[0], **given
-        )
+        figure = report(fitted, dist, shown, known_params=known_params, alpha=alphas[0], **given)
         output.save_picture(figure, plot, overwrite)
 
 
@@ -246,27 +249,40 @@ def _report(question: Hypothesis, results: list[Result]) -> None:
 @click.option("--alpha", type=options.NUMBER, default=0.05, show_default=True)
 @_reading
 @options.resolution
+@options.plot
 @options.simulation()
 @options.output()
-def compare(dist: list[str], statistics: list[Given], format: str, **given: Any) -> None:
+def compare(
+    dist: list[str],
+    statistics: list[Given],
+    alpha: float,
+    plot: str | None,
+    overwrite: bool,
+    format: str,
+    **given: Any,
+) -> None:
     """Fit, test and rank several families on the data in FILE.
 
     \b
     mcgen compare failures.csv --dist exponential,weibull,gamma,lognormal
     """
-    data = _read(given)
-    found = compare_families(data, dist, statistics, **given)
+    output.check_picture(plot, overwrite)
+    data, resolution = _read(given), given.pop("resolution")
+    request = make_request((checks.probability(alpha, "alpha"),), **given)
+    found, fitted = fit_and_rank(data, dist, statistics, resolution, request)
     notes = list(found.notes)
     reading = _reading_lines(data, dist)
     _say_reading(reading, format)
     if format == "text":
-        _ranking(found, given["alpha"])
+        _ranking(found, alpha)
         for text in notes:
             _paragraph("Note", text)
     else:
         read = {"data": reading[0], "columns": data.columns, "data_notes": list(data.notes)}
         output.records([row | read for row in found.records()], format)
         output.note(*notes)
+    if plot:
+        output.save_picture(draw_comparison(found, fitted, request), plot, overwrite)
 
 
 def _ranking(found: Comparison, alpha: float) -> None:

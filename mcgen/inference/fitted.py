@@ -32,6 +32,7 @@ class Fitted(ABC):
     resolution: float | None = None  # the step of rounded values, if it was allowed for
     remarks: tuple[str, ...] = ()  # on how the data was taken
     caveat: str | None = None  # what no verdict should be read without
+    recorded_as = ""  # the data in a line
 
     def __init__(self, evidence: Evidence, question: Hypothesis, observed: int) -> None:
         if not (question.family or question.generic or question.given is not None):

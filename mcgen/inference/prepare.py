@@ -78,6 +78,8 @@ class Recorded:
             fitted.resolution = grid.step
         if not question.is_discrete:
             fitted.remarks, fitted.caveat = (*self.remarks, *fitted.remarks), self.caveat
+        rounded = f"; rounded to {grid}" if fitted.resolution else ""
+        fitted.recorded_as = f"{data}{rounded}"
         return fitted
 
     def _unrounded(self, question: Hypothesis) -> Fitted | None:

@@ -1,0 +1,93 @@
+"""The empirical CDF against the fitted one."""
+
+from typing import Any, Unpack
+
+import numpy as np
+
+from ..inference.cells import FittedCells
+from ..inference.points import FittedPoints
+from ..inference.result import Outcome
+from ..inference.windows import FittedWindows
+from ..lookup import Options
+from ..model.checks import Floats
+from ..model.hypothesis import Parameters
+from . import style
+from .style import BAND, CENSORED, DATA, MODEL
+from .subject import band_label, censored, grid_over, prepared, residual_curve, tested
+
+
+def edf(
+    data: Any,
+    dist: Any,
+    *,
+    known_params: Parameters | None = None,
+    alpha: float = 0.05,
+    resolution: float | None = None,
+    ax: Any = None,
+    **options: Unpack[Options],
+) -> Any:
+    """The empirical CDF against the fitted one, with the KS band and the censored units.
+
+    KS rejects just when a corner of the empirical CDF leaves the band. Where each unit has its
+    own window, the fitted CDF plus the mean residual stands in for the empirical one.
+    """
+    fitted, request = prepared(data, dist, known_params, alpha, resolution, options)
+    return draw_edf(tested(fitted, "ks", request), ax)
+
+
+def draw_edf(outcome: Outcome, ax: Any) -> Any:
+    fitted, (below, above, units) = outcome.fitted, censored(outcome.fitted)
+    ax = style.axes(ax, "Value", "Cumulative probability", "Empirical and fitted CDF")
+    marks, cut = np.unique(np.r_[below, above]), fitted.evidence.truncation
+    steps, label = fitted.question.is_discrete, "empirical"
+    if isinstance(fitted, FittedCells):
+        x, y = _at_edges(fitted)
+        grid = x if steps else np.union1d(x, grid_over(fitted, np.r_[x, marks], ax))
+    elif isinstance(fitted, FittedWindows):
+        grid = grid_over(fitted, fitted.grid, ax)
+        x, z, residual = residual_curve(fitted, grid)
+        y, label, marks = z + residual, "fit + mean residual", marks[:0]
+    else:
+        assert isinstance(fitted, FittedPoints)
+        limits = [x for x in (fitted.sample.left, fitted.sample.right, cut) if x is not None]
+        grid = grid_over(fitted, np.r_[fitted.sample.values, marks, limits], ax)
+        x, y = _staircase(fitted, grid)
+    if marks.size and marks[-1] > x[-1]:
+        x, y = np.r_[x, marks[-1]], np.r_[y, y[-1]]
+
+    z, reach = fitted.cdf(grid), outcome.result.critical_value
+    band = (z - reach).clip(0), (z + reach).clip(max=1)
+    ax.fill_between(grid, *band, step="mid" if steps else None, **BAND, label=band_label(outcome))
+    drawn = {"drawstyle": "steps-mid" if steps else "default"}
+    ax.plot(grid, z, **drawn, color=MODEL, linewidth=1.2, label=style.literal(fitted.question.name))
+    if isinstance(fitted, FittedCells):
+        ax.plot(x, y, **style.dots(len(x)), color=DATA, label=label)
+    else:
+        ax.plot(x, y, color=DATA, linewidth=1.5, label=label)
+    if marks.size:
+        marks = marks[style.thinned(marks.size)]
+        ticks = {"color": CENSORED, "markersize": 9, "mew": 1.3 if marks.size < 200 else 0.3}
+        ax.plot(marks, np.interp(marks, x, y), "|", **ticks, label=f"censored ({units:,})")
+    style.legend(ax)
+    return ax
+
+
+def _at_edges(fitted: FittedCells) -> tuple[Floats, Floats]:
+    """The share of the units below each edge, from the first cell that has any to the last."""
+    first, last = np.flatnonzero(fitted.counts)[[0, -1]]
+    x, path = np.r_[-np.inf, fitted.edges, np.inf], fitted.path
+    rows = np.arange(first, last + 2)
+    rows = rows[np.isfinite(x[rows]) & ((path.z[rows] > 0) | (path.after[rows] > 0))]
+    return x[rows], path.after[rows]
+
+
+def _staircase(fitted: FittedPoints, grid: Floats) -> tuple[Floats, Floats]:
+    sample, path = fitted.sample, fitted.path
+    start = grid[0] if sample.left is None else sample.left
+    end = grid[-1] if sample.right is None else sample.right
+    corners, levels = np.r_[start, sample.values, end], np.c_[path.before, path.after]
+    ends = (path.z[[1, -1]] > path.z[[0, -2]]) | (path.limited > 0)
+    drawn = np.flatnonzero(np.r_[ends[0], np.ones(sample.observed), ends[1]])
+    distance = np.abs(levels - path.z[:, None]).max(axis=1)
+    kept = drawn[style.thinned(len(drawn), distance[drawn])]
+    return np.repeat(corners[kept], 2), levels[kept].ravel()

@@ -1,0 +1,110 @@
+"""Figures of several panels. They need no display."""
+
+import textwrap
+from collections.abc import Iterable
+from typing import Any, Unpack
+
+from ..inference.band import band_statistic
+from ..inference.cells import FittedCounts, FittedGroups
+from ..inference.compare import USUAL_FAMILIES, Comparison, fit_and_rank
+from ..inference.edf import outcomes
+from ..inference.fitted import Fitted
+from ..inference.result import listed
+from ..inference.windows import FittedWindows
+from ..kernels.statistics.kolmogorov import KS
+from ..lookup import Options, Request, make_request
+from ..model import checks
+from ..model.hypothesis import Parameters
+from ..model.statistics import Given, single
+from .banded import draw_pp, draw_probability
+from .cumulative import draw_edf
+from .null import draw_null
+from .style import literal
+from .subject import prepared, tested
+from .units import draw_recorded
+
+_PANEL = (4.5, 3.6)  # inches
+
+
+def report(
+    data: Any,
+    dist: Any,
+    statistic: Given = "ad",
+    *,
+    known_params: Parameters | None = None,
+    alpha: float = 0.05,
+    resolution: float | None = None,
+    **options: Unpack[Options],
+) -> Any:
+    """The figure that `mcgen test --plot` saves: `probability`, `edf`, `pp` and the null.
+
+    Groups, counts and windows have `order_statistics`, which draws their units, in place of `pp`.
+    """
+    fitted, request = prepared(data, dist, known_params, alpha, resolution, options)
+    wanted = band_statistic(fitted), KS, single(statistic)
+    found = outcomes(fitted, wanted, request)  # from one simulation
+    banded, ks, shown = (found[each.name] for each in wanted)
+    figure, axes = _figure(4, 2, f"{fitted}\n{fitted.recorded_as}")
+    draw_probability(banded, axes[0])
+    draw_edf(ks, axes[1])
+    if isinstance(banded.fitted, FittedCounts | FittedGroups | FittedWindows):
+        draw_recorded(banded.fitted, axes[2])
+    else:
+        draw_pp(banded, axes[2])
+    draw_null(shown, axes[3])
+    _footnote(figure, [f"Beware: {fitted.caveat}"] if fitted.caveat else [])
+    return figure
+
+
+def comparison(
+    data: Any,
+    dists: Iterable[Any] = USUAL_FAMILIES,
+    *,
+    alpha: float = 0.05,
+    resolution: float | None = None,
+    **options: Unpack[Options],
+) -> Any:
+    """The figure that `mcgen compare --plot` saves: each family's `probability` plot, best first.
+
+    Examples
+    --------
+    >>> figure = comparison([0.83, 0.32, 4.35, 2.34, 0.75], ["weibull", "exponential"])
+    >>> [ax.get_title("left").partition(":")[0] for ax in figure.axes]
+    ['exponential', 'weibull']
+    """
+    checks.optional("matplotlib", "plot")
+    request = make_request((checks.probability(alpha, "alpha"),), **options)
+    return draw_comparison(*fit_and_rank(data, dists, KS, resolution, request), request)
+
+
+def draw_comparison(found: Comparison, fitted: dict[str, Fitted], request: Request) -> Any:
+    count, best = len(found.fits), fitted[found.fits[0].family]
+    heading = f"{best.recorded_as}\nBest first: a higher SBC is better"
+    figure, axes = _figure(count, 2 if count == 4 else min(count, 3), heading)
+    for fit, ax in zip(found.fits, axes, strict=True):
+        each = fitted[fit.family]
+        draw_probability(tested(each, band_statistic(each), request), ax)
+        shown = {name: fit.parameters[name] for name in each.question.free}
+        below = textwrap.fill(f"SBC {fit.sbc:.2f}; {listed(shown)}", 52)
+        ax.set_title(f"{ax.get_title('left')}\n{literal(below)}", loc="left", fontsize="medium")
+    caveats = dict.fromkeys(f"Beware: {each.caveat}" for each in fitted.values() if each.caveat)
+    _footnote(figure, [*caveats, *(f"Not fitted: {why}" for why in found.not_fitted.values())])
+    return figure
+
+
+def _figure(panels: int, columns: int, heading: str) -> tuple[Any, list[Any]]:
+    rows = -(-panels // columns)
+    size = _PANEL[0] * columns, _PANEL[1] * rows + 0.5
+    figure = checks.optional("matplotlib.figure", "plot").Figure(size, layout="constrained")
+    figure.suptitle(_wrapped(figure, heading.splitlines(), 12), fontsize="medium")
+    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(panels)]
+
+
+def _footnote(figure: Any, texts: list[str]) -> None:
+    if texts:
+        figure.supxlabel(_wrapped(figure, texts, 15), x=0.01, ha="left", fontsize="small")
+
+
+def _wrapped(figure: Any, texts: list[str], letters_per_inch: int) -> str:
+    width = int(letters_per_inch * figure.get_figwidth())
+    return literal("\n".join(textwrap.fill(text, width) for text in texts))

@@ -1,0 +1,61 @@
+"""The null distribution of a statistic."""
+
+from typing import Any, Unpack
+
+import numpy as np
+
+from ..counts.empirical import replicates_needed
+from ..errors import InputError
+from ..inference.result import Outcome
+from ..lookup import Options
+from ..model.hypothesis import Parameters
+from ..model.statistics import Given, single
+from . import style
+from .style import DATA, MARK, MODEL
+from .subject import p_text, prepared, tested
+
+
+def null_distribution(
+    data: Any,
+    dist: Any,
+    statistic: Given = "ad",
+    *,
+    known_params: Parameters | None = None,
+    alpha: float = 0.05,
+    resolution: float | None = None,
+    ax: Any = None,
+    **options: Unpack[Options],
+) -> Any:
+    """The null density of a statistic, with its rejection region and the observed value."""
+    fitted, request = prepared(data, dist, known_params, alpha, resolution, options)
+    return draw_null(tested(fitted, single(statistic), request), ax)
+
+
+def draw_null(outcome: Outcome, ax: Any) -> Any:
+    result, _, chosen, null = outcome
+    observed, alpha, sign = result.statistic, result.alpha, chosen.sign
+    ax = style.axes(ax, chosen.title, "Density", "Null distribution")
+
+    # From here on large values reject; `sign` turns them back for drawing.
+    tail = 0.002 if null.replicates >= replicates_needed(0.002) else min(alpha, 0.5)
+    low, point, far = (sign * null.critical_value(a).value for a in (1 - tail, alpha, tail))
+    value, far = sign * observed, max(far, point)
+    if not 0 < far - low < np.inf:
+        raise InputError(f"the null of {chosen.name} has no density to draw")
+    low, high = low - 0.05 * (far - low), min(max(far, value), 2 * far - low)
+    step = (far - low) / min(60, 2 * null.replicates ** (1 / 3))
+    edges = point + step * np.arange(np.floor((low - point) / step), (high - point) / step + 2)
+    density = -np.diff([null.pvalue(sign * edge).value for edge in edges.tolist()]) / step
+    ax.stairs(density, sign * edges, fill=True, color=DATA, alpha=0.35)
+    split = int(np.abs(edges - point).argmin())
+    label = f"rejected at {100 * alpha:g}%"
+    ax.stairs(density[split:], sign * edges[split:], fill=True, color=MARK, label=label)
+    label = f"observed {observed:.3g}, {p_text(outcome)}"
+    if value > edges[-1]:
+        ax.plot(sign * edges[-1], 0.05 * density.max(), "><"[sign < 0], color=MODEL, label=label)
+    else:
+        ax.axvline(observed, color=MODEL, linewidth=1.2, ymax=0.8, label=label)
+    ax.set_ylim(0, 1.25 * density.max())
+    ax.margins(x=0.02)
+    ax.legend(frameon=False, fontsize="small", loc="upper right")
+    return ax

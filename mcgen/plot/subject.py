@@ -1,0 +1,100 @@
+"""What a plot is of: the sample as the tests fit it, and what is known of its units."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..data.sample import evidence
+from ..inference.edf import outcomes
+from ..inference.fitted import Fitted
+from ..inference.points import FittedPoints
+from ..inference.prepare import fitted_to
+from ..inference.result import Outcome
+from ..inference.rounded import FittedRounded
+from ..inference.windows import FittedWindows
+from ..lookup import Options, Request, make_request
+from ..model import checks
+from ..model.checks import Floats
+from ..model.digits import pvalue_text
+from ..model.hypothesis import Parameters, hypothesis
+from ..model.statistics import Given
+from .style import across, thinned
+
+
+def prepared(
+    data: Any,
+    dist: Any,
+    known_params: Parameters | None,
+    alpha: float,
+    resolution: float | None,
+    options: Options,
+) -> tuple[Fitted, Request]:
+    """The arguments of `goodness_of_fit`, taken as it takes them."""
+    checks.optional("matplotlib", "plot")  # before any work
+    request = make_request((checks.probability(alpha, "alpha"),), **options)
+    return fitted_to(data, hypothesis(dist, known_params), resolution, request.effort.seed), request
+
+
+def tested(fitted: Fitted, statistic: Given, request: Request) -> Outcome:
+    (outcome,) = outcomes(fitted, [statistic], request).values()
+    return outcome
+
+
+def p_text(outcome: Outcome) -> str:
+    result = outcome.result
+    text = pvalue_text(result.pvalue, result.pvalue_error, result.pvalue_is_bound)
+    return f"p {text}" if result.pvalue_is_bound else f"p = {text}"
+
+
+def band_label(outcome: Outcome) -> str:
+    name = "KS" if outcome.result.name == "ks" else outcome.statistic.title
+    return f"{100 * (1 - outcome.result.alpha):g}% {name} band"
+
+
+class Censored(NamedTuple):
+    """The distinct values that some unit is only known to be below, or above; and how many are."""
+
+    below: Floats
+    above: Floats
+    units: int
+
+
+def censored(fitted: Fitted) -> Censored:
+    if not isinstance(fitted, FittedPoints | FittedRounded | FittedWindows):
+        return Censored(np.zeros(0), np.zeros(0), 0)
+    seen = evidence(fitted.sample)
+    left = seen.lower <= (-np.inf if seen.truncation is None else seen.truncation)
+    right = np.isinf(seen.upper)
+    below, above = np.unique(seen.upper[left & ~right]), np.unique(seen.lower[right])
+    units = seen.counts[left | right] if isinstance(fitted, FittedWindows) else seen.counts
+    return Censored(below, above, round(units.sum()))
+
+
+def grid_over(fitted: Fitted, every: Floats, ax: Any) -> Floats:
+    """Values around these at which to draw the fitted CDF."""
+    grid = across(ax, every)
+    try:
+        fitted.cdf(grid)
+    except (ValueError, ArithmeticError):  # a bare CDF need not be one beyond the data
+        return np.unique(grid.clip(every.min(), every.max()))
+    cut = fitted.evidence.truncation
+    return grid if cut is None else np.unique(grid.clip(cut))
+
+
+def mean_residual(fitted: FittedWindows) -> tuple[Floats, Floats, Floats]:
+    """The value, its probability and the residual, just before and after each corner."""
+    path = fitted.path
+    residual = np.c_[path.before, path.after] - path.z[:, None]
+    rows = np.r_[0, 1 + thinned(len(fitted.grid), np.abs(residual[1:-1]).max(axis=1)), -1]
+    x, z = np.r_[-np.inf, fitted.grid, np.inf][rows], path.z[rows]
+    return np.repeat(x, 2), np.repeat(z, 2), residual[rows].ravel()
+
+
+def residual_curve(fitted: FittedWindows, grid: Floats) -> tuple[Floats, Floats, Floats]:
+    """The same at the finite corners, and on a grid between them, where it is straight in z."""
+    x, z, residual = mean_residual(fitted)
+    grid = grid[~np.isin(grid, x)]
+    more = grid, (between := fitted.cdf(grid)), np.interp(between, z, residual)
+    x, z, residual = (np.r_[a[2:-2], b] for a, b in zip((x, z, residual), more, strict=True))
+    order = np.argsort(x, kind="stable")
+    return x[order], z[order], residual[order]

@@ -1,0 +1,116 @@
+"""The units as they were recorded: their order statistics, their cells, or their windows."""
+
+from typing import Any
+
+import numpy as np
+
+from ..inference.cells import FittedCells
+from ..inference.fitted import Fitted
+from ..inference.points import FittedPoints
+from ..inference.prepare import fitted_to
+from ..inference.rounded import FittedRounded, RoundedWindows
+from ..inference.windows import FittedWindows
+from ..model.hypothesis import Parameters, hypothesis
+from . import style
+from .style import CENSORED, DATA, MODEL
+
+_MOST_WINDOWS = 300
+_MOST_BARS = 40
+
+
+def order_statistics(
+    data: Any,
+    dist: Any,
+    *,
+    known_params: Parameters | None = None,
+    resolution: float | None = None,
+    ax: Any = None,
+) -> Any:
+    """The observed values against their expected ones under the fit.
+
+    For the location-scale families these are the means that the correlation statistic uses,
+    on a log scale where the family is one in log x. Otherwise they are the quantiles at the
+    expected probabilities. Groups and counts are drawn as the units in each cell. Units with
+    their own windows have no order, so those are drawn.
+    """
+    fitted = fitted_to(data, hypothesis(dist, known_params), resolution)
+    points = fitted.as_points()
+    if not isinstance(points, FittedPoints):
+        return draw_recorded(points, ax)
+    values = points.sample.values
+    if isinstance(fitted, FittedRounded | RoundedWindows):  # as recorded, and not as spread
+        values = (
+            fitted.sample.values if isinstance(fitted, FittedRounded) else fitted.recorded.values
+        )
+    expected, logarithmic = points.expected_values()
+    ax = style.axes(ax, "Expected value", "Observed value", "Order statistics")
+    if expected.size:
+        ax.plot(expected[[0, -1]], expected[[0, -1]], color=MODEL, linewidth=1)
+    kept = style.thinned(len(values))
+    ax.plot(expected[kept], values[kept], **style.dots(len(values)), color=DATA)
+    if logarithmic and (values > 0).all():
+        ax.set(xscale="log", yscale="log")
+        style.plain_log_ticks(ax.xaxis)
+        style.plain_log_ticks(ax.yaxis)
+    return ax
+
+
+def draw_recorded(fitted: Fitted, ax: Any) -> Any:
+    """Data that has no order statistics."""
+    if isinstance(fitted, FittedWindows):
+        return _each_window(fitted, ax)
+    assert isinstance(fitted, FittedCells)
+    return _each_cell(fitted, ax)
+
+
+def _each_cell(fitted: FittedCells, ax: Any) -> Any:
+    """A bar for each cell, or for each run of them. The outer ones take in the tails."""
+    from matplotlib import ticker
+
+    first, last = np.flatnonzero(fitted.counts)[[0, -1]]
+    first, last = max(first - 1, 0), min(last + 1, len(fitted.edges))
+    if not fitted.path.z[first + 1] and not fitted.counts[first]:
+        first += 1  # below the support
+    starts = np.r_[0, np.arange(first, last + 1, 1 + (last - first) // _MOST_BARS)[1:]]
+    seen = np.add.reduceat(fitted.counts, starts)
+    expected = fitted.n * np.add.reduceat(np.diff(fitted.path.z), starts)
+    ends, counted = fitted.edges[starts[1:] - 1], fitted.question.is_discrete
+    names = [f"≤{end:g}" for end in ends] + [f">{end:g}" for end in ends[-1:]]
+    if counted and (np.diff(ends) == 1).all():
+        names[1:-1] = [f"{end:g}" for end in ends[1:]]
+    ax = style.axes(ax, "Count" if counted else "Value", "Units", "Units in each cell")
+    ax.bar(np.arange(len(seen)), seen, 0.85, color=DATA, alpha=0.45, label="observed")
+    ax.plot(expected, "o-", color=MODEL, linewidth=1, markersize=3, label="expected")
+    ticks = np.arange(0, len(names), 1 + len(names) * max(map(len, names), default=0) // 36)
+    ax.set_xticks(ticks, [names[tick] for tick in ticks])
+    ax.yaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=(1, 2, 5, 10)))
+    style.legend(ax)
+    return ax
+
+
+def _each_window(fitted: FittedWindows, ax: Any) -> Any:
+    """A line for each unit, in the order of the middles of their probabilities."""
+    ax = style.axes(ax, "Value", "Unit", "What is known of each unit")
+    lower, upper, entry, counts = fitted.windows
+    edges, z = np.r_[-np.inf, fitted.grid, np.inf], fitted.path.z
+    order = np.argsort(z[edges.searchsorted(lower)] + z[edges.searchsorted(upper)])
+    units = np.linspace(1, fitted.sample.n, min(fitted.sample.n, _MOST_WINDOWS)).round()
+    shown = order[np.cumsum(counts[order]).searchsorted(units)]
+    ends = style.across(ax, fitted.grid)[[0, -1]]
+    ax.set_xlim(ends)
+    exact, bounded = (lower == upper)[shown], ((lower > entry) & (upper < np.inf))[shown]
+    low, high, start = (x[shown].clip(*ends) for x in (lower, upper, entry))
+    for kept, colour, label in (
+        (bounded & ~exact, DATA, "interval"),
+        (~bounded, CENSORED, "censored"),
+    ):
+        if kept.any():
+            ax.hlines(units[kept], low[kept], high[kept], colour, linewidth=0.8, label=label)
+    for kept, x, colour, label in (
+        (exact, low, DATA, "exact"),
+        (np.isfinite(entry[shown]), start, "#999999", "entry"),
+    ):
+        if kept.any():
+            ax.plot(x[kept], units[kept], "o", color=colour, markersize=2, label=label)
+    style.legend(ax)
+    return ax
