@@ -38,6 +38,7 @@ CASES = {
     "weibull, n = 40, a third suspended": exact("weibull", "multiple", 40),
     "weibull, n = 200, nine in ten suspended": exact("weibull", "suspended, nine in ten", 200),
     "exponential2, n = 30, complete": other("exponential2", stats.expon(5, 2), recorded.counts(30)),
+    "gev, n = 50, complete": other("gev", stats.genextreme(-0.1, 30, 8), recorded.counts(50)),
     "normal, n = 100, rounded to sd/2": other(
         "normal", recorded.HEIGHTS, recorded.complete(100, recorded.to_step(3.5))
     ),

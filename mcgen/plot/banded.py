@@ -29,8 +29,6 @@ from .subject import (
     tested,
 )
 
-_MARK_PLACES = 150  # across the axes
-
 
 def probability(
     data: Any,
@@ -212,14 +210,11 @@ def _residual(ax: Any, outcome: Outcome, x: Floats, residual: Floats) -> None:
 
 
 def _mark_censored(ax: Any, marks: Censored) -> None:
-    """Arrows along the foot, pointing to where the units lie. Those that would overlap are one."""
-    scale = ax.xaxis.get_transform().transform
-    low, high = scale(np.array(ax.get_xlim()))
+    """Arrows along the foot, pointing to where the units lie."""
     label = f"censored ({marks.units:,})"
     for x, arrow in ((marks.above, ">"), (marks.below, "<")):
         if x.size:
-            slots = np.round((scale(x) - low) / (high - low) * _MARK_PLACES)
-            x = x[np.unique(slots, return_index=True)[1]]
+            x = style.apart(ax, x)
             ax.plot(
                 x, np.full(x.size, 0.018), arrow, color=CENSORED, markersize=5, mew=0, label=label,
                 transform=ax.get_xaxis_transform(), gid="censored",

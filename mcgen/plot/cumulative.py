@@ -37,9 +37,10 @@ def edf(
 
 def draw_edf(outcome: Outcome, ax: Any) -> Any:
     fitted, (below, above, units) = outcome.fitted, censored(outcome.fitted)
-    ax = style.axes(ax, "Value", "Cumulative probability", "Empirical and fitted CDF")
     marks, cut = np.unique(np.r_[below, above]), fitted.evidence.truncation
     steps, label = fitted.question.is_discrete, "empirical"
+    xlabel = "Count" if steps else "Value"
+    ax = style.axes(ax, xlabel, "Cumulative probability", "Empirical and fitted CDF")
     if isinstance(fitted, FittedCells):
         x, y = _at_edges(fitted)
         grid = x if steps else np.union1d(x, grid_over(fitted, np.r_[x, marks], ax))
@@ -65,8 +66,8 @@ def draw_edf(outcome: Outcome, ax: Any) -> Any:
     else:
         ax.plot(x, y, color=DATA, linewidth=1.5, label=label)
     if marks.size:
-        marks = marks[style.thinned(marks.size)]
-        ticks = {"color": CENSORED, "markersize": 9, "mew": 1.3 if marks.size < 200 else 0.3}
+        ticks = {"color": CENSORED, "markersize": 9, "mew": 1.3 if marks.size < 60 else 0.6}
+        marks = style.apart(ax, marks)
         ax.plot(marks, np.interp(marks, x, y), "|", **ticks, label=f"censored ({units:,})")
     style.legend(ax)
     return ax

@@ -37,7 +37,8 @@ def draw_null(outcome: Outcome, ax: Any) -> Any:
     ax = style.axes(ax, chosen.title, "Density", "Null distribution")
 
     # From here on large values reject; `sign` turns them back for drawing.
-    tail = 0.002 if null.replicates >= replicates_needed(0.002) else min(alpha, 0.5)
+    resolved = (each for each in (0.002, 0.01) if null.replicates >= replicates_needed(each))
+    tail = next(resolved, min(alpha, 0.5))
     low, point, far = (sign * null.critical_value(a).value for a in (1 - tail, alpha, tail))
     value, far = sign * observed, max(far, point)
     if not 0 < far - low < np.inf:

@@ -19,7 +19,7 @@ from .style import plain_log_ticks
 
 Map = Callable[[Any], Any]
 
-_STRAIGHT_IN_X = ("exponential", "expon")
+_STRAIGHT_IN_X = ("exponential", "exponential2", "expon")
 _HEAVY = 25  # interquartile ranges from the median, beyond which a linear axis would hide the bulk
 _FAR = 750.0  # the logit of the least double
 _TICK_GAP = 0.055  # of the axis
@@ -146,11 +146,11 @@ def _scale(fitted: Fitted, shown: Floats, quartiles: Floats) -> tuple[str, Map, 
     ends = tuple(fitted.dist.support()) if hasattr(fitted.dist, "support") else None
     logged = ends == (0, np.inf) or bool(question.family and question.family.logged)
     heavy = np.abs(shown - middle).max() > _HEAVY * width > 0
-    if shown.min() > 0:
-        if logged and question.name not in _STRAIGHT_IN_X:
-            return "log", np.log, np.exp
-        if heavy and (ends is None or ends[0] >= 0):
-            return "log", np.log, np.exp
+    if ends and ends[0] > 0 and ends[1] == np.inf:  # a threshold, which may be all but 0
+        logged = logged or middle > 10 * ends[0]
+    logged = logged and question.name not in _STRAIGHT_IN_X
+    if shown.min() > 0 and (logged or (heavy and (ends is None or ends[0] >= 0))):
+        return "log", np.log, np.exp
     if heavy:
         return (
             "function",

@@ -12,6 +12,7 @@ CENSORED = "#009E73"
 BAND = {"color": MODEL, "alpha": 0.13, "linewidth": 0, "gid": "band"}
 
 _MOST_POINTS = 2000
+_MOST_MARKS = 90
 
 
 def axes(ax: Any, xlabel: str, ylabel: str, title: str) -> Any:
@@ -43,18 +44,17 @@ def thinned(count: int, by: Floats | None = None) -> Integers:
     return np.unique(kept.round().astype(np.int64))
 
 
+def apart(ax: Any, x: Floats) -> Floats:
+    """Of marks that would run together along the x axis, the first."""
+    scale = ax.xaxis.get_transform().transform
+    low, high = scale(np.array(ax.get_xlim()))
+    slots = np.round((scale(x) - low) / (high - low) * _MOST_MARKS)
+    return x[np.unique(slots, return_index=True)[1]]
+
+
 def dots(count: int) -> dict[str, Any]:
     """The style of this many points."""
     return {"marker": "o", "linestyle": "", "markersize": 4 if count < 200 else 2.5, "mew": 0}
-
-
-def across(ax: Any, every: Floats) -> Floats:
-    """An even grid a little wider than these values, on a log axis if they are spread out."""
-    if every.min() > 0 and every.max() > 15 * np.median(every):
-        ax.set_xscale("log")
-        return np.geomspace(every.min() / 1.3, every.max() * 1.3, 400)
-    margin = 0.04 * (np.ptp(every) or abs(every[0]) or 1.0)
-    return np.linspace(every.min() - margin, every.max() + margin, 400)
 
 
 def plain_log_ticks(axis: Any) -> None:

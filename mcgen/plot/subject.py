@@ -18,7 +18,7 @@ from ..model.checks import Floats
 from ..model.digits import pvalue_text
 from ..model.hypothesis import Parameters, hypothesis
 from ..model.statistics import Given
-from .style import across, thinned
+from .style import plain_log_ticks, thinned
 
 
 def prepared(
@@ -71,12 +71,19 @@ def censored(fitted: Fitted) -> Censored:
 
 
 def grid_over(fitted: Fitted, every: Floats, ax: Any) -> Floats:
-    """Values around these at which to draw the fitted CDF."""
-    grid = across(ax, every)
+    """Values around these at which to draw the fitted CDF, on a log axis if they are spread out."""
+    low, high = every.min(), every.max()
+    if low > 0 and high > 8 * np.median(every):
+        grid = np.geomspace(low / 1.3, high * 1.3, 400)
+        ax.set(xscale="log", xlim=grid[[0, -1]])
+        plain_log_ticks(ax.xaxis)
+    else:
+        margin = 0.04 * (high - low or abs(low) or 1.0)
+        grid = np.linspace(low - margin, high + margin, 400)
     try:
         fitted.cdf(grid)
     except (ValueError, ArithmeticError):  # a bare CDF need not be one beyond the data
-        return np.unique(grid.clip(every.min(), every.max()))
+        return np.unique(grid.clip(low, high))
     cut = fitted.evidence.truncation
     return grid if cut is None else np.unique(grid.clip(cut))
 

@@ -13,6 +13,7 @@ from ..inference.windows import FittedWindows
 from ..model.hypothesis import Parameters, hypothesis
 from . import style
 from .style import CENSORED, DATA, MODEL
+from .subject import grid_over
 
 _MOST_WINDOWS = 300
 _MOST_BARS = 40
@@ -75,10 +76,10 @@ def _each_cell(fitted: FittedCells, ax: Any) -> Any:
     seen = np.add.reduceat(fitted.counts, starts)
     expected = fitted.n * np.add.reduceat(np.diff(fitted.path.z), starts)
     ends, counted = fitted.edges[starts[1:] - 1], fitted.question.is_discrete
-    names = [f"≤{end:g}" for end in ends] + [f">{end:g}" for end in ends[-1:]]
-    if counted and (np.diff(ends) == 1).all():
-        names[1:-1] = [f"{end:g}" for end in ends[1:]]
-    ax = style.axes(ax, "Count" if counted else "Value", "Units", "Units in each cell")
+    names = [f"{end:g}" for end in ends] + [f">{end:g}" for end in ends[-1:]]
+    names[:1] = [f"≤{name}" for name in names[:1]]
+    xlabel = "Count" if counted and (np.diff(ends) == 1).all() else "Upper end of the cell"
+    ax = style.axes(ax, xlabel, "Units", "Units in each cell")
     ax.bar(np.arange(len(seen)), seen, 0.85, color=DATA, alpha=0.45, label="observed")
     ax.plot(expected, "o-", color=MODEL, linewidth=1, markersize=3, label="expected")
     ticks = np.arange(0, len(names), 1 + len(names) * max(map(len, names), default=0) // 36)
@@ -96,16 +97,17 @@ def _each_window(fitted: FittedWindows, ax: Any) -> Any:
     order = np.argsort(z[edges.searchsorted(lower)] + z[edges.searchsorted(upper)])
     units = np.linspace(1, fitted.sample.n, min(fitted.sample.n, _MOST_WINDOWS)).round()
     shown = order[np.cumsum(counts[order]).searchsorted(units)]
-    ends = style.across(ax, fitted.grid)[[0, -1]]
+    ends = grid_over(fitted, fitted.grid, ax)[[0, -1]]
     ax.set_xlim(ends)
     exact, bounded = (lower == upper)[shown], ((lower > entry) & (upper < np.inf))[shown]
     low, high, start = (x[shown].clip(*ends) for x in (lower, upper, entry))
+    look = {"linewidth": 1.2 if len(units) < 150 else 0.7, "capstyle": "projecting"}
     for kept, colour, label in (
         (bounded & ~exact, DATA, "interval"),
         (~bounded, CENSORED, "censored"),
     ):
         if kept.any():
-            ax.hlines(units[kept], low[kept], high[kept], colour, linewidth=0.8, label=label)
+            ax.hlines(units[kept], low[kept], high[kept], colour, **look, label=label)
     for kept, x, colour, label in (
         (exact, low, DATA, "exact"),
         (np.isfinite(entry[shown]), start, "#999999", "entry"),
