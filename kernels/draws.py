@@ -156,6 +156,7 @@ class Draw:
         self.reaches_ends = any(limits)  # so that the span needs no closing
         self.observed: Array = None  # for each batch, where their number is random
         self.first_rank = 0  # positive if the points are one run of ranks
+        self.share_seen = 0.0  # the mean share, if row j is rank j and is seen at random
         self.sums: Array = None  # of a complete sample's raw spacings, while z is as drawn
 
     def probabilities(self) -> None:

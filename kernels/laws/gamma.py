@@ -44,19 +44,24 @@ def _series(shape: Lanes, x: Lanes) -> Lanes:
 
 
 @inline
-def _fraction(shape: Lanes, b: Lanes) -> Lanes:
-    """By Lentz's method, from the first denominator. A huge one converges at once."""
-    c, d = lanes(1e300), 1.0 / b
-    fraction = d
-    for i in range(1, _MOST_TERMS):
-        numerator = i * (shape - i)
-        b += 2.0
-        d = 1.0 / (numerator * d + b)
-        c = b + numerator / c
-        fraction = fraction * c * d
-        if not any_lane(abs(c * d - 1.0) > 1e-15):
+def _fraction(shape: Lanes, first: Lanes) -> Lanes:
+    """1 / (b + (a - 1) / (b + 2 + 2 (a - 2) / ...)), from b. A huge one converges at once.
+
+    By the recurrence of its convergents, scaled by b, with one division for every four terms.
+    """
+    unit = 1.0 / first
+    top, old_top, old_bottom = lanes(1.0), lanes(0.0), lanes(1.0)
+    for start in range(1, _MOST_TERMS, 4):
+        bottom = lanes(1.0)
+        for i in range(start, start + 4):
+            b, numerator = fma(unit, 2.0 * i, 1.0), (i * unit) * ((shape - i) * unit)
+            top, old_top = fma(b, top, numerator * old_top), top
+            bottom, old_bottom = fma(b, bottom, numerator * old_bottom), bottom
+        scale = 1.0 / bottom
+        top, old_top, old_bottom = top * scale, old_top * scale, old_bottom * scale
+        if not any_lane(abs(top * old_bottom - old_top) > 1e-15 * abs(old_top)):
             break
-    return fraction
+    return top * unit
 
 
 @routine

@@ -12,7 +12,7 @@ import hashlib
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -43,7 +43,6 @@ from .pattern import Convert, inner_moved
 from .twice import Again, Timed, in_every_lane
 
 _NEVER = 100.0  # a hazard that no draw reaches
-_MOST_ATTEMPTS = 32  # at the study's ending. It may be all but impossible under a false null
 # Beyond this many times, neighbours are merged. They then differ by less than these steps in the
 # log of the number at risk, and in the log of the hazard unless that is small against its mean.
 _MOST_EXACT, _RISK_STEP, _HAZARD_STEP, _SMALL_HAZARD = 64, 1 / 32, 1 / 16, 1e-3
@@ -57,18 +56,28 @@ class Study(NamedTuple):
     failed_by: Array  # the failures up to that time
 
 
+class Ending(NamedTuple):
+    """Whether the last unit failed, and how often to try for the same."""
+
+    failed: bool
+    attempts: int
+
+
+# The next exponential, drawn a step early so that no loop waits for its log, and the state.
+Ahead: TypeAlias = tuple[Lanes, State]
+
+
 @inline
 def _thin(
-    units: Lanes, hazard: Lanes, count: Lanes, lives: Array | None, state: State
-) -> tuple[Lanes, Lanes, State]:
+    units: Lanes, inverse: Lanes, hazard: Lanes, count: Lanes, lives: Array | None, ahead: Ahead
+) -> tuple[Lanes, Lanes, Ahead]:
     """Expose units to this hazard. Adds the events to `count`, and gives the latest of them.
 
     They go to the next rows of `lives`. Its row 0 takes what is not wanted.
     """
-    inverse, latest = 1.0 / hazard, lanes(0.0)
+    latest = lanes(0.0)
     while any_lane(units > 0.0):
-        e, state = exponential(state)
-        reach = e * inverse
+        reach, ahead = ahead[0] * inverse, exponential(ahead[1])
         skipped = floor(reach)
         event = skipped < units
         units = where(event, units - skipped - 1.0, 0.0)
@@ -77,27 +86,32 @@ def _thin(
             life = where(event, maximum(reach - skipped, 1e-17) * hazard, 0.0)
             latest = maximum(life, latest)
             scatter(lives, where(event & (count < len(lives)), count, 0.0), life)
-    return count, latest, state
+    return count, latest, ahead
 
 
 @routine
-def _assign_times(n: float, study: Study, assigned: Array, state: State) -> State:
+def _assign_times(n: float, study: Study, assigned: Array, ahead: Ahead) -> Ahead:
     """Count the units that each time would censor, and in a last row those that none would."""
     suspended = placed = lanes(0.0)
     for j in range(len(study.hazards)):
-        here, failed = row(study.suspended, j), row(study.failed_by, j)
-        share = here / maximum(n - failed - suspended, 1.0)
-        hazard = where(share < 1.0, maximum(-log1p(-share), 0.0), _NEVER)
-        now, _, state = _thin(failed - placed, hazard, placed, None, state)
-        put(assigned, j, here + now - placed)
-        suspended, placed = suspended + here, now
+        here = row(study.suspended, j)
+        share = here / maximum(n - row(study.failed_by, j) - suspended, 1.0)
+        put(assigned, j, 1.0 / where(share < 1.0, maximum(-log1p(-share), 0.0), _NEVER))
+        suspended += here
+    for j in range(len(study.hazards)):
+        inverse = row(assigned, j)
+        now, _, ahead = _thin(
+            row(study.failed_by, j) - placed, inverse, inverse, placed, None, ahead
+        )
+        put(assigned, j, row(study.suspended, j) + now - placed)
+        placed = now
     put(assigned, len(study.hazards), n - suspended - placed)
-    return state
+    return ahead
 
 
 @routine
 def _draw_lives(
-    hazards: Array, assigned: Array, last_failed: bool, lives: Array, counts: Array, state: State
+    hazards: Array, assigned: Array, ending: Ending, lives: Array, counts: Array, ahead: Ahead
 ) -> Lanes:
     """Fill in the failures, in no order, and the suspensions at each time. Counts the failures.
 
@@ -106,25 +120,26 @@ def _draw_lives(
     times = len(hazards)
     failures = reached = lanes(0.0)
     waiting = mask(True)
-    for _ in range(_MOST_ATTEMPTS):
+    for _ in range(ending.attempts):
         failures, latest = where(waiting, 0.0, failures), lanes(0.0)
         unsettled, j = waiting, times
         while any_lane(unsettled):
             units = where(unsettled, row(assigned, j), 0.0)
             hazard = row(hazards, j) if j < times else lanes(_NEVER)
-            now, life, state = _thin(units, hazard, failures, lives, state)
+            now, life, ahead = _thin(units, 1.0 / hazard, hazard, failures, lives, ahead)
             left, failures, latest = units - (now - failures), now, maximum(life, latest)
             if j < times:
                 put(counts, j, where(unsettled, left, row(counts, j)))
             earlier = row(hazards, j - 1) if j else lanes(-1.0)
             settled = unsettled & ((left > 0.0) | (latest > earlier))
-            waiting &= ~(settled & ((left == 0.0) if last_failed else (left > 0.0)))
+            waiting &= ~(settled & ((left == 0.0) if ending.failed else (left > 0.0)))
             reached, unsettled, j = where(settled, j, reached), unsettled & ~settled, j - 1
         if not any_lane(waiting):
             break
     for j in range(times):
         units = where(j < reached, row(assigned, j), 0.0)
-        now, _, state = _thin(units, row(hazards, j), failures, lives, state)
+        hazard = row(hazards, j)
+        now, _, ahead = _thin(units, 1.0 / hazard, hazard, failures, lives, ahead)
         put(counts, j, where(j < reached, units - (now - failures), row(counts, j)))
         failures = now
     return failures
@@ -132,13 +147,13 @@ def _draw_lives(
 
 @routine
 def _draw(
-    generator: Array, study: Study, last_failed: bool, assigned: Array, path: Path, rows: Array,
+    generator: Array, study: Study, ending: Ending, assigned: Array, path: Path, rows: Array,
     weights: Array, counts: Array,
 ) -> Lanes:  # fmt: skip
     """Draw a replicate, with its failures in order in the top rows. Returns how many there are."""
     z, room = path.z, len(weights) - 2
-    state = _assign_times(path.n, study, assigned, spawn(generator))
-    failures = _draw_lives(study.hazards, assigned, last_failed, z[: room + 1], counts, state)
+    ahead = _assign_times(path.n, study, assigned, exponential(spawn(generator)))
+    failures = _draw_lives(study.hazards, assigned, ending, z[: room + 1], counts, ahead)
     failures = where(failures > room, 0.0, failures)  # it then counts as one that cannot be tested
     k = 1
     while any_lane(failures > k):
@@ -175,6 +190,7 @@ def _count_failures(path: Path, weights: Array, hazards: Array, failed_by: Array
 class Multiple(Timed):
     suspensions: tuple[float, ...]  # ascending
     suspended_before: tuple[int, ...]  # for each failure
+    attempts: int = 32  # at the study's ending. It may be all but impossible under a false null
 
     kind, conditional, nanoseconds = "multiple", True, 12
 
@@ -218,6 +234,9 @@ class Multiple(Timed):
     def moved(self, convert: Convert) -> Self:
         return replace(self, suspensions=tuple(inner_moved(self.suspensions, convert)))
 
+    def unconditioned(self) -> Self:
+        return replace(self, attempts=1)
+
     def above(self, cut: float) -> Self:
         if self.suspensions[0] < cut:
             raise InputError("a censoring limit lies below the truncation point")
@@ -257,9 +276,9 @@ class Multiple(Timed):
         k, times = self.points, -np.expm1(-self.cuts())
         groups = [(k + 2 + index, OPEN, 0) for index in range(len(times))]
         draw = Draw(chain, self.n, k, groups=groups, marks=times, in_hazards=True)
-        draw.observed = chain.results()
+        draw.observed, ending = chain.results(), Ending(self.last_failed, self.attempts)
         chain.then(
-            _draw, generator, study, self.last_failed, buffer(len(times) + 1), draw.path, draw.rows,
+            _draw, generator, study, ending, buffer(len(times) + 1), draw.path, draw.rows,
             draw.weights, draw.counts, into=draw.observed,
         )  # fmt: skip
         return draw

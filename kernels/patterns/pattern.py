@@ -82,6 +82,10 @@ class Pattern(ABC):
         """The pattern with its limits and times, strictly between 0 and 1, on another scale."""
         return self
 
+    def unconditioned(self) -> Self:
+        """The pattern, without any condition on the lives that would bias a fit to many draws."""
+        return self
+
     def above(self, cut: float) -> Self:
         """The pattern, given that all units lie above this probability."""
         return self.moved(lambda z: (z - cut) / (1 - cut))

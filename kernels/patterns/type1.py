@@ -148,10 +148,12 @@ class Type1(Timed):
 
     def _buffers(self, chain: Chain) -> Draw:
         k, left, right = self.points, self.left > 0, self.right < 1
-        return Draw(
+        draw = Draw(
             chain, self.n, k, groups=[(OPEN, k + 2, 0)] * left + [(k + 3, OPEN, 0)] * right,
             marks=(self.left, self.right), limits=(left, right),
         )  # fmt: skip
+        draw.share_seen = self.right - self.left
+        return draw
 
     def _in_hazards(self, chain: Chain, generator: Array, limits: Array) -> Draw:
         draw, right = self._buffers(chain), int(self.right < 1)

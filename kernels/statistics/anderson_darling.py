@@ -132,18 +132,25 @@ def _of_complete(path: Path) -> Lanes:
 
 
 @routine
-def _of_run(path: Path, first: float) -> Lanes:
-    """The same device for one run of ranks i, on Σ (2i - 1) log z + (2(n - i) + 1) log s."""
-    if _has_extreme(path):
-        return anderson_darling(path)
+def _of_run(path: Path, first: float, seen: Array | None) -> Lanes:
+    """The same device for one run of ranks i, on Σ (2i - 1) log z + (2(n - i) + 1) log s.
+
+    If `seen` is given, the run is the rows where it is 1, and the span reaches to the limits.
+    """
     z, s, k = path.z, path.s, path.size[0]
+    low, high = row(path.before, 1), row(path.after, k)
+    if _has_extreme(path) or any_lane((complement(z, s, k + 1) <= _OUTSIDE) & (high < 1.0)):
+        return anderson_darling(path)
     below = above = nested = lanes(1.0)
     below_power = above_power = nested_power = lanes(0.0)
     for chunk in range(0, k, 4):
         size = min(4, k - chunk)
         for m in range(chunk, chunk + size):
-            below *= row(z, k - m)
-            above *= complement(z, s, m + 1)
+            left, right = row(z, k - m), complement(z, s, m + 1)
+            if seen is not None:
+                left = where(row(seen, k - m) > 0.0, left, 1.0)
+                right = where(row(seen, m + 1) > 0.0, right, 1.0)
+            below, above = below * left, above * right
             nested *= below * above
         nested, power = split(nested)
         nested_power += fma(below_power + above_power, size, power)
@@ -152,18 +159,18 @@ def _of_run(path: Path, first: float) -> Lanes:
         above, power = split(above)
         above_power += power
 
-    n, last = path.n, first + k - 1
+    n = path.n
     weighted = 2.0 * fma(nested_power, LN2, log(nested))
-    weighted += (2.0 * (last - k) - 1.0) * fma(below_power, LN2, log(below))
+    weighted += (2.0 * first - 3.0) * fma(below_power, LN2, log(below))
     weighted += (2.0 * (n - first - k) + 1.0) * fma(above_power, LN2, log(above))
-    ends = row(z, 0) - row(z, k + 1)
-    if first > 1:
-        h = (first - 1.0) / n
-        ends += (1.0 - h) ** 2 * log(complement(z, s, 1)) - h**2 * log(row(z, 1))
-    if last < n:
-        h = last / n
-        ends += h**2 * log(row(z, k)) - (1.0 - h) ** 2 * log(complement(z, s, k))
-    return n * ends - weighted * (1.0 / n)
+    return n * (_at_end(path, k + 1, high) - _at_end(path, 0, low)) - weighted * (1.0 / n)
+
+
+@inline
+def _at_end(path: Path, j: int, h: Lanes) -> Lanes:
+    """The antiderivative of (h - t)² / (t (1 - t)). In a kernel, log 0 is finite."""
+    z, s = row(path.z, j), complement(path.z, path.s, j)
+    return h * h * log(z) - (1.0 - h) * (1.0 - h) * log(s) - z
 
 
 class AndersonDarling(Statistic):
@@ -172,7 +179,9 @@ class AndersonDarling(Statistic):
             return _of_complete, draw.path
         # The product form subtracts terms of size n, so it is kept for long runs of ranks.
         if draw.first_rank and 4 * draw.k >= draw.path.n:
-            return _of_run, draw.path, float(draw.first_rank)
+            return _of_run, draw.path, float(draw.first_rank), None
+        if draw.share_seen >= 0.25:
+            return _of_run, draw.path, 1.0, draw.weights
         return super().fastest(draw)
 
 

@@ -184,7 +184,7 @@ def _many_samples(design: Design) -> Evidence:
     """Draws of the design, pooled, on the probability scale."""
     batches = min(256, -(-_TYPICAL_POINTS // (LANES * design.censoring.points)))
     chain, parts = Chain(batches), []
-    draw = design.censoring.draw(chain, False)
+    draw = design.censoring.unconditioned().draw(chain, False)
     draw.probabilities()
     data = draw.data(draw.marks, -np.inf)
     chain.then_in_python(lambda: parts.append(of_lanes(data, slice(None))))

@@ -12,8 +12,13 @@ from scipy import integrate, stats
 import mcgen
 from mcgen import Design, Sample
 from mcgen.inference.points import FittedPoints
+from mcgen.kernels.statistics import Statistic
+from mcgen.kernels.statistics.anderson_darling import AD
 from mcgen.model.hypothesis import hypothesis
+from mcgen.model.null import make_cell
 from mcgen.model.statistics import several
+from mcgen.simulation.job import Job
+from mcgen.simulation.shard import raw_values
 
 NAMES = ("ks", "ks_plus", "ks_minus", "kuiper", "cvm", "ad", "watson", "g")
 SEEDS = st.integers(0, 2**32)
@@ -168,3 +173,20 @@ def test_shapiro_in_power_and_where_it_is_not_defined():
     for design, dist in ((9, "weibull"), (9, None), (Design.ranks(9, range(1, 6)), "normal")):
         with pytest.raises(mcgen.InputError, match="shapiro needs a"):
             mcgen.critical_value("shapiro", design, dist=dist)
+
+
+@pytest.mark.parametrize("dist", [None, "weibull"])
+@pytest.mark.parametrize(
+    "design",
+    [
+        Design.type1(4, right=0.3), Design.type1(71, right=0.7), Design.type1(30, left=0.4),
+        Design.type1(500, left=0.1, right=0.8), Design.ranks(30, range(5, 21)),
+    ],
+    ids=str,
+)  # fmt: skip
+def test_ad_by_products_is_the_formula_between_limits(design, dist):
+    plain = Statistic("plain", "", AD.formula)
+    job = Job(tuple(make_cell(each, design, hypothesis(dist)) for each in (AD, plain)), 0)
+    fast, formula = raw_values(job, 2000)
+    assert np.isfinite(formula).any()
+    np.testing.assert_allclose(fast, formula, rtol=1e-8, atol=1e-11)
