@@ -96,20 +96,21 @@ def case(family, kind, n):
     return Case(f"{family}, {kind}, n = {n}", dist, truth, alternative, record, options)
 
 
+# None of these settings was used in choosing the method.
 CASES = [
-    case("normal", "inspections", 15),
-    case("weibull", "inspections", 40),
-    case("gamma", "three schedules", 100),
-    case("lognormal", "one inspection", 100),
-    case("known", "inspections", 40),
-    case("lognormal", "detection limits", 40),
-    case("gamma", "detection limits", 100),
-    case("lognormal", "nine in ten undetected", 200),
-    case("normal", "both sides", 40),
-    case("known", "both sides", 15),
-    case("weibull", "delayed entry", 100),
-    case("weibull", "delayed entry, nine in ten censored", 100),
-    case("known", "delayed entry, nine in ten censored", 200),
-    case("lognormal", "deductibles", 40),
-    case("weibull", "deductibles", 15),
+    case("lognormal", "inspections", 15),
+    case("gamma", "inspections", 60),
+    case("weibull", "three schedules", 80),
+    case("normal", "one inspection", 150),
+    case("known", "three schedules", 50),
+    case("weibull", "detection limits", 50),
+    case("known", "detection limits", 30),
+    case("gamma", "nine in ten undetected", 200),
+    case("lognormal", "both sides", 60),
+    case("weibull", "both sides", 25),
+    case("normal", "delayed entry", 60),
+    case("lognormal", "delayed entry, nine in ten censored", 300),
+    case("known", "delayed entry", 40),
+    case("gamma", "deductibles", 100),
+    case("normal", "deductibles", 15),
 ]
