@@ -71,7 +71,7 @@ def resolve(
     missing: dict[int, list[tuple[Cell, float]]] = {}
     for cell in cells:
         for alpha in request.effort.alphas:
-            curve = own.get(cell.key)
+            curve = own.get(cell.key) or own.get(cell.former_key or cell.key)
             notes: tuple[str, ...] = ()
             if not (request.use_tables and _serves(curve, alpha, pvalues)):
                 curve = shipped.find(cell.key) if request.use_tables else None

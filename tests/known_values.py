@@ -54,3 +54,7 @@ def agrees(estimate, truth, other_error=0.0, rounding=0.0):
 def binomial(rate, p, *counts):
     """Whether a rate is within sampling error of p, when these counts stand behind the two."""
     return abs(rate - p) <= SIGMAS * math.sqrt(p * (1 - p) * sum(1 / count for count in counts))
+
+
+# SciPy's gumbel_r under a name of its own, so that it is refitted in Python and not by a kernel.
+UNCOMPILED_GUMBEL = type(stats.gumbel_r)(name="gumbel")

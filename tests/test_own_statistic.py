@@ -8,7 +8,7 @@ from pathlib import Path
 import joblib
 import numpy as np
 import pytest
-from known_values import GAMMA, LIFETIMES, agrees, binomial
+from known_values import GAMMA, LIFETIMES, UNCOMPILED_GUMBEL, agrees, binomial
 from scipy import stats
 
 import mcgen
@@ -43,7 +43,7 @@ def least(z):
     [
         (12, {}), (Design.ranks(12, range(1, 9)), {"dist": "weibull"}),
         (Design.complete(12).truncated(0.2), {"dist": "gamma", "at": {"shape": 2}}),
-        (12, {"dist": stats.gumbel_r, "replicates": 100}),
+        (12, {"dist": UNCOMPILED_GUMBEL, "replicates": 100}),
     ],
 )  # fmt: skip
 def test_it_sees_the_draws_and_refits_of_the_built_in_ones(design, options):

@@ -146,7 +146,7 @@ def family(required: bool = False) -> Decorator:
     return together(
         click.option(
             "--dist", required=required, metavar="FAMILY",
-            help=f"{fitted}, uniform, or a SciPy name. Parameters not given are estimated.",
+            help=f"{fitted}, uniform, beta, or a SciPy name. What is not given is estimated.",
         ),
         click.option(
             "--param", "known_params", multiple=True, callback=_parameters, metavar="NAME=VALUE",

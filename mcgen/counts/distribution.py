@@ -75,8 +75,8 @@ class NullDistribution:
         notes += failure_notes(self.failed, self.replicates)
         if cell.refit.generic:
             notes += (
-                f"{null.family} has no compiled kernel, so SciPy refitted each replicate. That is "
-                "hundreds of times slower than mcgen's own families (normal, lognormal, "
+                f"{null.family} has no compiled kernel, so each replicate was refitted in Python. "
+                "That is hundreds of times slower than mcgen's own families (normal, lognormal, "
                 "exponential, weibull, gamma, ...), and the default run is smaller.",
             )
         self._origin: dict[str, Any] = {

@@ -1,5 +1,6 @@
 """Estimating parameters from data, with the estimator that the simulation uses."""
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -14,13 +15,13 @@ from ..kernels.laws.mapped import Mapped
 from ..kernels.laws.newton import OPEN, Data
 from ..model.checks import Floats
 from ..model.families import Family, Slot
-from ..model.hypothesis import Hypothesis
+from ..model.hypothesis import Hypothesis, Twin
 from ..model.null import Refit, make_refit
 from .counts import of_counts
 from .evidence import Evidence, no_maximum
 from .generic import by_scipy
 from .shapes import check_from_origin, of_shape_map
-from .thresholds import check_above_threshold, on_the_data
+from .thresholds import check_above_threshold, on_the_data, on_the_ends
 
 TOLERANCE = 1e-5  # of the last Newton step
 
@@ -34,6 +35,8 @@ def estimate(
     """
     if not question.free:
         return {}
+    if question.twin:
+        return _as_twin(data, question, question.twin)
     if question.family is None:
         return by_scipy(data, question)
     family = question.family
@@ -68,6 +71,15 @@ def estimate(
         return on_the_data(data, question, family.check({n: found[n] for n in question.free}))
     except (OverflowError, InputError):
         raise no_maximum(question) from None
+
+
+def _as_twin(data: Evidence, question: Hypothesis, twin: Twin) -> dict[str, float]:
+    theirs = estimate(data, twin.question)
+    values = twin.back({**twin.question.known, **theirs})
+    found = copy.copy(theirs)  # with all that it says of the fit
+    found.clear()
+    found |= on_the_ends(data, {name: values[name] for name in question.free})
+    return found
 
 
 def working(question: Hypothesis, x: Floats) -> Floats:

@@ -36,6 +36,13 @@ class Evidence(NamedTuple):
         return float(self.weights.sum() + self.counts.sum())
 
 
+class Estimates(dict[str, float]):
+    """Estimates by name, with what must be said of how they were found."""
+
+    remarks: tuple[str, ...] = ()
+    caveat: str | None = None  # what no verdict should be read without
+
+
 def of_lanes(data: Data, lanes: slice) -> Evidence:
     """What the kernels' likelihood sees in these lanes, taken together."""
     y, k = data.y[:, lanes], int(data.size[0])

@@ -32,3 +32,14 @@ def on_the_data(data: Evidence, question: Hypothesis, found: dict[str, float]) -
     nearest = float(x[np.abs(x - found[name]).argmin()])
     reach = 8e-15 * float(np.abs(x).max()) if name == "loc" else 1e-12 * nearest
     return {**found, name: nearest} if abs(nearest - found[name]) < reach else found
+
+
+def on_the_ends(data: Evidence, found: dict[str, float]) -> dict[str, float]:
+    """The same for a uniform's low and high, one of which was found as a sum."""
+    x = np.r_[data.values, data.lower, data.upper]
+    x, found = x[np.isfinite(x)], dict(found)
+    for name in found.keys() & {"low", "high"}:
+        nearest = float(x[np.abs(x - found[name]).argmin()])
+        if abs(nearest - found[name]) < 8e-15 * float(np.abs(x).max()):
+            found[name] = nearest
+    return found

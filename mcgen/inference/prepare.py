@@ -17,6 +17,7 @@ from ..model.hypothesis import Hypothesis, hypothesis
 from ..model.known import confined, log_tails
 from ..version import DEFAULT_SEED
 from .cells import FittedCounts, FittedGroups, has_cells
+from .confusable import naming_the_other_family, other_family_remarks
 from .fitted import Fitted
 from .points import FittedPoints
 from .rounded import FittedRounded, RoundedWindows
@@ -69,6 +70,12 @@ class Recorded:
             self.remarks = (f"{grid_is}, which is too fine to matter, ties and all.",)
 
     def fitted_to(self, question: Hypothesis, seed: int = DEFAULT_SEED) -> Fitted:
+        with naming_the_other_family(question):
+            fitted = self._fitted_to(question, seed)
+        fitted.remarks += other_family_remarks(fitted)
+        return fitted
+
+    def _fitted_to(self, question: Hypothesis, seed: int) -> Fitted:
         data, grid, fitted = self.data, self.grid, self._unrounded(question)
         if fitted is None:
             assert isinstance(data, Sample)
@@ -77,7 +84,8 @@ class Recorded:
             fitted = kind(data, _for_cells(question, data.values, grid), grid, seed)
             fitted.resolution = grid.step
         if not question.is_discrete:
-            fitted.remarks, fitted.caveat = (*self.remarks, *fitted.remarks), self.caveat
+            fitted.remarks = (*self.remarks, *fitted.remarks)
+            fitted.caveat = " Also, ".join(filter(None, (self.caveat, fitted.caveat))) or None
         rounded = f"; rounded to {grid}" if fitted.resolution else ""
         fitted.recorded_as = f"{data}{rounded}"
         return fitted

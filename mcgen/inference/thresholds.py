@@ -29,10 +29,10 @@ def threshold_notes(fitted: Fitted) -> tuple[str, ...]:
     if (x := np.unique(data.values[sets_threshold(fitted, data.values)])).size:
         shown = " and ".join(f"{value:g}" for value in x[:2])
         notes.append(f"The fitted support ends on the data, at {shown}: ad is of the other values.")
-    if question.threshold in question.free and data.is_truncated:
+    if question.fitted_as.threshold in question.fitted_as.free and data.is_truncated:
         notes.append(
             "A threshold below the truncation point cannot be identified, so the true "
-            f"{question.threshold} may be any lower value. The test holds either way."
+            f"{question.fitted_as.threshold} may be any lower value. The test holds either way."
         )
     if isinstance(fitted.estimates, Ruled):
         notes += fitted.estimates.notes
@@ -44,19 +44,26 @@ def within_outer_edges(cell: Cell, fitted: Fitted, edges: Floats) -> Cell:
 
     A design cannot hold those, and yet a replicate's threshold stops at them as the data's does.
     """
-    question, cut = fitted.question, fitted.evidence.truncation
-    if not any(question.free_ends):
+    question, cut, twin = (
+        fitted.question.fitted_as,
+        fitted.evidence.truncation,
+        fitted.question.twin,
+    )
+    if not (any(question.free_ends) or (cell.refit.generic and question.outline.held.any())):
         return cell
+    values = question.known | (twin.there(fitted.parameters) if twin else fitted.parameters)
     (first, last), ends = fitted.dist.support(), np.r_[edges, -np.inf if cut is None else cut]
     hair = 1e-9 * float(np.diff(fitted.dist.ppf([0.25, 0.75]))[0])
     low = -np.inf if cell.design.cut_hazard else ends[ends <= first + hair].max(initial=-np.inf)
     outer = np.array([low, ends[ends >= last - hair].min(initial=np.inf)])
     if family := question.family:
         spread, centre = (
-            slot.forward(fitted.parameters[slot.name]) if isinstance(slot, Slot) else slot
+            slot.forward(values[slot.name]) if isinstance(slot, Slot) else slot
             for slot in (family.spread, family.centre)
         )
         outer = (working(question, outer) - centre) / spread
+    else:
+        outer = (outer - values["loc"]) / values["scale"]
     if np.isinf(outer).all():
         return cell
     return cell._replace(refit=replace(cell.refit, outer=(float(outer[0]), float(outer[1]))))

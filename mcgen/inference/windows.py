@@ -82,11 +82,12 @@ class FittedWindows(Fitted):
             self.windows.counts,
             scores(self.question, self.estimates, *self.windows[:3]),
         )
-        # SciPy returns whatever it reached, and the null holds only where the likelihood is flat.
-        if self.question.generic and ((counts @ score) ** 2 > _FLAT**2 * (counts @ score**2)).any():
+        # The null holds only where the likelihood is flat.
+        sloping = ((counts @ score) ** 2 > _FLAT**2 * (counts @ score**2)).any()
+        if sloping and self.question.fitted_as.generic:
             raise InputError(
-                f"SciPy found no maximum of {self.question.name}'s likelihood: give a parameter, "
-                "such as loc, or use one of mcgen's own families"
+                f"{self.question.name}'s likelihood has no smooth maximum, which windows need: "
+                "give a parameter, such as loc, or use one of mcgen's own families"
             )
         pattern = RandomSigns.of(
             n,

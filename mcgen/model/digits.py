@@ -5,7 +5,7 @@ import math
 
 def supported(value: float, error: float) -> str:
     """The value, to the last decimal place that is uncertain by no more than about 3 units."""
-    if not (math.isfinite(value) and error > 1e-12 * abs(value)):
+    if not (abs(value) < 1e12 and math.inf > error > 1e-12 * abs(value)):
         return f"{value:.6g}"
     places = math.floor(math.log10(3 / error))
     if 0 < abs(value) < 1e-4:

@@ -1,17 +1,31 @@
 """What the user's `dist` and `known_params` say: a family, and what is left to estimate."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..errors import InputError
-from . import checks
+from .aliases import alias_of
 from .families import FAMILIES, Family, Slot, parameter_values
+from .fingerprint import fingerprint
 from .known import Modern, is_discrete
+from .names import FITTED_AS, unknown_family
+from .outline import Outline, scipy_parameters
 
 Parameters = Mapping[str, float]
+
+
+class Twin(NamedTuple):
+    """The same question in the terms in which it is fitted, and the maps between the two."""
+
+    question: "Hypothesis"
+    there: Callable[[Parameters], dict[str, float]]  # of some parameters
+    back: Callable[[Parameters], dict[str, float]]  # of all
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +36,18 @@ class Hypothesis:
     known: dict[str, float] = field(default_factory=dict)
     free: tuple[str, ...] = ()
     family: Family | None = None
-    generic: Any = None  # a SciPy family that has no kernel
+    generic: Any = None  # a SciPy family
     given: Any = None  # a frozen distribution or a CDF
+    twin: Twin | None = None  # for a SciPy family that has a kernel, or one of ours that has none
+
+    @property
+    def fitted_as(self) -> "Hypothesis":
+        return self.twin.question if self.twin else self
+
+    @cached_property
+    def outline(self) -> Outline:
+        """Of a SciPy family."""
+        return Outline(self.generic, self.known)
 
     @property
     def is_discrete(self) -> bool:
@@ -41,10 +65,16 @@ class Hypothesis:
     @property
     def free_ends(self) -> tuple[bool, bool]:
         """Whether the fit may put the lower end of the support on a value, and the upper."""
+        if self.twin:
+            return self.twin.question.free_ends
+        if self.generic and self.free:
+            return bool(self.outline.free_ends[0]), bool(self.outline.free_ends[1])
         return self.threshold in self.free, False
 
     def fixed_ends(self) -> tuple[float, float]:
         """The ends of the support, where no estimate moves them; else they are infinite."""
+        if self.twin:
+            return self.twin.question.fixed_ends()
         if self.threshold and self.threshold in self.known:
             origin = self.known.get("loc", 0.0) if self.threshold != "loc" else 0.0
             return origin + self.known[self.threshold], math.inf
@@ -52,9 +82,10 @@ class Hypothesis:
             return self.known.get("loc", 0.0), math.inf
         if not self.generic or "loc" in self.free:
             return -math.inf, math.inf
-        scale = self.known.get("scale", math.inf)
-        low, high = (end and end * scale for end in (self.generic.a, self.generic.b))
-        return self.known["loc"] + low, self.known["loc"] + high
+        outline = self.outline
+        ends = self.known["loc"] + self.known.get("scale", 1.0) * outline.support(outline.shapes)
+        low, high = np.where(outline.movable, [-math.inf, math.inf], ends[:, 0]).tolist()
+        return low, high
 
     def check(self, values: Parameters | None) -> dict[str, float]:
         """Values for some of the estimated parameters, checked."""
@@ -98,13 +129,6 @@ class Hypothesis:
         return hypothesis(self.name, {name: self.known[name] for name in self.family.defaults})
 
 
-def scipy_parameters(family: Any) -> tuple[str, ...]:
-    """The parameter names of a SciPy family, in its order."""
-    if family is None:
-        return ()
-    return (*(family.shapes or "").replace(",", " ").split(), "loc", "scale")
-
-
 def hypothesis(dist: Any, known_params: Parameters | None = None) -> Hypothesis:
     """Check `dist` and `known_params`."""
     if isinstance(dist, str):
@@ -114,7 +138,8 @@ def hypothesis(dist: Any, known_params: Parameters | None = None) -> Hypothesis:
         from scipy import stats
 
         if not isinstance(getattr(stats, name, None), stats.rv_continuous | stats.rv_discrete):
-            raise checks.unknown("family", dist, [*FAMILIES, "or a continuous one of scipy.stats"])
+            theirs = (k for k, each in vars(stats).items() if isinstance(each, stats.rv_continuous))
+            raise unknown_family(dist, theirs)
         dist = getattr(stats, name)
     if isinstance(dist, type):
         raise InputError(
@@ -128,10 +153,7 @@ def hypothesis(dist: Any, known_params: Parameters | None = None) -> Hypothesis:
     if "rv_discrete" in kinds:
         return _discrete(dist, known_params)
     if "rv_continuous" in kinds:
-        names = scipy_parameters(dist)
-        known = parameter_values(known_params, dist.name, names)
-        free = tuple(name for name in names if name not in known)
-        return Hypothesis(dist.name, known, free, generic=dist)
+        return _continuous(dist, known_params)
     if known_params:
         raise InputError("known parameters go with a family's name, and none was given")
     if dist is None:
@@ -161,6 +183,52 @@ def parse_parameters(pairs: Iterable[str]) -> dict[str, float]:
     return values
 
 
+def is_stock(dist: Any) -> bool:
+    """Whether a family is the one that SciPy has under its name."""
+    from scipy import stats
+
+    theirs = getattr(stats, dist.name, None)
+    return dist is theirs or fingerprint(dist) == fingerprint(theirs)
+
+
+def _continuous(dist: Any, known_params: Parameters | None) -> Hypothesis:
+    """One of SciPy's continuous families, or a user's own."""
+    names = scipy_parameters(dist)
+    known = parameter_values(known_params, dist.name, names)
+    free = tuple(name for name in names if name not in known)
+    question = Hypothesis(dist.name, known, free, generic=dist)
+    if not free:
+        return question
+    if known.get("scale", 1.0) <= 0:
+        raise InputError(f"{dist.name}'s scale must be positive, not {known['scale']:g}")
+    if dist.name == "vonmises" and is_stock(dist):
+        from scipy import stats
+
+        # Its density repeats for ever, so a scale would shrink without end. SciPy fixes it too.
+        line = _continuous(stats.vonmises_line, {"scale": 1.0, **known})
+        return replace(line, name=dist.name)
+    if dist.name == "erlang" and "a" in free and is_stock(dist):
+        from scipy import stats
+
+        return replace(_continuous(stats.gamma, known), name=dist.name)  # as SciPy fits it
+    if not ((alias := alias_of(dist.name, free)) and is_stock(dist)):
+        return question
+    check_defined(question, {})
+    ours = {**alias.fixed, **alias.there(known)}
+    family = FAMILIES[alias.family].given(ours)
+    if "loc" not in alias.slots and not family.logged:
+        family = replace(family, centre=known["loc"])
+    twin = Hypothesis(dist.name, ours, tuple(p for p in family.parameters if p not in ours), family)
+    return replace(question, twin=Twin(twin, alias.there, alias.back))
+
+
+def check_defined(question: Hypothesis, at: Parameters) -> None:
+    """Refuse values at which a SciPy family does not exist, taking any that are missing as 1."""
+    values = question.parameters(dict.fromkeys(question.free, 1.0) | dict(at))
+    if math.isnan(question.generic.support(**values)[0]):
+        raise InputError(f"{question.name} is not defined at {question.known | dict(at)}")
+
+
 def _discrete(dist: Any, known_params: Parameters | None) -> Hypothesis:
     """One of SciPy's discrete families, or a distribution that is a list of values."""
     if dist.name in FAMILIES and type(dist).__module__.startswith("scipy."):
@@ -168,9 +236,11 @@ def _discrete(dist: Any, known_params: Parameters | None) -> Hypothesis:
     names = scipy_parameters(dist)[:-1]
     known = parameter_values(known_params, dist.name, names)
     if missing := [name for name in names[:-1] if name not in known]:
+        hint = "The families of counts that can are poisson, negbin, geom and binom"
+        if dist.name in FITTED_AS:
+            hint = f"To have it fitted, use {FITTED_AS[dist.name]}"
         raise InputError(
-            f"SciPy's {dist.name} cannot be fitted: give {' and '.join(missing)}. The families "
-            "of counts that can are poisson, negbin, geom and binom"
+            f"SciPy's {dist.name} cannot be fitted: give {' and '.join(missing)}. {hint}"
         )
     return Hypothesis(dist.name, known, given=dist(**known))
 
@@ -180,8 +250,37 @@ def _named(family: Family, known_params: Parameters | None) -> Hypothesis:
     free = tuple(name for name in family.parameters if name not in known)
     if "n" in free:
         raise InputError("binom's number of trials is not estimated: give n, as in --param n=10")
+    if free and family.name in ("beta", "uniform"):
+        twin = _beta(known) if family.name == "beta" else _uniform(known)
+        return Hypothesis(family.name, known, free, family, twin=twin)
     if free and family.law is None:
         raise InputError(
             f"{family.name}'s parameters cannot be estimated: give {' and '.join(free)}"
         )
     return Hypothesis(family.name, known, free, family.given(known))
+
+
+def _beta(known: Parameters) -> Twin:
+    from scipy import stats
+
+    standard = {"loc": 0.0, "scale": 1.0}
+    return Twin(_continuous(stats.beta, {**known, **standard}), dict, dict)
+
+
+def _uniform(known: Parameters) -> Twin:
+    """As a family whose loc is the upper end if only that is known, and else the lower."""
+    from scipy import stats
+
+    from .mirrored import UNIFORM_BELOW
+
+    near, far, sign = ("high", "low", -1) if "high" in known else ("low", "high", 1)
+
+    def there(values: Parameters) -> dict[str, float]:
+        width = {"scale": values["high"] - values["low"]} if len(values) == 2 else {}
+        return {"loc": values[near], **width} if near in values else {}
+
+    def back(values: Parameters) -> dict[str, float]:
+        return {near: values["loc"], far: values["loc"] + sign * values["scale"]}
+
+    dist = stats.uniform if sign > 0 else UNIFORM_BELOW
+    return Twin(_continuous(dist, there(known)), there, back)

@@ -19,12 +19,13 @@ from ..kernels.laws.mapped import LEAST_XI, Mapped
 from ..kernels.laws.newton import Search
 from ..kernels.patterns.ranks import Ranks
 from ..kernels.statistics import Statistic
+from ..kernels.statistics.beside_threshold import BesideThreshold
 from ..kernels.statistics.correlation import Correlation
 from .checks import Floats
 from .design import Design, in_cells
 from .families import FAMILIES, Family, Slot
 from .fingerprint import fingerprint
-from .hypothesis import Hypothesis, Parameters
+from .hypothesis import Hypothesis, Parameters, Twin, check_defined, is_stock
 from .known import has_quantiles, log_tails
 from .lattice import count_edges, inner_probabilities
 from .thresholds import beside_thresholds
@@ -36,12 +37,16 @@ _MOST_CUT_HAZARD = 600.0
 
 @dataclass(frozen=True)
 class Generic:
-    """A SciPy family without a kernel, at given parameter values."""
+    """A SciPy family without a kernel, at given shapes. No null depends on its loc or scale."""
 
     name: str  # SciPy's, or with a digest if the family is the user's own
     values: tuple[tuple[str, float], ...]
     free: tuple[str, ...]
     family: Any = field(compare=False)
+
+    @property
+    def pivotal(self) -> bool:
+        return set(self.free) <= {"loc", "scale"}
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,9 @@ class Refit:
     # For counts in cells: the nearest edges outside the support, which bound a fitted threshold.
     outer: tuple[float, float] | None = None
     free_shape: bool = False  # of a mapped law, whose spread is its scale
+    plain_sd: bool = False  # a complete normal sample's has divisor n, as SciPy's does
+    # The label under which earlier releases stored this null, if they fitted it soundly.
+    formerly: tuple[str, str, str] | None = field(default=None, compare=False)
 
     @property
     def law(self) -> Law | None:
@@ -108,6 +116,7 @@ class Refit:
             slots = [("shape", self.free_spread), ("scale", self.free_centre)]
         at = "" if self.shape is None else f"shape={self.shape:.12g}"
         at += "" if self.centre is None else f",centre={self.centre:.12g}"
+        at += "divisor=n" * self.plain_sd
         return self.law_name, "+".join(name for name, free in slots if free), at
 
 
@@ -135,9 +144,21 @@ class Cell(NamedTuple):
     def key(self) -> Key:
         statistic, design = self.statistic, self.design
         tail = "lower" if statistic.lower_tail else "upper"
+        family, estimated, at = self.refit.label
+        if self.refit.generic and isinstance(statistic, BesideThreshold):
+            at += ",ends=left out"  # tables of earlier releases hold infinities here
         return Key(
-            statistic.name, *self.refit.label, design.n, design.label, tail, statistic.definition
-        )
+            statistic.name, family, estimated, at, design.n, design.label, tail,
+            statistic.definition,
+        )  # fmt: skip
+
+    @property
+    def former_key(self) -> Key | None:
+        """The key in tables that were made when SciPy refitted this family."""
+        if not self.refit.formerly or isinstance(self.statistic, BesideThreshold):
+            return None
+        family, estimated, at = self.refit.formerly
+        return self.key._replace(family=family, estimated=estimated, simulated_at=at)
 
     @property
     def has_atoms(self) -> bool:
@@ -151,7 +172,7 @@ class Cell(NamedTuple):
     def exact(self) -> bool:
         """Whether the null is free of unknown quantities, so that the test is no bootstrap."""
         design, refit = self.design, self.refit
-        if design.censoring.conditional or refit.generic:
+        if design.censoring.conditional or (refit.generic and not refit.generic.pivotal):
             return False
         pivotal = self.statistic.pivotal and not refit.fits_shape
         return not refit.free or (pivotal and design.censoring.fixed and not design.cut_hazard)
@@ -160,7 +181,8 @@ class Cell(NamedTuple):
     def by_moments(self) -> bool:
         """Whether the estimates are the sample's mean and sd."""
         law, whole = self.refit.law, self.design.is_complete and not self.design.cut_hazard
-        return whole and isinstance(law, LocationScale) and law.by_moments
+        moments = isinstance(law, LocationScale) and law.by_moments
+        return whole and moments and not self.refit.plain_sd
 
 
 @dataclass(frozen=True)
@@ -214,9 +236,16 @@ def describe(cell: Cell, hypothesis: Hypothesis) -> Null:
         estimator += " from the counts"
     elif estimator and any(hypothesis.free_ends):
         estimator += ", which may put a threshold on an extreme value"
+    elif estimator and cell.refit.generic and _may_be_unbounded(hypothesis.fitted_as):
+        estimator += ", or by maximum product of spacings where the likelihood has no maximum"
     if estimator and isinstance(cell.refit.law, Mapped) and cell.refit.law.may_censor:
         estimator += ", or if that has no maximum, with an extreme value censored"
     return Null(cell.design, hypothesis.name, hypothesis.free, estimator, cell.exact)
+
+
+def _may_be_unbounded(question: Hypothesis) -> bool:
+    outline = question.outline
+    return bool(outline.movable.any() and (outline.free_shapes or outline.bounded.any()))
 
 
 def make_cell(
@@ -230,7 +259,9 @@ def make_cell(
         _check_correlation(statistic, design, hypothesis)
         hypothesis = hypothesis.unconstrained()
         statistic = replace(statistic, exponential=hypothesis.name == "exponential")
-    refit = make_refit(hypothesis, values)
+    refit = replace(make_refit(hypothesis, values), formerly=_former_label(hypothesis, values))
+    if hypothesis.generic and refit.free == 2 and Cell(statistic, design, refit).by_moments:
+        refit = replace(refit, plain_sd=True)
     if hypothesis.is_discrete:
         design = _of_counts(design, hypothesis.freeze(values), hypothesis.name)
     if statistic.needs_points and design.censoring.discrete:
@@ -285,11 +316,11 @@ def make_refit(hypothesis: Hypothesis, at: Parameters) -> Refit:
     """What to refit for this hypothesis."""
     if not hypothesis.free:
         return Refit()
+    if twin := hypothesis.twin:
+        return _of_twin(hypothesis, twin, at)
     family = hypothesis.family
     if family is None:
-        values = hypothesis.parameters({"loc": 0.0, "scale": 1.0, **hypothesis.known, **at})
-        _require(hypothesis, [name for name in hypothesis.free if name not in values])
-        return Refit(generic=_generic(hypothesis, values))
+        return Refit(generic=_generic(hypothesis, at))
     spread, centre = hypothesis.slot(family.spread), hypothesis.slot(family.centre)
     shape = None
     assert family.law
@@ -322,15 +353,32 @@ def _mapped_shape(name: str, law: Mapped, shape: float) -> float:
     return shape
 
 
-def _generic(hypothesis: Hypothesis, values: dict[str, float]) -> Generic:
-    from scipy import stats
+def _of_twin(hypothesis: Hypothesis, twin: Twin, at: Parameters) -> Refit:
+    """What is missing or wrong is named in the user's own terms."""
+    if hypothesis.generic:
+        check_defined(hypothesis, at)
+        family = twin.question.family
+        if family and family.law and family.law.has_shape:
+            _require(hypothesis, [p for p in hypothesis.free if p not in (*at, "loc", "scale")])
+    return make_refit(twin.question, twin.there(at))
 
-    family, digest = hypothesis.generic, fingerprint(hypothesis.generic)
-    if math.isnan(family(**values).support()[0]):
-        raise InputError(f"{hypothesis.name} is not defined at {values}")
-    stock = fingerprint(getattr(stats, hypothesis.name, None)) == digest
-    name = f"scipy.{hypothesis.name}" if stock else f"{hypothesis.name} {digest}"
+
+def _generic(hypothesis: Hypothesis, at: Parameters) -> Generic:
+    family, values = hypothesis.generic, hypothesis.parameters({**at, "loc": 0.0, "scale": 1.0})
+    _require(hypothesis, [name for name in hypothesis.free if name not in values])
+    check_defined(hypothesis, at)
+    name = f"scipy.{family.name}" if is_stock(family) else f"{family.name} {fingerprint(family)}"
     return Generic(name, tuple(values.items()), hypothesis.free, family)
+
+
+def _former_label(hypothesis: Hypothesis, at: Parameters) -> tuple[str, str, str] | None:
+    """Earlier releases left these families to SciPy's own fit, which a third parameter defeats."""
+    stock = hypothesis.generic and is_stock(hypothesis.generic)
+    if not (stock or hypothesis.name in ("laplace", "cauchy")) or not 0 < len(hypothesis.free) < 3:
+        return None
+    values = hypothesis.parameters({"loc": 0.0, "scale": 1.0, **hypothesis.known, **at})
+    shown = ",".join(f"{name}={value:.12g}" for name, value in values.items())
+    return f"scipy.{hypothesis.name}", "+".join(hypothesis.free), shown
 
 
 def _require(hypothesis: Hypothesis, missing: list[str]) -> None:

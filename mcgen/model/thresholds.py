@@ -16,5 +16,5 @@ def beside_thresholds(statistic: Statistic, design: Design, question: Hypothesis
     if statistic not in _OF_TAILS or design.censoring.discrete or not (lower or upper):
         return statistic
     traits = {each.name: getattr(statistic, each.name) for each in fields(Statistic)}
-    of_excesses = question.threshold is not None and len(question.free) == 2
+    of_excesses = question.fitted_as.threshold is not None and len(question.free) == 2
     return BesideThreshold(**traits, lower=lower, upper=upper, of_excesses=of_excesses)

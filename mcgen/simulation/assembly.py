@@ -9,9 +9,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ..errors import InputError
 from ..fitting import estimate
-from ..fitting.evidence import of_lanes
 from ..kernels.chain import Chain, copy_rows
 from ..kernels.draws import Draw
 from ..kernels.lanes import LANES, buffer
@@ -26,10 +24,8 @@ from ..kernels.statistics.chen import sweep
 from ..kernels.statistics.statistic import Batch, Fit, Reads
 from ..kernels.tabulation import AtEdges, Tabulation, look_up
 from ..model.checks import Floats
-from ..model.hypothesis import hypothesis
-from ..model.known import conditional_log_tails, quantiles
-from ..model.null import Generic
 from .job import Job
+from .refit_by_scipy import ScipyRefit
 
 _tabulated = lru_cache(maxsize=4)(Law.tabulated)
 
@@ -97,7 +93,9 @@ def _score(job: Job, draw: Draw, attach: Attach, source: Floats | None = None) -
     """
     refit = job.cells[0].refit
     if refit.generic:
-        return _refit_by_scipy(job, refit.generic, draw, attach)
+        stage = ScipyRefit(job, refit.generic, draw)
+        attach(Batch(job.cells[0].design.censoring, draw, None, stage.refitted), Reads.PATH)
+        return np.asarray(stage.likelihoods)
     if refit.law:
         return _refit_by_kernel(job, refit.law, draw, attach, source)
     _known(job, draw, attach)
@@ -202,50 +200,4 @@ def _refit_by_kernel(
     if attach(batch, Reads.FIT):
         chain.then(*law.to_probabilities(estimates, cut, draw.z, draw.s, draw.rows))
         attach(batch, Reads.PATH)
-    return np.asarray(likelihoods)
-
-
-def _refit_by_scipy(job: Job, generic: Generic, draw: Draw, attach: Attach) -> Floats:
-    """The same in Python, a lane at a time. The working variable is x itself."""
-    design, chain, table = job.cells[0].design, draw.chain, job.alternative
-    values = dict(generic.values)
-    question = hypothesis(
-        generic.family, {k: v for k, v in values.items() if k not in generic.free}
-    )
-    truth, likelihoods = generic.family(**values), chain.results()
-    extra: list[tuple[Floats, Floats]] = []
-
-    def points(z: Floats, s: Floats | None = None) -> Floats:
-        if isinstance(table, AtEdges):
-            return table.values[:, None] if z.size else z
-        if table:
-            return table(z)
-        return quantiles(truth, z, 1 - z if s is None else s, design.cut_hazard)
-
-    def refitted(z: Floats) -> Floats:
-        extra.append((points(z), buffer(len(z))))
-        return extra[-1][1]
-
-    cut = (table.cut if table else float(points(np.zeros(1))[0])) if design.cut_hazard else None
-    data = draw.data(points(draw.marks), -np.inf if cut is None else cut)
-
-    def refit() -> None:
-        z, s = (each[draw.rows[0] : draw.rows[1]] for each in (draw.z, draw.s))
-        true_z, z[:] = z.copy(), points(z, s)
-        for lane in range(LANES):
-            try:
-                dist = question.freeze(
-                    estimate.estimate(of_lanes(data, slice(lane, lane + 1)), question)
-                )
-                z[:, lane], s[:, lane] = np.exp(conditional_log_tails(dist, z[:, lane], cut))
-                for x, fitted in extra:
-                    fitted[:, lane] = np.exp(conditional_log_tails(dist, x, cut)[0])
-                likelihoods[chain.batch[0], lane] = 0.0
-            except InputError:
-                z[:, lane], likelihoods[chain.batch[0], lane] = true_z[:, lane], np.nan
-
-    draw.probabilities()
-    chain.then_in_python(refit)
-    draw.changed()
-    attach(Batch(design.censoring, draw, None, refitted), Reads.PATH)
     return np.asarray(likelihoods)

@@ -60,8 +60,10 @@ class Job:
         """
         each = self.nanoseconds
         least = self.chunk if self.in_numpy or self.cells[0].refit.generic else 4 * LANES
+        # A SciPy family may cost far more than the formula says, and progress should still show.
+        longest = 1e8 if self.cells[0].refit.generic else 5e8
         while start < stop:
-            wanted = min(max(2e7, each * (stop - start) / (2 * workers - 1)), 5e8)
+            wanted = min(max(2e7, each * (stop - start) / (2 * workers - 1)), longest)
             size = max(least, 1 << max(0, int(wanted / each).bit_length() - 1))
             end = min(start - start % size + size, stop)
             yield start, end
@@ -77,7 +79,7 @@ def cost(cell: Cell) -> float:
     """Rough nanoseconds for one replicate. A formula, so that defaults are the same anywhere."""
     pattern, refit = cell.design.censoring, cell.refit
     if refit.generic:
-        return 1e7 + 1e4 * pattern.points
+        return (2e5 + 2e3 * pattern.points) * (1 if refit.generic.pivotal else 10)
     point, group = pattern.nanoseconds + cell.statistic.nanoseconds, 8.0
     if refit.free:
         point += 5 if refit.shape is None else 30

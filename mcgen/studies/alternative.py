@@ -139,8 +139,12 @@ def _known_table(question: Hypothesis, dist: Any, hazard: float) -> Tabulation:
 def _fitted_table(question: Hypothesis, dist: Any, hazard: float) -> Tabulation:
     """The family's working variable at the alternative's quantiles, on the standard scale."""
     if question.family is None:
-        cut = float(quantiles(dist, np.zeros(1), np.ones(1), hazard)[0]) if hazard else -np.inf
-        return tabulate(lambda z, s: quantiles(dist, z, s, hazard), _NODES, cut=cut)
+        loc, unit = question.known.get("loc", 0.0), question.known.get("scale", 1.0)
+
+        def x(z: Floats, s: Floats) -> Floats:
+            return (quantiles(dist, z, s, hazard) - loc) / unit
+
+        return tabulate(x, _NODES, cut=float(x(np.zeros(1), np.ones(1))[0]) if hazard else -np.inf)
     origin = question.known.get("loc", 0.0)
     if question.family.from_origin and dist.cdf(origin) > 1e-12 - np.expm1(-hazard):
         raise InputError(
@@ -159,8 +163,9 @@ def _fitted_table(question: Hypothesis, dist: Any, hazard: float) -> Tabulation:
 
 def _fitted(design: Design, question: Hypothesis, dist: Any) -> Setting:
     """A null that depends on the parameters is taken at their fit to many samples together."""
-    table = _fitted_table(question, dist, design.cut_hazard)
-    if question.family and make_cell(KS, design, question, dict.fromkeys(question.free, 1.0)).exact:
+    ours = question.fitted_as
+    table = _fitted_table(ours, dist, design.cut_hazard)
+    if ours.family and make_cell(KS, design, ours, dict.fromkeys(ours.free, 1.0)).exact:
         return Setting(table, design, design, {})
 
     def values(z: Floats) -> Floats:

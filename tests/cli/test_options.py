@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from known_values import LIFETIMES
+from known_values import LIFETIMES, UNCOMPILED_GUMBEL
 from scipy import stats
 
 import mcgen
@@ -112,7 +112,7 @@ def test_scipys_newer_objects_work_wherever_frozen_ones_do():
 def test_power_with_a_fitted_scipy_family():
     slow, fast = (
         mcgen.power("ad", 12, dist=dist, against=stats.expon(), replicates=count)[0]
-        for dist, count in ((stats.gumbel_r, 300), ("gumbel_max", 20_000))
+        for dist, count in ((UNCOMPILED_GUMBEL, 300), ("gumbel_max", 20_000))
     )
     assert abs(slow.power - fast.power) < 4 * slow.standard_error
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from known_values import UNCOMPILED_GUMBEL
 from scipy import stats
 from size_cases import censored
 
@@ -111,4 +112,4 @@ def test_ties_across_a_gap_and_zeros():
 
 def test_a_truncated_generic_fit_matches_the_kernels():
     sample = Sample.complete(3 + np.random.default_rng(3).gamma(4, size=50)).truncated(3.1)
-    assert fit(sample, stats.gumbel_r) == pytest.approx(fit(sample, "gumbel_max"), rel=1e-3)
+    assert fit(sample, UNCOMPILED_GUMBEL) == pytest.approx(fit(sample, "gumbel_max"), rel=1e-3)

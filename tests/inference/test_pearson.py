@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from known_values import binomial
+from known_values import UNCOMPILED_GUMBEL, binomial
 from scipy import optimize, stats
 
 import mcgen
@@ -76,7 +76,7 @@ def test_type_2_and_the_generic_route():
     sample = Sample.ranks(np.sort(X)[:150], 200)
     assert mcgen.chi_square_test(sample, "weibull", replicates=500).counts[-1] == 50
     slow, fast = (
-        mcgen.chi_square_test(X, d, replicates=300) for d in (stats.gumbel_r, "gumbel_max")
+        mcgen.chi_square_test(X, d, replicates=300) for d in (UNCOMPILED_GUMBEL, "gumbel_max")
     )
     assert slow.statistic == pytest.approx(fast.statistic)
     assert binomial(slow.pvalue, fast.pvalue, 300, 300)

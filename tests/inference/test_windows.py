@@ -239,8 +239,8 @@ def test_refusals(make, message):
 
 def test_a_fit_that_stopped_short_is_refused(monkeypatch):
     monkeypatch.setattr("mcgen.fitting.estimate.by_scipy", lambda *_: {"loc": 20.0, "scale": 9.0})
-    with pytest.raises(InputError, match="no maximum"):
-        _test(*SEVEN, "gumbel_r")
+    with pytest.raises(InputError, match="no smooth maximum"):
+        _test(*SEVEN, "hypsecant")
 
 
 def test_plots():

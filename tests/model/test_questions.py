@@ -55,7 +55,7 @@ def ask(*arguments, **options):
         (ask("ks", 5, dist="weibull", known_params={"k": 1}), "unknown weibull parameter"),
         (ask("ks", 5, dist="weibull", known_params={"shape": -1}), "positive"),
         (ask("ks", 5, dist="gamma"), "--at shape"),
-        (ask("ks", 5, dist="uniform"), "give low and high"),
+        (ask("ks", 5, dist="vshape"), "give power"),
         (ask("ks", 2, dist="normal"), "too few points"),
         (ask("ad", Design.ranks(5, [3])), "use ks or g"),
         (ask("correlation", 9), "location-scale"),

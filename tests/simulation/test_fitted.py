@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from known_values import SIX, agrees, binomial
+from known_values import SIX, UNCOMPILED_GUMBEL, agrees, binomial
 from replay import draw
 from scipy import stats
 
@@ -126,7 +126,7 @@ def test_replicates_that_cannot_be_fitted_are_counted():
 
 def test_the_generic_route_agrees_with_the_kernels_and_says_it_is_slower():
     design = Design.ranks(10, range(1, 11))
-    slow = mcgen.simulate("cvm", design, dist=stats.gumbel_r, replicates=600, n_jobs=1)["cvm"]
+    slow = mcgen.simulate("cvm", design, dist=UNCOMPILED_GUMBEL, replicates=600, n_jobs=1)["cvm"]
     assert agrees(
         slow.critical_value(0.2), mcgen.critical_value("cvm", 10, 0.2, dist="gumbel_max").value
     )
