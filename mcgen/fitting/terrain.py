@@ -22,7 +22,7 @@ _LIMITING, _LIMITING_SIGNED, _LARGEST = 1e4, 200.0, 1e9
 _LEAST_KEPT = 1e-10  # the same for the probability above a truncation point
 _PATIENCE = 20.0  # seconds of processor time for one fit, and as many for each 50,000 values
 _TOUCHING = 1e-7  # a distance, or the width of a spike, on the standard scale
-_MOST_VALUES = 2**17  # in one call to SciPy
+_MOST_VALUES = 2**11  # for each sample in one call to SciPy, which nothing can interrupt
 QUARTILES = np.array([0.25, 0.5, 0.75])
 
 
@@ -195,7 +195,8 @@ class Terrain:
         return np.where(z[step:] < s[:-step], z[step:] - z[:-step], s[:-step] - s[step:])
 
     def _total(self, points: Floats, lanes: Integers, by_spacings: bool) -> Floats:
-        if len(lanes) > 1 and len(lanes) * (len(self.values) + len(self.counts)) > _MOST_VALUES:
+        work = len(lanes) * (len(self.values) + len(self.counts))
+        if len(lanes) > 1 and work > _MOST_VALUES * len(self.centre):
             halves = zip(np.array_split(points, 2), np.array_split(lanes, 2), strict=True)
             return np.concatenate([self._total(*half, by_spacings) for half in halves])
         if time.thread_time() > self._deadline:
