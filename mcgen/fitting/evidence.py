@@ -36,10 +36,11 @@ class Evidence(NamedTuple):
         return float(self.weights.sum() + self.counts.sum())
 
 
-class Estimates(dict[str, float]):
-    """Estimates by name, with what must be said of how they were found."""
+class Ruled(dict[str, float]):
+    """Estimates, with the part of the rule that applied to this sample, and why."""
 
-    remarks: tuple[str, ...] = ()
+    estimator: str = "maximum likelihood"
+    notes: tuple[str, ...] = ()
     caveat: str | None = None  # what no verdict should be read without
 
 

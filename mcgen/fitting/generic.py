@@ -16,7 +16,7 @@ from ..model.checks import Floats, Integers
 from ..model.hypothesis import Hypothesis
 from ..model.outline import Outline
 from .ascent import CONFIRMED, Objective, ascend
-from .evidence import Estimates, Evidence, no_maximum
+from .evidence import Evidence, Ruled, no_maximum
 from .terrain import QUARTILES, Members, Terrain
 
 _NEARLY = 1e-2  # a search that gains less is creeping along a ridge, where the CDF hardly changes
@@ -97,7 +97,7 @@ def refitted(
     return members, np.isfinite(found.values)
 
 
-def by_scipy(data: Evidence, question: Hypothesis) -> Estimates:
+def by_scipy(data: Evidence, question: Hypothesis) -> Ruled:
     """The fit to real data, from several starts."""
     outline, lane = question.outline, np.zeros(1, dtype=np.int64)
     _check_support(data, question)
@@ -118,16 +118,21 @@ def by_scipy(data: Evidence, question: Hypothesis) -> Estimates:
         )
     shapes = dict(zip(outline.names, members.shapes[0].tolist(), strict=True))
     values = shapes | _on_the_data(data, outline, members, float(terrain.spread[0]))
-    estimates = Estimates({name: values[name] for name in question.free})
+    estimates = Ruled({name: values[name] for name in question.free})
+    if not data.values.size:
+        estimates.estimator += " from the counts"
+    elif outline.free_ends.any():
+        estimates.estimator += ", which may put a threshold on an extreme value"
     if found.by_spacings[0]:
-        estimates.remarks += (
+        estimates.estimator = "maximum product of spacings"
+        estimates.notes += (
             f"{question.name}'s likelihood has no maximum here: it only rises as the fit closes in "
             "on one value. The estimates are those of the maximum product of spacings, as they "
             "are in any replicate of that kind.",
         )
     large = np.abs(members.shapes[0]) > np.minimum(terrain.largest / 2, _LIMIT)
     if far := [outline.names[j] for j in outline.free_shapes if large[j]]:
-        estimates.remarks += (
+        estimates.notes += (
             f"With {' and '.join(far)} so large, the fit is all but a limit of {question.name}. "
             "That is what was tested, and the estimates themselves say little.",
         )

@@ -8,14 +8,7 @@ from ..errors import InputError
 from ..kernels.laws.mapped import LEAST_XI, Estimate, Mapped
 from ..model.families import FAMILIES, Slot
 from ..model.hypothesis import Hypothesis
-from .evidence import Evidence, no_maximum
-
-
-class Ruled(dict[str, float]):
-    """Estimates, with the part of the rule that applied to this sample, and why."""
-
-    estimator: str = "maximum likelihood"
-    notes: tuple[str, ...] = ()
+from .evidence import Evidence, Ruled, no_maximum
 
 
 def check_from_origin(data: Evidence, question: Hypothesis) -> None:

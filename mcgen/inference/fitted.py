@@ -10,7 +10,7 @@ import numpy as np
 from ..counts.distribution import NullDistribution
 from ..errors import InputError
 from ..fitting.estimate import estimate
-from ..fitting.evidence import Estimates, Evidence
+from ..fitting.evidence import Evidence, Ruled
 from ..kernels.path import Path
 from ..kernels.statistics import Statistic
 from ..lookup import Request, resolve
@@ -39,8 +39,8 @@ class Fitted(ABC):
             raise InputError("a test needs a distribution: a family's name, a SciPy one, or a CDF")
         self.evidence, self.question, self.observed = evidence, question, observed
         self.estimates = estimate(evidence, question, unbiased_sd=True)
-        if isinstance(self.estimates, Estimates):
-            self.remarks, self.caveat = self.estimates.remarks, self.estimates.caveat
+        if isinstance(self.estimates, Ruled):
+            self.caveat = self.estimates.caveat
         self.dist: Any = question.freeze(self.estimates)
         self.parameters = question.parameters(self.estimates)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ..counts.distribution import NullDistribution, last_accepted, rejects
-from ..fitting.shapes import Ruled
+from ..fitting.evidence import Ruled
 from ..kernels.statistics import Statistic
 from ..model.digits import error_text, pvalue_text, supported
 from ..model.null import Null

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..fitting.estimate import working
-from ..fitting.shapes import Ruled
+from ..fitting.evidence import Ruled
 from ..kernels.statistics.beside_threshold import ON_EDGE
 from ..model.checks import Floats
 from ..model.families import Slot
