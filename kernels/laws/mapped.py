@@ -21,6 +21,7 @@ from .shape_known import Unknowns
 from .shape_map import TINY, Map, prepare, standard
 
 LEAST_XI = 1e-6  # stands for the limit 0, where a threshold's parameters would be infinite
+LEAST_KEPT = 1e-6  # of a fitted law, by truncation
 _FURTHEST = 1e6  # in t: every base has a tail of 0 there
 
 
@@ -74,6 +75,7 @@ class Estimate(NamedTuple):
     loc: float
     lowest_censored: bool
     highest_censored: bool
+    at_depth: bool  # as far into the tail as truncated data may go
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,6 +95,10 @@ class Mapped(Law):
         """Whether an estimate moves an end of the support, so that there may be no maximum."""
         return not (self.positive and self.base.has_threshold)
 
+    @property
+    def deepest(self) -> float:
+        return float(self.base.points(None, 1 - LEAST_KEPT, LEAST_KEPT))
+
     def xi(self, shape: float) -> float:
         """xi from the shape, and the reverse."""
         return 1 / shape if self.reciprocal else shape
@@ -110,7 +116,7 @@ class Mapped(Law):
     ) -> Any:
         """A shape of None is estimated."""
         xi = 0.0 if shape is None else float(self.xi(shape))
-        return Unknowns(shape is None, free_a, free_b, xi, self.positive, tolerance)
+        return Unknowns(shape is None, free_a, free_b, xi, self.positive, self.deepest, tolerance)
 
     def fitting(self, search: Any, data: Data, estimates: Array) -> Call:
         if data.weights.ndim == 1:  # so that one compiled fit serves every pattern
@@ -126,7 +132,7 @@ class Mapped(Law):
 
     def estimate(self, found: Array) -> Estimate:
         """From one lane of the estimates."""
-        w, a, t0, low, high, *censored = found.tolist()
+        w, a, t0, low, high, lowest, highest = found.tolist()
         xi = w / a or TINY
         if self.positive and xi < LEAST_XI:
             xi = LEAST_XI
@@ -134,7 +140,8 @@ class Mapped(Law):
         scale, loc = gap * math.exp(-xi * t0), low - gap
         if not self.positive:
             scale, loc = scale * xi, low + gap * math.expm1(-xi * t0)
-        return Estimate(self.xi(xi), scale, loc, *map(bool, censored))
+        at_depth = abs(t0 - self.deepest) < 1e-6
+        return Estimate(self.xi(xi), scale, loc, bool(lowest), bool(highest), at_depth)
 
 
 MAPPED = (

@@ -3,6 +3,7 @@
 The likelihood has no bound as the end of the support nears a value, so the estimate is the local
 maximum inside. Where the climb finds none, the units at that extreme are taken as censored at
 their own value, which bounds the likelihood. Where xi must be positive, it may stop at 0.
+Under truncation the data may recede for ever into the tail, and are stopped at a set depth.
 """
 
 from typing import Any
@@ -41,6 +42,26 @@ def _newton_step(terms: Terms, radius: Lanes, least: Lanes) -> tuple[Three, Lane
     return (dw, dp, dq), q * q * over_q + p * p * over_p + w * dw, concave
 
 
+@routine
+def _bounded_step(
+    free: Unknowns, span: Span, at: Three, terms: Terms, radius: Lanes
+) -> tuple[Three, Lanes, Mask, Lanes]:
+    """The same within the bounds on xi and on t0, and the room that is left for t0."""
+    least = -at[0] if free.positive and free.scale and free.shape else lanes(-np.inf)
+    step, gain, concave = _newton_step(terms, radius, least)
+    room = lanes(np.inf)
+    if free.loc and (free.scale or free.positive):
+        room = where(span.truncated, free.deepest - at[2], np.inf)
+    held = (room < 1e-9) & (step[2] > 0.0)
+    if any_lane(held):
+        value, w, p, _, ww, wp, _, pp, _, _ = terms
+        zero = lanes(0.0)
+        along = _newton_step((value, w, p, zero, ww, wp, zero, pp, zero, zero - 1.0), radius, least)
+        step, gain = _chosen(held, along[0], step), where(held, along[1], gain)
+        concave = (held & along[2]) | (~held & concave)
+    return step, gain, concave, maximum(room, 1e-9)
+
+
 @inline
 def _chosen(condition: Mask, yes: Three, no: Three) -> Three:
     return (
@@ -64,8 +85,7 @@ def _climb(
         terms = expansion(base, data, span, here, censored)
         if not (free.shape and free.scale and free.loc):
             terms = in_coordinates(free, span, at, here, terms)
-        least = -at[0] if free.positive and free.scale and free.shape else lanes(-np.inf)
-        new, gain, concave = _newton_step(terms, radius, least)
+        new, gain, concave, room = _bounded_step(free, span, at, terms, radius)
         better = (terms[0] >= best - 1e-11 * (abs(best) + 100.0)) & (abs(gain) < np.inf)
         better &= active & (here[1] > 0.0)
         best_at, best = _chosen(better, at, best_at), where(better, terms[0], best)
@@ -76,7 +96,7 @@ def _climb(
         radius = where(better, where(far, minimum(2.0 * radius, 4.0), radius), 0.5 * radius)
         radius = maximum(radius, 0.25)
         step = _chosen(better, new, step)
-        share = where(better, 1.0 / maximum(reach, 1.0), 0.5 * share)
+        share = where(better, 1.0 / maximum(maximum(reach, new[2] / room), 1.0), 0.5 * share)
         at = _chosen(active, stepped(best_at, step, share), at)
 
         # A likelihood that only levels off towards the end of the support still takes long steps.

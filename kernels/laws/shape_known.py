@@ -25,6 +25,7 @@ class Unknowns(NamedTuple):
     loc: bool
     xi: float  # if it is known
     positive: bool  # xi must be; and the scale is then the threshold's, which is scale / xi
+    deepest: float  # the greatest t0 under truncation
     tolerance: float  # of the last step, in standard errors
 
 

@@ -32,7 +32,7 @@ class Span(NamedTuple):
 
     low: Lanes
     high: Lanes
-    floor: Lanes  # the nearest truncation point below them
+    truncated: Mask  # whether units were seen only above some point
 
 
 class Map(NamedTuple):
@@ -170,7 +170,11 @@ def _with_jacobian(m: Map, terms: Terms, count: Lanes, sums: Three) -> Terms:
 
 @routine
 def expansion(base: Any, data: Data, span: Span, at: Three, censored: tuple[Mask, Mask]) -> Terms:
-    """The likelihood of y. `censored` says where the lowest units, and the highest, count so."""
+    """The likelihood of y.
+
+    Where the low side or the high is `censored`, nothing beyond that end of the span is told
+    apart: its own value, the edge of a cell and a truncation point all become open ends.
+    """
     m, terms = prepare(at, span.low, span.high), _nothing()
     bottom, top = where(censored[0], span.low, -np.inf), where(censored[1], span.high, np.inf)
     count = below = above = logs = firsts = seconds = lanes(0.0)
@@ -192,10 +196,13 @@ def expansion(base: Any, data: Data, span: Span, at: Three, censored: tuple[Mask
         count, logs = count + weight, fma(weight, parts[0], logs)
         firsts, seconds = fma(weight, parts[1], firsts), fma(weight, parts[2], seconds)
     terms = _with_jacobian(m, terms, count, (logs, firsts, seconds))
-    terms = _add_group(base, m, terms, below, span.floor, span.low)
-    terms = _add_group(base, m, terms, above, span.high, lanes(np.inf))
-    for g in range(len(data.lower)):
-        units, lower, upper = group(data, g)
-        lower = where(upper <= bottom, minimum(lower, span.floor), lower)
-        terms = _add_group(base, m, terms, units, lower, where(lower >= top, np.inf, upper))
+    for g in range(-2 if censoring else 0, len(data.lower)):
+        if g >= 0:
+            units, lower, upper = group(data, g)
+        elif g == -1:
+            units, lower, upper = below, lanes(-np.inf), span.low
+        else:
+            units, lower, upper = above, span.high, lanes(np.inf)
+        lower, upper = where(lower < bottom, -np.inf, lower), where(upper > top, np.inf, upper)
+        terms = _add_group(base, m, terms, units, lower, upper)
     return terms

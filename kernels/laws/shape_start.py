@@ -20,15 +20,13 @@ def span_of(data: Data, with_zero: bool) -> Span:
     for j in range(1, data.size[0] + 1):
         y, seen = row(data.y, j), row(data.weights, j) > 0.0
         low, high = where(seen, minimum(y, low), low), where(seen, maximum(y, high), high)
+    truncated = mask(False)
     for g in range(len(data.lower)):
         units, lower, upper = group(data, g)
+        truncated |= units < 0.0
         low = where(units > 0.0, minimum(upper, low), low)
         high = where(units > 0.0, maximum(lower, high), high)
-    floor = lanes(-np.inf)
-    for g in range(len(data.lower)):
-        units, lower, _ = group(data, g)
-        floor = where((units < 0.0) & (lower < low), maximum(lower, floor), floor)
-    return Span(low, where(high > low, high, low + 1e-3), floor)
+    return Span(low, where(high > low, high, low + 1e-3), truncated)
 
 
 @routine
@@ -100,13 +98,12 @@ def _score(base: Any, z: Lanes, lost: Lanes) -> Lanes:
 def through_three_points(base: Any, data: Data, span: Span) -> Three:
     """Truncation makes any law look as if it had a threshold: start that from no bend at all."""
     centre, z = _rough_cdf(data, span)
-    truncated = span.floor > -np.inf
-    lost = where(truncated, 0.2, 0.0)
+    lost = where(span.truncated, 0.2, 0.0)
     t0 = _score(base, z[0], lost)
     a = maximum(_score(base, z[2], lost) - t0, 0.1)
     r = (centre - span.low) / (span.high - span.low)
     w = _bend_through(r, (_score(base, z[1], lost) - t0) / a)
-    return where(truncated, 0.0, _CAUTION * w), a, t0
+    return where(span.truncated, 0.0, _CAUTION * w), a, t0
 
 
 @routine

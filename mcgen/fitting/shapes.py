@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..errors import InputError
-from ..kernels.laws.mapped import LEAST_XI, Estimate, Mapped
+from ..kernels.laws.mapped import LEAST_KEPT, LEAST_XI, Estimate, Mapped
 from ..model.families import FAMILIES, Slot
 from ..model.hypothesis import Hypothesis
 from .evidence import Evidence, Ruled, no_maximum
@@ -47,6 +47,13 @@ def of_shape_map(data: Evidence, question: Hypothesis, fit: Estimate) -> Ruled:
         _name_censoring(found, question.name, fit, "value" if data.values.size else "cell")
     if family.limit and family.shape in found and law.xi(fit.shape) <= LEAST_XI:
         _name_limit(found, question.name, family.limit, fit)
+    if fit.at_depth and data.is_truncated:
+        found.estimator += f", with {LEAST_KEPT:g} of the law above the least value"
+        found.notes += (
+            f"The likelihood of {question.name} keeps rising as the data recede into its upper "
+            f"tail, so the fit stops where {LEAST_KEPT:g} of it is left. The test holds, but the "
+            "parameters mean little: gpd describes such a tail with fewer.",
+        )
     return found
 
 

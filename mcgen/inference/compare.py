@@ -3,16 +3,16 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 from ..errors import InputError
 from ..fitting.estimate import estimate
 from ..fitting.evidence import log_likelihood
-from ..kernels.statistics.likelihood_ratio import LIKELIHOOD_RATIO, likelihood_ratio
+from ..kernels.statistics.likelihood_ratio import LIKELIHOOD_RATIO, AgainstLaw, likelihood_ratio
 from ..lookup import Options, Request, make_request, resolve
 from ..model import checks
 from ..model.digits import listing, pvalue_text
-from ..model.families import FAMILIES
+from ..model.families import FAMILIES, Slot
 from ..model.hypothesis import Hypothesis, hypothesis
 from ..model.null import Cell, make_refit
 from ..model.statistics import Given, several
@@ -31,6 +31,25 @@ _NESTED = {
     ("exponential", "gamma"): {"shape": 1.0},
     ("chi2", "gamma"): {"scale": 2.0},
     ("poisson", "negbin"): {"size": math.inf},
+}
+
+
+class _Nesting(NamedTuple):
+    """How a family lies within one that has another law."""
+
+    of_logs: bool = False  # the smaller one's law is that of log x
+    on_boundary: bool = False  # so that half of all samples give a ratio of 0
+    df: int = 1  # of the ratio's limiting law
+
+
+_ACROSS_LAWS = {
+    ("gumbel_max", "gev"): _Nesting(),
+    ("exponential", "gpd"): _Nesting(of_logs=True),
+    ("exponential", "pareto"): _Nesting(of_logs=True, on_boundary=True),
+    ("exponential", "exponential2"): _Nesting(of_logs=True, df=2),  # a threshold counts twice
+    ("weibull", "weibull3"): _Nesting(of_logs=True),
+    ("lognormal", "lognormal3"): _Nesting(of_logs=True),
+    ("loglogistic", "loglogistic3"): _Nesting(of_logs=True),
 }
 _LEAST_LIMIT = 1e-4  # further out, the chi-square law is not to be believed
 _NOT_SIMULATED = (
@@ -208,7 +227,7 @@ def fit_and_rank(
         raise InputError(next(iter(not_fitted.values())))
     ratios = [
         _ratio(fitted[smaller], fits[smaller], fits[larger], request)
-        for smaller, larger in _NESTED
+        for smaller, larger in (*_NESTED, *_ACROSS_LAWS)
         if smaller in fits and larger in fits
     ]
     ranked = sorted(fits.values(), key=lambda fit: -fit.sbc)
@@ -225,23 +244,40 @@ def _model_fit(fitted: Fitted, tests: dict[str, Result]) -> ModelFit:
     )  # fmt: skip
 
 
+def _across_laws(fitted: Fitted, larger: str, nesting: _Nesting) -> Cell:
+    """Replicates of the smaller family, to which the larger one's law is fitted too."""
+    family, law = fitted.question.family, FAMILIES[larger].law
+    assert family
+    assert law
+    spread = family.spread
+    power = spread.forward(fitted.parameters[spread.name]) if isinstance(spread, Slot) else spread
+    names = LIKELIHOOD_RATIO.name, LIKELIHOOD_RATIO.title
+    statistic = AgainstLaw(*names, likelihood_ratio, larger=law.name, power=power * nesting.of_logs)
+    return Cell(statistic, fitted.design, make_refit(fitted.question, fitted.estimates))
+
+
 def _ratio(
     fitted: Fitted, smaller: ModelFit, larger: ModelFit, request: Request
 ) -> LikelihoodRatio:
     value = float(likelihood_ratio(smaller.log_likelihood, larger.log_likelihood))
-    limit = math.erfc(math.sqrt(value / 2))
-    if value and math.inf in _NESTED[smaller.family, larger.family].values():
-        limit /= 2  # on the boundary, half of all samples give 0
+    pair = smaller.family, larger.family
+    nesting = _ACROSS_LAWS.get(pair) or _Nesting(on_boundary=math.inf in _NESTED[pair].values())
+    limit = math.erfc(math.sqrt(value / 2)) if nesting.df == 1 else math.exp(-value / 2)
+    if value and nesting.on_boundary:
+        limit /= 2
     ratio = LikelihoodRatio(
-        smaller=smaller.family, larger=larger.family, statistic=value, df=1,
+        smaller=smaller.family, larger=larger.family, statistic=value, df=nesting.df,
         pvalue=max(limit, _LEAST_LIMIT), pvalue_error=0.0, pvalue_is_bound=limit < _LEAST_LIMIT,
         asymptotic_pvalue=limit, notes=(_NOT_SIMULATED,),
     )  # fmt: skip
     if isinstance(fitted, FittedWindows):
         return ratio
-    within = hypothesis(larger.family, _NESTED[smaller.family, larger.family])
-    refit = make_refit(within, {"shape": smaller.parameters.get("df", 2.0) / 2, **fitted.estimates})
-    cell = Cell(LIKELIHOOD_RATIO, fitted.design, refit)
+    if pair in _NESTED:
+        within = hypothesis(larger.family, _NESTED[pair])
+        at = {"shape": smaller.parameters.get("df", 2.0) / 2, **fitted.estimates}
+        cell = Cell(LIKELIHOOD_RATIO, fitted.design, make_refit(within, at))
+    else:
+        within, cell = fitted.question, _across_laws(fitted, larger.family, nesting)
     (null,) = resolve([cell], within, request, pvalues=True).values()
     p = null.pvalue(value)
     return replace(
