@@ -21,7 +21,7 @@ from .shape_known import Unknowns
 from .shape_map import TINY, Map, prepare, standard
 
 LEAST_XI = 1e-6  # stands for the limit 0, where a threshold's parameters would be infinite
-LEAST_KEPT = 1e-6  # of a fitted law, by truncation
+_LEAST_KEPT = 1e-6  # of a fitted law, by truncation
 _FURTHEST = 1e6  # in t: every base has a tail of 0 there
 
 
@@ -88,7 +88,7 @@ class Mapped(Law):
     positive: bool = False
     reciprocal: bool = False  # the shape is 1 / xi
 
-    has_shape, estimates = True, 7
+    has_shape, estimates = True, 8
 
     @property
     def may_censor(self) -> bool:
@@ -97,7 +97,7 @@ class Mapped(Law):
 
     @property
     def deepest(self) -> float:
-        return float(self.base.points(None, 1 - LEAST_KEPT, LEAST_KEPT))
+        return float(self.base.points(None, 1 - _LEAST_KEPT, _LEAST_KEPT))
 
     def xi(self, shape: float) -> float:
         """xi from the shape, and the reverse."""
@@ -132,7 +132,7 @@ class Mapped(Law):
 
     def estimate(self, found: Array) -> Estimate:
         """From one lane of the estimates."""
-        w, a, t0, low, high, lowest, highest = found.tolist()
+        w, a, t0, low, high, *rule = found.tolist()
         xi = w / a or TINY
         if self.positive and xi < LEAST_XI:
             xi = LEAST_XI
@@ -140,8 +140,7 @@ class Mapped(Law):
         scale, loc = gap * math.exp(-xi * t0), low - gap
         if not self.positive:
             scale, loc = scale * xi, low + gap * math.expm1(-xi * t0)
-        at_depth = abs(t0 - self.deepest) < 1e-6
-        return Estimate(self.xi(xi), scale, loc, bool(lowest), bool(highest), at_depth)
+        return Estimate(self.xi(xi), scale, loc, *map(bool, rule))
 
 
 MAPPED = (

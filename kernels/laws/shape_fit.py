@@ -24,10 +24,12 @@ _MOST_BEND = 300.0
 
 
 @routine
-def _newton_step(terms: Terms, radius: Lanes, least: Lanes) -> tuple[Three, Lanes, Mask]:
+def _newton_step(
+    terms: Terms, radius: Lanes, room: tuple[Lanes, Lanes]
+) -> tuple[Three, Lanes, Mask]:
     """The step uphill, twice the gain that it promises, and whether a maximum may be this near.
 
-    p and q are eliminated, so w moves on its profile: by at most `radius`, and at least `least`.
+    p and q are eliminated, so w moves on its profile: by at most `radius`, and within `room`.
     """
     _, w, p, q, ww, wp, wq, pp, pq, qq = terms
     over_q = 1.0 / maximum(abs(qq), 1e-30)
@@ -35,20 +37,21 @@ def _newton_step(terms: Terms, radius: Lanes, least: Lanes) -> tuple[Three, Lane
     over_p = 1.0 / maximum(abs(pp), 1e-30)
     w, ww = w + wq * q * over_q + wp * p * over_p, ww + wq * wq * over_q + wp * wp * over_p
     dw = where(ww < 0.0, -w / ww, where(w < 0.0, -radius, radius))
-    dw = maximum(minimum(dw, radius), maximum(least, -radius))
+    dw = maximum(minimum(dw, minimum(room[1], radius)), maximum(room[0], -radius))
     dp = (p + wp * dw) * over_p
     dq = (q + pq * dp + wq * dw) * over_q
-    concave = (qq < 0.0) & (pp < 0.0) & ((ww < 0.0) | (dw == 0.0))
+    concave = (qq < 0.0) & (pp < 0.0) & ((ww < 0.0) | (abs(dw) < 1e-12))
     return (dw, dp, dq), q * q * over_q + p * p * over_p + w * dw, concave
 
 
 @routine
 def _bounded_step(
-    free: Unknowns, span: Span, at: Three, terms: Terms, radius: Lanes
+    free: Unknowns, span: Span, at: Three, terms: Terms, radius: Lanes, most: Lanes
 ) -> tuple[Three, Lanes, Mask, Lanes]:
-    """The same within the bounds on xi and on t0, and the room that is left for t0."""
+    """The same within the bounds on w and on t0, and the room that is left for t0."""
     least = -at[0] if free.positive and free.scale and free.shape else lanes(-np.inf)
-    step, gain, concave = _newton_step(terms, radius, least)
+    sideways = least, most - at[0]
+    step, gain, concave = _newton_step(terms, radius, sideways)
     room = lanes(np.inf)
     if free.loc and (free.scale or free.positive):
         room = where(span.truncated, free.deepest - at[2], np.inf)
@@ -56,7 +59,8 @@ def _bounded_step(
     if any_lane(held):
         value, w, p, _, ww, wp, _, pp, _, _ = terms
         zero = lanes(0.0)
-        along = _newton_step((value, w, p, zero, ww, wp, zero, pp, zero, zero - 1.0), radius, least)
+        fixed = value, w, p, zero, ww, wp, zero, pp, zero, zero - 1.0
+        along = _newton_step(fixed, radius, sideways)
         step, gain = _chosen(held, along[0], step), where(held, along[1], gain)
         concave = (held & along[2]) | (~held & concave)
     return step, gain, concave, maximum(room, 1e-9)
@@ -80,12 +84,15 @@ def _climb(
     zero = lanes(0.0)
     best_at, best, step, share = at, lanes(-np.inf), (zero, zero, zero), zero
     radius, retreats, result = lanes(1.0), zero, lanes(np.nan)
+    most = lanes(np.inf)
+    if base.has_threshold:  # whose t0 is 0: truncated data recede into the tail as w grows
+        most = where(span.truncated, bounds[1] - 1.0, np.inf)
     for _ in range(_MOST_STEPS):
         here = to_map(free, span, at)
         terms = expansion(base, data, span, here, censored)
         if not (free.shape and free.scale and free.loc):
             terms = in_coordinates(free, span, at, here, terms)
-        new, gain, concave, room = _bounded_step(free, span, at, terms, radius)
+        new, gain, concave, room = _bounded_step(free, span, at, terms, radius, most)
         better = (terms[0] >= best - 1e-11 * (abs(best) + 100.0)) & (abs(gain) < np.inf)
         better &= active & (here[1] > 0.0)
         best_at, best = _chosen(better, at, best_at), where(better, terms[0], best)
@@ -112,19 +119,21 @@ def _climb(
 
 
 @routine
-def _store(estimates: Array, at: Three, span: Span, censored: tuple[Mask, Mask], ok: Mask) -> None:
+def _store(
+    estimates: Array, at: Three, span: Span, rule: tuple[Mask, Mask, Mask], ok: Mask
+) -> None:
     put(estimates, 0, where(ok, at[0], 0.0))
     put(estimates, 1, where(ok, at[1], 1.0))
     put(estimates, 2, where(ok, at[2], 0.0))
     put(estimates, 3, where(ok, span.low, 0.0))
     put(estimates, 4, where(ok, span.high, 1.0))
-    put(estimates, 5, where(censored[0], 1.0, 0.0))
-    put(estimates, 6, where(censored[1], 1.0, 0.0))
+    for j in range(3):
+        put(estimates, 5 + j, where(rule[j], 1.0, 0.0))
 
 
 @routine
 def fit(base: Any, free: Unknowns, data: Data, estimates: Array) -> Lanes:
-    """Puts w, a, t0, the span, and whether each extreme was censored in `estimates`.
+    """Fills `estimates`: w, a, t0, the span, and if the low side, the high or the depth was ruled.
 
     Returns the plain log-likelihood of y there, or NaN in lanes that have no estimate.
     """
@@ -153,5 +162,6 @@ def fit(base: Any, free: Unknowns, data: Data, estimates: Array) -> Lanes:
     if any_lane(fitted & (low | high)):
         plain = expansion(base, data, span, found, (mask(False), mask(False)))[0]
         result = where(fitted & (low | high), plain, result)
-    _store(estimates, found, span, (low, high), fitted)
+    slack = most - 1.0 - found[0] if base.has_threshold else free.deepest - found[2]
+    _store(estimates, found, span, (low, high, span.truncated & (abs(slack) < 1e-6)), fitted)
     return result

@@ -53,7 +53,11 @@ def _rough_cdf(data: Data, span: Span) -> tuple[Lanes, Three]:
     for j in range(1, data.size[0] + 1):
         ended += row(data.weights, j)
         total = fma(row(data.weights, j), row(data.y, j), total)
-    lowest = lanes(0.0)
+    lowest = below = lanes(0.0)
+    median = span.low
+    for j in range(1, data.size[0] + 1):
+        median = where(below < 0.5 * ended, row(data.y, j), median)
+        below += row(data.weights, j)
     for g in range(len(data.lower)):
         units, lower, upper = group(data, g)
         units, closed = maximum(units, 0.0), upper < np.inf
@@ -61,7 +65,9 @@ def _rough_cdf(data: Data, span: Span) -> tuple[Lanes, Three]:
         at_risk += where(lower >= span.high, units, where(closed, 0.0, 0.5 * units))
         units = where(closed & (lower < span.high), units, 0.0)
         ended, total = ended + units, fma(units, _middle(span, lower, upper), total)
-    centre, below = total / ended, lanes(0.0)
+    # The mean serves for cells. Among points, one outlier would carry it off.
+    by_points = (below > 0.25 * ended) & (median > span.low) & (median < span.high)
+    centre, below = where(by_points, median, total / ended), where(by_points, 0.5, 0.0)
     for j in range(1, data.size[0] + 1):
         below += where(row(data.y, j) < centre, row(data.weights, j), 0.0)
     for g in range(len(data.lower)):

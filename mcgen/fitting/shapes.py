@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..errors import InputError
-from ..kernels.laws.mapped import LEAST_KEPT, LEAST_XI, Estimate, Mapped
+from ..kernels.laws.mapped import LEAST_XI, Estimate, Mapped
 from ..model.families import FAMILIES, Slot
 from ..model.hypothesis import Hypothesis
 from .evidence import Evidence, Ruled, no_maximum
@@ -47,13 +47,8 @@ def of_shape_map(data: Evidence, question: Hypothesis, fit: Estimate) -> Ruled:
         _name_censoring(found, question.name, fit, "value" if data.values.size else "cell")
     if family.limit and family.shape in found and law.xi(fit.shape) <= LEAST_XI:
         _name_limit(found, question.name, family.limit, fit)
-    if fit.at_depth and data.is_truncated:
-        found.estimator += f", with {LEAST_KEPT:g} of the law above the least value"
-        found.notes += (
-            f"The likelihood of {question.name} keeps rising as the data recede into its upper "
-            f"tail, so the fit stops where {LEAST_KEPT:g} of it is left. The test holds, but the "
-            "parameters mean little: gpd describes such a tail with fewer.",
-        )
+    if fit.at_depth:
+        _name_depth(found, question.name, "pareto1" if family.from_origin else "gpd")
     return found
 
 
@@ -76,4 +71,13 @@ def _name_limit(found: Ruled, name: str, limit: str, fit: Estimate) -> None:
     found.notes += (
         f"The best {name} is the family's limit, {limit} with {shown}, so that was tested. "
         "The extreme parameters stand for it.",
+    )
+
+
+def _name_depth(found: Ruled, name: str, simpler: str) -> None:
+    found.estimator += ", stopped far in the tail"
+    found.notes += (
+        f"The likelihood of {name} keeps rising as the truncated data recede into its upper tail, "
+        f"so the fit was stopped there. Its parameters mean little: {simpler} describes such a "
+        "tail with fewer.",
     )
