@@ -18,6 +18,8 @@ _OPERATORS: dict[type, Callable[[float, float], float]] = {
 }  # fmt: skip
 _TYPESET = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⁺": "+", "⁻": "-", "²": "^2"})
 _SPELLINGS = (
+    (r"(?<![^\W\d])n(?=[A-Z])", "n "),  # nD and Dsqrt(n) are products, and not names
+    ("sqrt", " sqrt"),
     (r"\b([AWU])(\^|\*\*)2\b", r"\g<1>2"),  # names, and not squares
     (r"\bD\+(?=\s*($|[*/)+-]))", "D_plus"),
     (r"\bD-(?=\s*($|[*/)+-]))", "D_minus"),

@@ -132,11 +132,11 @@ def _audit(
 
 def _assumptions(judged: list[Judged]) -> list[str]:
     """What the figures were compared with."""
-    methods = dict.fromkeys(each.null.method.rpartition(";")[0] for each in judged)
+    methods = dict.fromkeys(each.model for each in judged)
     forms = list(dict.fromkeys(each.finding.form for each in judged))
     notes = []
     if len(methods) <= 2 and len(forms) <= 4:
-        notes.append(f"Read as {' and '.join(forms)} for {'; '.join(methods)}.")
+        notes.append(f"Read as {', '.join(forms)}, for {', and '.join(methods)}.")
     if any(each.finding.source == "extrapolated" for each in judged):
         notes.append(
             f"Limits are extrapolated from samples with about {POINTS_FOR_LIMITS} and "

@@ -54,7 +54,19 @@ PUBLICATIONS = {
         "after a fit by maximum likelihood.",
     ),
     "puig_stephens2000_laplace": Publication(
-        "Puig & Stephens, Technometrics 42:417, 2000, as transcribed: fitted Laplace"
+        "Puig & Stephens, Technometrics 42:417, 2000, as transcribed: fitted Laplace",
+        {"table_replicates": 40_000},
+    ),
+    "choulakian_stephens2001_genpareto": Publication(
+        "Choulakian & Stephens, Technometrics 43:478, 2001, Table 2, as transcribed: fitted GPD",
+        {"shape": "-k"},
+        "The shape is k = -xi, and the origin is known.",
+    ),
+    "lockhart_stephens1994_weibull3": Publication(
+        "Lockhart & Stephens, JRSS B 56:491, 1994, Table 1, as transcribed: AD, Weibull with origin",
+        {"dist": "gev", "shape": "-c"},
+        "The shape is c = 1/(Weibull shape). That Weibull is a mirrored GEV with xi = -c, which "
+        "has the same AD in the limit, and also covers c = 0.",
     ),
     "proucl2015_gamma": Publication(
         "US EPA, ProUCL 5.1 Technical Guide, Appendix A, as transcribed: AD and KS, fitted gamma"

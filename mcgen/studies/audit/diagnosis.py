@@ -30,15 +30,16 @@ def diagnose(judged: list[Judged], allowance: Allowance) -> tuple[list[Judged], 
     groups: dict[tuple[str, str, str], list[int]] = defaultdict(list)
     for index, each in enumerate(judged):
         groups[each.finding.statistic, each.finding.family, each.finding.estimated].append(index)
-    judged, notes = list(judged), []
+    judged, notes, rest = list(judged), [], []
     for indices in groups.values():
         group = [judged[index] for index in indices]
         if (note := _another_question(group)) is None:
+            rest += [each for each in group if not each.case.size.onwards]
             continue
         notes.append(note)
         for index, each in zip(indices, group, strict=True):
-            judged[index] = each._replace(finding=replace(each.finding, verdict="inapplicable"))
-    rest = [j for j in judged if j.finding.verdict != "inapplicable" and not j.case.size.onwards]
+            if each.finding.verdict != "agrees":
+                judged[index] = each._replace(finding=replace(each.finding, verdict="inapplicable"))
     if allowance.replicates == math.inf and not allowance.accuracy:
         notes += _scatter(rest)
     return judged, notes
@@ -64,7 +65,7 @@ def _another_question(group: list[Judged]) -> str | None:
     return (
         f"{len(off):,} of {len(group):,} figures of {first.finding.statistic} disagree, so the "
         "table is probably for another estimator, form or tail, and these are not misprints. It "
-        f"does not apply to {first.finding.form} with {first.null.method.rpartition(';')[0]}."
+        f"does not apply to {first.finding.form} for {first.model}."
         + (f" It fits {reading}." if reading else "")
     )
 
@@ -86,7 +87,7 @@ def _better_reading(group: list[Judged]) -> str | None:
     for words, values in _readings(group):
         found = misses(values)
         if sum(miss <= 1 for miss in found) >= _NEARLY_ALL * len(group) and (
-            4 * median(found) < ours and (best is None or 1.5 * median(found) < best[0])
+            4 * median(found) < ours and (best is None or 1.5 * median(found) + 0.05 < best[0])
         ):
             best = median(found), words
     return best and best[1]

@@ -37,7 +37,7 @@ class Finding:
     verdict : {"agrees", "differs", "wrong", "inapplicable"}
         It agrees within its rounding, its table's own error and ours. Otherwise it differs,
         or is wrong if the true size misses alpha by a factor of more than 1.2. Where nearly
-        all disagree, they answer another question, and are inapplicable.
+        all disagree, they answer another question, and those are inapplicable.
     replicates : int
     source : {"simulated", "interpolated", "extrapolated"}
         The last two are for limits.
@@ -96,6 +96,14 @@ class Judged(NamedTuple):
     spread: float  # the standard error that one replicate would give
     raw: float  # our point before the form, at that size
     other_tail: float
+
+    @property
+    def model(self) -> str:
+        """What is fitted and how, in words."""
+        null = self.null
+        if null.estimator:
+            return f"the {null.family} with {' and '.join(null.estimated)} by {null.estimator}"
+        return f"the {null.family}" if null.estimated else "known parameters"
 
 
 class _Ours(NamedTuple):

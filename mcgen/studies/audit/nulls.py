@@ -23,7 +23,7 @@ POINTS_FOR_LIMITS = 200  # and four times as many
 _SIZES_FOR_ANY = (50, 10)  # a formula for all n is shown at the first, and judged at all
 _LADDER = (10**6, 500_000, 200_000, 10**5, 50_000, 20_000)
 _BUDGET = 3e10  # rough nanoseconds for a whole table
-_CELLS_AT_ONCE = 120  # which bounds the memory
+_CELLS_AT_ONCE = 48  # which bounds the memory
 
 # One cell, or two from which a limit is extrapolated
 Basis = tuple[Cell, ...]

@@ -53,7 +53,7 @@ class Audit(list[Finding], Tabular):
     @property
     def summary(self) -> str:
         """The count of each verdict, and the worst figures."""
-        verdicts = Counter(each.verdict for each in self)
+        verdicts = Counter(sorted(each.verdict for each in self))
         counts = [each.replicates for each in self if each.source != "interpolated"]
         ends = dict.fromkeys(f"{end(counts):,}" for end in (min, max) if counts)
         runs = f"; {' to '.join(ends)} replicates" * bool(counts)
