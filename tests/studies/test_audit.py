@@ -1,9 +1,15 @@
+import math
+from pathlib import Path
+
 import pytest
-from known_values import binomial
+from known_values import AD_LIMIT, binomial
 from scipy import stats
 
 import mcgen
+from mcgen.model.hypothesis import hypothesis
+from mcgen.storage.published import printed
 from mcgen.studies import audit
+from mcgen.studies.audit import limits
 
 
 def test_chens_table_in_full(records):
@@ -33,3 +39,63 @@ def test_every_listed_table_regenerates(name, records):
     rows = records(f"reproduce {name} --replicates 20000")
     assert len(rows) >= 24
     assert all(row["critical_value"] > row["standard_error"] > 0 for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("name", "figures", "applies"),
+    [
+        ("chandra1981_weibull_ks_fragment", 5, True),
+        ("stephens_partly_estimated", 58, True),
+        ("puig_stephens2000_laplace", 186, True),
+        ("dagostino_stephens1986_gamma", 84, True),
+        ("dagostino_stephens1986_cauchy", 91, False),
+    ],
+)
+def test_a_further_table(name, figures, applies):
+    found = mcgen.reproduce(name, replicates=10**4, n_jobs=1)
+    assert (len(found), found.applies) == (figures, applies)
+    assert all(each.n == 10**9 for each in found.flagged)  # whose errors are far smaller
+
+
+def excerpt(name, *marks):
+    """The rows of a large table that hold one of these marks, audited as a user's file."""
+    header, *rows = printed(name).decode().splitlines()
+    rows = [row for row in rows if any(mark in row for mark in marks)]
+    Path("part.csv").write_text("\n".join([header, *rows]))
+    return mcgen.reproduce("part.csv", **audit.PUBLICATIONS[name].options, replicates=20_000)
+
+
+def test_slips_in_the_large_tables():
+    (slip,) = excerpt("lockhart_stephens1994_weibull3", ",0.00,", ",0.45,").flagged
+    assert (slip.printed, f"{slip.critical_value:.3f}") == ("0.469", "0.459")
+    assert [f.printed for f in excerpt("proucl2015_gamma", ",0.025,200,1,0.05").flagged] == [
+        "0.070489"
+    ]
+    at_3 = excerpt("shapiro_wilk1965", ",,3,1,0.95")[0]
+    exact = 6 / math.pi * (math.asin(0.767**0.5) - math.asin(0.75**0.5))
+    assert (at_3.alpha, binomial(at_3.true_size, exact, 20_000)) == (0.05, True)
+
+
+def test_a_limit_that_no_simulation_reaches():
+    """With its end as good as known, the GPD of k = 1/2 has the exponential's limit."""
+    found = excerpt("choulakian_stephens2001_genpareto", "scale,0.5,inf,1,0.05,")
+    assert [(f.printed, f.source, f.verdict) for f in found] == [
+        ("1.321", "computed", "agrees"),
+        ("0.222", "computed", "agrees"),
+    ]
+
+
+@pytest.mark.parametrize("statistic", limits.STATISTICS)
+@pytest.mark.parametrize("dist", ["normal", "weibull", "exponential"])
+def test_computed_limits_match_the_simulated_surface(statistic, dist):
+    for alpha in (0.5, 0.05, 0.001):
+        point = mcgen.critical_value(statistic, 10**9, alpha, dist=dist)
+        ours = limits.limit(statistic, point.null, hypothesis(dist)).critical_value(alpha)
+        assert abs(ours.value - point.value) < 4 * point.standard_error
+
+
+def test_a_threshold_costs_nothing_in_the_limit():
+    question = hypothesis("exponential2", {"scale": 1})
+    law = limits.limit("ad", mcgen.critical_value("ad", 10).null, question)
+    for alpha, value in AD_LIMIT.items():
+        assert law.critical_value(alpha).value == pytest.approx(value, abs=1e-4)

@@ -1,6 +1,7 @@
 """A user's own table. The figures come from the exact law of D, and not from mcgen."""
 
 import math
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ FLAGS = "--replicates 1e5 --jobs 1"
 SIZES, LEVELS = (5, 10, 20), (0.1, 0.05, 0.01)
 
 
+@cache
 def exact(n, alpha):
     return float(stats.kstwo.isf(alpha, n))
 
@@ -124,9 +126,7 @@ def test_the_printed_digits_set_the_precision():
 
 def test_the_tables_own_replicates_are_allowed_for():
     def rough(n, alpha):
-        return exact(
-            n, rng.beta(2000 * alpha, 2001 - 2000 * alpha)
-        )
+        return exact(n, rng.beta(2000 * alpha, 2001 - 2000 * alpha))
 
     rng = np.random.default_rng(0)
     text = grid(rough, range(5, 25), places=4)
@@ -142,10 +142,10 @@ def test_the_tables_own_replicates_are_allowed_for():
     ("value", "options", "hint"),
     [
         (lambda n, a: exact(n, a) * n**0.5, {}, "It fits --form 'D*sqrt(n)'."),
-        (exact, {"dist": "normal"}, "It fits known parameters"),
+        (exact, {"dist": "normal"}, "It fits -s ks without --dist."),
         (lambda n, a: exact(n, 1 - a), {}, "It fits the other tail."),
         (lambda n, a: stats.ksone.isf(a, n), {}, "It fits -s ks_plus."),
-        (exact, {"statistic": "ad"}, "It fits -s ks known parameters"),
+        (exact, {"statistic": "ad"}, "It fits -s ks without --dist."),
         (lambda n, a: 7 * exact(n, a), {}, "for known parameters."),
     ],
 )

@@ -63,7 +63,7 @@ PUBLICATIONS = {
         "The shape is k = -xi, and the origin is known.",
     ),
     "lockhart_stephens1994_weibull3": Publication(
-        "Lockhart & Stephens, JRSS B 56:491, 1994, Table 1, as transcribed: AD, Weibull with origin",
+        "Lockhart & Stephens, JRSS B 56:491, 1994, Table 1, as transcribed: AD, fitted weibull3",
         {"dist": "gev", "shape": "-c"},
         "The shape is c = 1/(Weibull shape). That Weibull is a mirrored GEV with xi = -c, which "
         "has the same AD in the limit, and also covers c = 0.",

@@ -120,18 +120,20 @@ def _readings(group: list[Judged]) -> Iterator[tuple[str, list[float]]]:
     for statistic in [name, *others] if name in _STATISTICS else ():
         for family in _FITS:
             if raw := _shipped(group, statistic, family):
-                words = f"--dist {family}" if family else "known parameters (no --dist)"
-                yield from in_forms(
-                    f"-s {statistic} " * (statistic != name) + words, statistic, raw
-                )
+                words = f"--dist {family}" if family else "without --dist"
+                if statistic != name or not family:
+                    words = f"-s {statistic} {words}"
+                yield from in_forms(words, statistic, raw)
 
 
 def _shipped(group: list[Judged], name: str, family: str | None, times: int = 1) -> list[float]:
-    """Points from the shipped tables, or none if these hold too few of them."""
+    """Points from the shipped tables, or none if those have nothing new."""
     statistic, question, values = single(name), hypothesis(family), []
     for each in group:
         try:
-            curve = shipped.find(make_cell(statistic, each.null.design, question).key)
+            cell = make_cell(statistic, each.null.design, question)
+            is_ours = times == 1 and cell == each.case.cell(cell.design.n)
+            curve = None if is_ours else shipped.find(cell.key)
         except InputError:  # too few points for this fit
             curve = None
         alpha = times * each.case.alpha

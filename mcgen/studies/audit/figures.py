@@ -7,7 +7,7 @@ heading that is itself a label, so the long form and both printed ones are the s
 import math
 import re
 from collections import Counter, defaultdict
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from ...errors import InputError
@@ -221,6 +221,7 @@ def _read(columns: list[_Column], body: list[list[Cell]]) -> list[Figure]:
     figures: list[Figure] = []
     as_printed = any(column.across for column in columns)
     above: dict[int, Cell] = {}
+    kinds = list(takewhile(lambda column: column.role != "value", columns))
     for row in body:
         number = row[0].place.row
         if extra := [cell for cell in row[len(columns) :] if cell.text]:
@@ -236,6 +237,8 @@ def _read(columns: list[_Column], body: list[list[Cell]]) -> list[Figure]:
         for index, column in enumerate(columns):  # print gives the label of a block only once
             if not as_printed or column.role == "value" or (column.role and cells[index].text):
                 break
+            if column.role and not any(cell.text for cell in cells[index : len(kinds)]):
+                break  # some label must set the row apart
             cells[index] = above.get(index, cells[index])
         above = dict(enumerate(cells))
         # Where panels stand side by side, the nearest label on the left applies.

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from statistics import NormalDist
 from typing import NamedTuple
 
-from ...counts.distribution import NullDistribution
 from ...errors import InputError
 from ...model.null import Null
+from . import limits
 from .cases import SUPREMA, Case
-from .nulls import LIMIT
+from .nulls import LIMIT, POINTS_FOR_LIMITS, Distribution
 from .page import blaming
 
 _WRONG_SIZE = 1.2
@@ -39,8 +39,8 @@ class Finding:
         or is wrong if the true size misses alpha by a factor of more than 1.2. Where nearly
         all disagree, they answer another question, and those are inapplicable.
     replicates : int
-    source : {"simulated", "interpolated", "extrapolated"}
-        The last two are for limits.
+    source : {"simulated", "interpolated", "computed", "extrapolated"}
+        The last three are for limits.
     true_size_is_bound : bool
         The figure lies beyond all that was simulated.
     estimated, design, form : str
@@ -102,8 +102,8 @@ class Judged(NamedTuple):
         """What is fitted and how, in words."""
         null = self.null
         if null.estimator:
-            return f"the {null.family} with {' and '.join(null.estimated)} by {null.estimator}"
-        return f"the {null.family}" if null.estimated else "known parameters"
+            return f"{null.family} ({', '.join(null.estimated)}) fitted by {null.estimator}"
+        return null.family if null.estimated else "known parameters"
 
 
 class _Ours(NamedTuple):
@@ -113,7 +113,7 @@ class _Ours(NamedTuple):
     shift: float = 0.0  # from the largest size simulated to the limit
 
 
-def _at(case: Case, null: NullDistribution) -> _Ours:
+def _at(case: Case, null: Distribution) -> _Ours:
     design, alpha = null.null.design, case.alpha
     point, sizes = null.critical_value(alpha), (design.n, design.observed)
     value, slope = case.form(point.value, *sizes), abs(case.form.slope(point.value, *sizes))
@@ -128,12 +128,14 @@ def _at(case: Case, null: NullDistribution) -> _Ours:
     return _Ours(value, slope * point.standard_error, spread)
 
 
-def _ours(case: Case, basis: list[NullDistribution]) -> _Ours:
+def _ours(case: Case, basis: list[Distribution]) -> _Ours:
     """Richardson's step from two sizes. Its rate is assumed, so half of it counts as error."""
     if len(basis) == 1:
         return _at(case, basis[0])
     small, large = (_at(case, null) for null in basis)
-    weight = 1 / 3 if case.statistic.name in _QUADRATIC else 1.0
+    rate = limits.rate(case.model.question, *case.model.at.items())
+    rate = min(rate, 1.0 if case.statistic.name in _QUADRATIC else 0.5)
+    weight = 1 / max(4**rate - 1, math.log(4) / math.log(POINTS_FOR_LIMITS))  # at worst, as 1/log n
     shift = weight * (large.value - small.value)
     error = math.hypot((1 + weight) * large.error, weight * small.error)
     settles = case.statistic.name in (*_QUADRATIC, *SUPREMA) and case.form.is_bare
@@ -146,7 +148,7 @@ def _ours(case: Case, basis: list[NullDistribution]) -> _Ours:
     return _Ours(large.value + shift, math.hypot(error, shift / 2), large.spread, shift)
 
 
-def judge(case: Case, bases: list[list[NullDistribution]], allowance: Allowance) -> Judged:
+def judge(case: Case, bases: list[list[Distribution]], allowance: Allowance) -> Judged:
     """A figure for a range of n agrees if it lies within our values over that range."""
     with blaming(case.figure.place):
         found = [_ours(case, basis) for basis in bases]
@@ -187,8 +189,8 @@ def judge(case: Case, bases: list[list[NullDistribution]], allowance: Allowance)
         estimated="+".join(null.null.estimated), shape=case.shape, design=pattern,
         form=case.form.text, row=case.figure.place.row, column=case.figure.place.column,
     )  # fmt: skip
-    other = null.critical_value(1 - alpha).value if n < LIMIT or extrapolated else math.nan
-    failed = null.failed / (null.failed + null.replicates)
+    other = math.nan if point.source == "interpolated" else null.critical_value(1 - alpha).value
+    failed = null.failed and null.failed / (null.failed + null.replicates)
     return Judged(case, finding, null.null, point.notes, failed, ours.spread, point.value, other)
 
 

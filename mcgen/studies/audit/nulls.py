@@ -11,11 +11,13 @@ from ...counts.empirical import check_level, replicates_needed
 from ...lookup import Request, resolve
 from ...model import checks
 from ...model.hypothesis import Hypothesis
-from ...model.null import Cell
+from ...model.null import Cell, describe
 from ...simulation.effort import Effort
 from ...simulation.job import cost
 from ...storage import shipped
+from . import limits
 from .cases import Case
+from .limits import Limit
 from .page import blaming
 
 LIMIT = 10**9
@@ -25,8 +27,8 @@ _LADDER = (10**6, 500_000, 200_000, 10**5, 50_000, 20_000)
 _BUDGET = 3e10  # rough nanoseconds for a whole table
 _CELLS_AT_ONCE = 48  # which bounds the memory
 
-# One cell, or two from which a limit is extrapolated
-Basis = tuple[Cell, ...]
+Basis = tuple[Cell, ...] | Limit  # one cell, two to extrapolate from, or a limiting law
+Distribution = NullDistribution | Limit
 
 
 def bases(case: Case) -> list[Basis]:
@@ -41,9 +43,20 @@ def _limit(case: Case) -> Basis:
     large = case.cell(4 * POINTS_FOR_LIMITS)
     if large.design.is_complete and (curve := shipped.find(large.key)) and curve.covers(case.alpha):
         return (case.cell(LIMIT),)
+    name, (question, at) = case.statistic.name, case.model
+    whole = large.design.is_complete and not large.design.cut_hazard
+    quadratic = name in limits.STATISTICS and not case.statistic.definition
+    if whole and quadratic and question.free and limits.covers(case.alpha):
+        null = describe(case.cell(LIMIT), question)
+        if law := limits.limit(name, null, question, *at.items()):
+            return law
     share = min(1.0, max(large.design.censoring.points / large.design.n, 0.01))
     n = 100 * round(POINTS_FOR_LIMITS / 100 / share)
     return case.cell(n), case.cell(4 * n)
+
+
+def _cells(need: list[Basis]) -> list[Cell]:
+    return [cell for basis in need if not isinstance(basis, Limit) for cell in basis]
 
 
 def _is_shipped(cell: Cell, case: Case) -> bool:
@@ -51,16 +64,14 @@ def _is_shipped(cell: Cell, case: Case) -> bool:
     return curve is not None and curve.covers(case.alpha)
 
 
-def simulated(
-    cases: list[Case], effort: Effort
-) -> Iterator[tuple[int, list[list[NullDistribution]]]]:
+def simulated(cases: list[Case], effort: Effort) -> Iterator[tuple[int, list[list[Distribution]]]]:
     """Each case's index with the distributions of its bases, a part of the table at a time."""
     needs = [bases(case) for case in cases]
     levels: dict[Cell, set[float]] = defaultdict(set)
     together: dict[Any, list[int]] = defaultdict(list)  # statistics share their draws
     for index, (case, need) in enumerate(zip(cases, needs, strict=True)):
-        together[need[0][0].design, need[0][0].refit].append(index)
-        for cell in (cell for basis in need for cell in basis if not _is_shipped(cell, case)):
+        together[tuple((cell.design, cell.refit) for cell in _cells(need))].append(index)
+        for cell in (cell for cell in _cells(need) if not _is_shipped(cell, case)):
             with blaming(case.figure.place):
                 checks.points(cell.design.censoring.points)
                 check_level(case.alpha, effort.replicates or 10**9)
@@ -74,11 +85,11 @@ def simulated(
             parts.append([])
             held.clear()
         parts[-1] += indices
-        held.update(cell for index in indices for basis in needs[index] for cell in basis)
+        held.update(cell for index in indices for cell in _cells(needs[index]))
     for part in parts:
         runs: dict[tuple[Hypothesis, int], dict[Cell, set[float]]] = defaultdict(dict)
         for index in part:
-            for cell in (cell for basis in needs[index] for cell in basis):
+            for cell in _cells(needs[index]):
                 run = runs[cases[index].model.question, counts.get(cell, 0)]
                 run.setdefault(cell, set()).add(cases[index].alpha)
         nulls = {}
@@ -91,7 +102,11 @@ def simulated(
                 nulls[question, cell] = null
         for index in part:
             question = cases[index].model.question
-            yield index, [[nulls[question, cell] for cell in basis] for basis in needs[index]]
+            found: list[list[Distribution]] = [
+                [basis] if isinstance(basis, Limit) else [nulls[question, cell] for cell in basis]
+                for basis in needs[index]
+            ]
+            yield index, found
 
 
 def _replicates(levels: dict[Cell, set[float]], effort: Effort) -> dict[Cell, int]:

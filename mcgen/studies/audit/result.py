@@ -54,7 +54,7 @@ class Audit(list[Finding], Tabular):
     def summary(self) -> str:
         """The count of each verdict, and the worst figures."""
         verdicts = Counter(sorted(each.verdict for each in self))
-        counts = [each.replicates for each in self if each.source != "interpolated"]
+        counts = [each.replicates for each in self if each.source in ("simulated", "extrapolated")]
         ends = dict.fromkeys(f"{end(counts):,}" for end in (min, max) if counts)
         runs = f"; {' to '.join(ends)} replicates" * bool(counts)
         lines = [", ".join(f"{count:,} {word}" for word, count in verdicts.items()) + runs + "."]
