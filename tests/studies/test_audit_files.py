@@ -57,11 +57,14 @@ LAYOUTS = {
     "percent": "Percentage points\nn,10,5,1\n5,0.509,0.563,0.669\n10,0.369,0.490,0.489\n",
     "panels": "n,α=0.1,α=0.05,n,α=0.1,α=0.05\n5,0.509,0.563,10,0.369,0.490\n20,0.265,0.294\n",
     "pages": "n,0.1,0.05\n5,0.509,0.563\nn,0.05,0.01\n10,0.490,0.489\n",
-    "markdown": "| n | 0.1 | 0.05 |\n|---|---|---|\n| 5 | 0·509 | 0·563 |\n| 10 | 0·369 | 0·490 |\n",
+    "markdown": "| n | 0.1 | 0.05 |\n|--|--|--|\n| 5 | 0·509 | 0·563 |\n| 10 | 0·369 | 0·490 |\n",
     "long": "statistic,n,alpha,value\nD,5,0.05,0.563\nD,10,0.05,0.490\nD,20,0.01,0.352\n",
     "long with spaces": "n alpha value\n5 0.05 0.563\n10 0.05 0.490\n20 0.01 0.352\n",
     "one level": "Table 1\nn 0.05\n5 0.563\n10 0.490\n",
     "both ends": "n,0.05,0.5,0.95\n5,0.207,0.342,0.563\n10,0.152,0.247,0.490\n",
+    "numbers in the title": "Massey 1951\nPoints at 5% and 1%\nn 0.05 0.01\n10 0.490 0.489\n",
+    "two rows of headings": "n,Level of significance,\n,0.10,0.05\nn=10,0.369,0.490\n",
+    "statistics across": "A 5% test\nn,alpha,D\n5,0.05,0.563\n10,0.05,0.490\n",
     "limits": "n,0.1,0.05\n10,0.369,0.490\nover 900,1.22/√n,1.36/√n\n∞,1.224,1.358\n",
 }
 
@@ -84,7 +87,7 @@ def test_swapped_digits_are_flagged_and_corrected_in_any_layout(layout):
 
 def test_every_figure_is_found_once():
     counts = {name: len(audit(text, replicates=2000)) for name, text in LAYOUTS.items()}
-    assert list(counts.values()) == [9, 9, 6, 6, 6, 5, 5, 4, 5, 6, 6, 4, 4, 3, 3, 2, 6, 6]
+    assert list(counts.values()) == [9, 9, 6, 6, 6, 5, 5, 4, 5, 6, 6, 4, 4, 3, 3, 2, 6, 2, 2, 2, 6]
 
 
 def test_a_workbook_keeps_its_zeros_and_its_other_cells(cli):
@@ -112,6 +115,11 @@ def test_frames_in_and_out():
     assert found.to_pandas()["verdict"].tolist() == ["agrees", "agrees", "agrees", "wrong"]
     html = found._repr_html_()
     assert html.index(">0.490<") < html.index(">0.509<")
+
+
+def test_statistics_side_by_side():
+    found = audit("n alpha D A2\n10 0.05 0.41 2.5\n", statistic=None)
+    assert [(f.statistic, f.verdict) for f in found] == [("ks", "agrees"), ("ad", "agrees")]
 
 
 def test_mcgens_own_export_is_read():
@@ -243,6 +251,8 @@ def test_a_limit_without_a_shipped_table_is_extrapolated():
         ("n,0.1,O.05,0.01\n5,0.5,0.5,0.6\n", {}, "row 1, column 3: the heading 'O.05'"),
         ("n,0.1,5\n5,0.509,0.563\n", {}, "row 1, column 3: '5' is not a level"),
         ("n,0.1,0.05\n5,0.5,0.5\n1O,0.3,0.4\n", {}, "row 3, column 1: '1O' is not a sample size"),
+        ("n,0.1,0.05\n5,0.5,0.5\nl0,O.3,O.4\n", {}, "row 3, column 1: there is text among"),
+        ("one-sided,0.05\ntwo-sided,0.1\n5,0.5\n", {}, "row 2, column 1: 'two-sided' is not a"),
         ("n,0.1,0.05\n5,0.5,0.5\n6.5,0.3,0.4\n", {}, "row 3, column 1: n must be a whole"),
         ("n,0.1,0.05\n5,0.5,0.5\n,0.3,0.4\n", {}, "row 3, column 1: a sample size is missing"),
         ("n,0.1,0.05\n5,0.5,0.5\n6,0.4,0,5\n", {}, "row 3, column 4: '5' has no heading"),
@@ -256,9 +266,9 @@ def test_a_limit_without_a_shipped_table_is_extrapolated():
         ("n,0.1\n5,0.5\n", {"form": "A2*n"}, "is of ad, but the statistic is ks"),
         ("n,0.1\n5,0.5\n", {"form": "D/(n-5)"}, "row 2, column 2: the form .* has no value"),
         ("n,0.1\n5,0.5\n", {"design": 6}, "row 2, column 1: the given design is for n = 6"),
-        ("n,0.1\ninf,0.5\n", {"statistic": "g", "censored": 0.1}, "row 2, column 2: G has no limit"),
+        ("n,0.1\ninf,0.5\n", {"statistic": "g", "censored": 0.1}, "column 2: G has no limit"),
         ("n,0.1\ninf,0.5\n", {"form": "D*n", "censored": 0.1}, "row 2, column 2: D.n has no limit"),
-        ("test,n,0.1\nD,5,0.5\nV,5,0.6\n", {}, "row 3, column 1: the table gives its own statistic"),
+        ("test,n,0.1\nD,5,0.5\nV,5,0.6\n", {}, "row 3, column 1: the table gives its own"),
         ("test,n,0.1\nQ,5,0.5\n", {"statistic": None}, "row 2, column 1: unknown statistic 'Q'"),
         ("5,0.509,0.563\n10,0.369,0.409\n", {}, "no row of headings"),
         ("", {}, "no row of headings"),

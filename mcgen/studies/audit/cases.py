@@ -98,6 +98,8 @@ def make_cases(figures: list[Figure], options: Options) -> list[Case]:
                 raise InputError(
                     f"the table gives its own {role} ({first.text}, {second.text}), so leave out "
                     "that option"
+                    + ", or say with --across what the headings are"
+                    * (role == "alpha")
                 )
     reader = _Reader(options)
     cases = []

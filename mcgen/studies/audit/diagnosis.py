@@ -19,6 +19,7 @@ from .judge import Allowance, Judged
 _FEWEST = 5  # figures, to speak of them as a whole
 _NEARLY_ALL = 0.75
 _ONE_SIDED = 0.85
+_MATERIAL = 0.05  # true sizes closer to alpha than this, relatively, are an approximation's
 _NEAR = 0.03  # a reading explains a figure if it comes this close, relatively
 _FORMS = ("{}", "{}*sqrt(n)", "{}*n", "{}/n", "{}/sqrt(n)", "{}*100", "{}*1000", "{}*10000")
 _FITS = (None, "normal", "exponential", "weibull", "logistic")
@@ -53,6 +54,8 @@ def _another_question(group: list[Judged]) -> str | None:
     """Sampling error falls on both sides, and misprints are few."""
     off = [each for each in group if each.finding.verdict != "agrees"]
     if len(group) < _FEWEST or 2 * len(off) <= len(group):
+        return None
+    if median(abs(math.log(j.finding.true_size / j.finding.alpha)) for j in off) < _MATERIAL:
         return None
     wrong = sum(each.finding.verdict == "wrong" for each in off)
     above = sum(_gap(each) > 0 for each in off)

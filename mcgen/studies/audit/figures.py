@@ -6,7 +6,7 @@ heading that is itself a label, so the long form and both printed ones are the s
 
 import math
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from .labels import Printed, is_blank, is_level, is_numeric, named, role_of
 from .page import Page, Place, blaming
 
 _ENOUGH_FOR_ZEROS = 20  # among this many figures, some should end in 0
+_TITLE = re.compile(r"(?i)tab(le|\.|el)|appendix|annex")
 _PERCENT = re.compile(r"(?i)%|per ?cent")
 
 
@@ -87,41 +88,52 @@ def _cells(page: Page, number: int, spaced: bool) -> list[Cell]:
 
 
 def _first_header(rows: list[list[Cell]], spaced: bool) -> int:
-    """The row of headings, below any title."""
-    widths = Counter(len(row) for row in rows if is_numeric(row[-1].text))
-    width = max(widths, key=lambda each: (widths[each], each), default=0)
+    """The first row with known headings; failing that, the first that ends in levels or sizes."""
+    likely: list[int] = []
     for index, row in enumerate(rows):
         texts = [cell.text for cell in row if cell.text]
-        roles, numbers = [role_of(text) for text in texts], sum(map(is_numeric, texts))
-        known = sum(role is not None for role in roles)
-        if "value" in roles and not numbers and known > max(1, len(texts) / 2):
+        words = list(takewhile(lambda text: not is_numeric(text), texts))
+        rest = texts[len(words) :]
+        roles = [role_of(text) or "value" * labels.is_statistic(text) for text in words]
+        if not rest:
+            if "value" in roles and sum(map(bool, roles)) > max(1, len(texts) / 2):
+                return index
+        elif words and (all(roles) or role_of(" ".join(words)) or _halves(words[0])):
+            fitting = sum(is_numeric(text) or bool(role_of(text)) for text in rest)
+            if 2 * fitting > len(rest) and "value" not in roles:
+                return index
+        elif all(named(text)[0] for text in texts):
             return index
-        if not numbers or re.match(r"(?i)tab(le|\.|el)|appendix|annex", texts[0]):
-            continue
-        first = row[0].text
-        if is_numeric(first) and not named(first)[0]:  # with spaces, an empty corner is not seen
-            alike = len({is_level(text) for text in texts}) == 1 and numbers == len(texts)
+        elif words or not row[0].text:
+            plain = all(map(is_numeric, rest)) and (len(rest) > 1 or is_level(rest[0]))
+            if (plain and not _TITLE.match(texts[0])) or (roles and roles[0] and not spaced):
+                likely.append(index)
+        else:  # nothing but numbers: figures, or with spaces, headings whose corner is empty
+            alike = len({is_level(text) for text in texts}) == 1 and all(map(is_numeric, texts))
             if spaced and alike and len(row) < max(map(len, rows[index:])):
                 return index
-            if numbers == len(texts) > 1:
+            if len(texts) > 1 and all(is_numeric(text) or is_blank(text) for text in texts):
                 break
-            continue
-        labelled = known + numbers == len(texts)
-        # A title has more words than a corner, or fewer numbers than the rows below.
-        as_wide = len(texts) - numbers <= 4 * spaced + 3 and numbers + known + 1 >= width
-        if (labelled or as_wide or (roles[0] and numbers > 1)) and len(row) >= width - 1:
-            return index
-    raise InputError(
-        "found no row of headings: the table needs one such as 'n, 0.10, 0.05', "
-        "'alpha, 10, 20' or 'n, alpha, value'"
-    )
+    if not likely:
+        raise InputError(
+            "found no row of headings: the table needs one such as 'n, 0.10, 0.05', "
+            "'alpha, 10, 20' or 'n, alpha, value'"
+        )
+    return likely[0]
+
+
+def _halves(corner: str) -> tuple[str, str] | None:
+    """What a corner such as n\\k says runs down, and across."""
+    down, *rest = (role_of(half) for half in re.split(r"[\\/]", corner))
+    across = rest[0] if len(rest) == 1 else None
+    return (down, across) if down and across and across in labels.ACROSS else None
 
 
 def _is_prose(row: list[Cell], header: list[Cell]) -> bool:
     texts = [cell.text for cell in row if cell.text]
     if is_numeric(texts[0]) or 2 * sum(map(is_numeric, texts)) >= len(texts):
         return False
-    return len(row) != len(header) or not any(map(is_numeric, texts))
+    return len(row) != len(header) or not any(re.search(r"\d", text) for text in texts[1:])
 
 
 def _repeats(row: list[Cell], header: list[Cell]) -> bool:
@@ -180,11 +192,9 @@ def _columns(header: list[Cell], body: list[list[Cell]], across: str | None) -> 
     roles = ["value" if is_numeric(cell.text) else role_of(cell.text) or "" for cell in header]
     first = min(filled, default=0)
     if first < len(header) and any(is_numeric(cell.text) for cell in header):
-        corner = header[first].text
-        halves = [role_of(half) for half in re.split(r"[\\/]", corner)]
         down = [row[first].text for row in body if len(row) > first and row[first].text]
         alone = all(role in ("", "value", "note") for role in roles[first + 1 :])
-        if not roles[first] and len(halves) == 2 and halves[0] and halves[1] in labels.ACROSS:
+        if not roles[first] and (halves := _halves(header[first].text)):
             roles[first], across = halves[0], across or halves[1]
         if roles[first] in ("", "n", "alpha") and alone:
             # The corner may name either direction, so the labels themselves decide.
@@ -199,6 +209,9 @@ def _columns(header: list[Cell], body: list[list[Cell]], across: str | None) -> 
     columns = []
     for index, (role, heading) in enumerate(zip(roles, header, strict=True)):
         with blaming(heading.place):
+            if not role and labels.is_statistic(heading.text):
+                columns.append(_Column("value", heading, "statistic"))
+                continue
             if not role and (heading.text or index in filled):
                 raise InputError(
                     f"the heading {heading.text[:40]!r} is no level or size, nor one of "
@@ -219,7 +232,7 @@ def _columns(header: list[Cell], body: list[list[Cell]], across: str | None) -> 
 
 def _read(columns: list[_Column], body: list[list[Cell]]) -> list[Figure]:
     figures: list[Figure] = []
-    as_printed = any(column.across for column in columns)
+    as_printed = any(column.across in labels.ACROSS for column in columns)
     above: dict[int, Cell] = {}
     kinds = list(takewhile(lambda column: column.role != "value", columns))
     for row in body:
@@ -242,9 +255,10 @@ def _read(columns: list[_Column], body: list[list[Cell]]) -> list[Figure]:
             cells[index] = above.get(index, cells[index])
         above = dict(enumerate(cells))
         # Where panels stand side by side, the nearest label on the left applies.
-        known = {c.role: cell for c, cell in zip(columns[::-1], cells[::-1][-len(columns) :])}  # noqa: B905
+        known = {column.role: cells[i] for i, column in reversed(list(enumerate(columns)))}
         for column, cell in zip(columns, cells, strict=False):
-            known[column.role] = cell
+            own, text = named(cell.text)
+            known[column.role] = cell._replace(text=text) if own == column.role else cell
             if column.role == "value" and not is_blank(cell.text):
                 found = {k: c for k, c in known.items() if k not in ("", "value", "note")}
                 found |= {column.across: column.heading} if column.across else {}

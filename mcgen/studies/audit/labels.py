@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...data.numerals import is_number, may_be_thousands, parse
 from ...errors import InputError
+from ...kernels.statistics import STATISTICS
 from ...model import checks
 
 _ROLES = {
@@ -61,9 +62,14 @@ def role_of(heading: str) -> str | None:
 def named(heading: str) -> tuple[str | None, str]:
     """A heading such as n=10 or "shape 2", as its role and its number."""
     match = re.fullmatch(r"(.*?) ?= ?(.+)|(\D+?)[ _]?([\d.,]+ ?%?)", heading)
-    if match and (role := role_of(match[1] or match[3] or "")) in ACROSS:
+    if match and heading != "A2" and (role := role_of(match[1] or match[3] or "")) in ACROSS:
         return role, match[2] or match[4]
     return None, heading
+
+
+def is_statistic(heading: str) -> bool:
+    """Whether the heading is the usual symbol of a statistic, or mcgen's name for it."""
+    return heading in STATISTICS or bool(re.fullmatch(r"D[+-]?|[VWG]|[WUA](\^?2|²)", heading))
 
 
 def is_blank(cell: str) -> bool:

@@ -75,7 +75,7 @@ def _scores(question: Hypothesis, at: dict[str, float], grid: _Grid) -> _Scores 
     for end, power in zip((0, -1), powers, strict=True):
         if power > 0.2:  # from 1/2 on it is infinite, and that end is as good as known
             weights[end] *= (1 - min(power, 0.5)) ** 2 / max(1 - 2 * power, 1e-9)
-    triangle = np.linalg.qr(steps * np.sqrt(weights)[:, None], mode="r")
+    triangle = np.linalg.qr(steps * np.sqrt(weights)[:, None]).R
     basis = np.linalg.solve(triangle.T, steps.T).T
     return _Scores(np.cumsum(widths) - widths / 2, basis, max(powers))
 

@@ -18,7 +18,7 @@ from ...errors import InputError
 from ...files import read_input, read_stream
 from ...model import checks
 from ...storage.export import layout
-from .labels import figure, is_numeric
+from .labels import figure, is_numeric, role_of
 
 _MOST_BYTES = 10**7
 
@@ -125,11 +125,15 @@ def _store(cell: Any, text: str) -> None:
         cell.data_type = "s"
 
 
+def _has_labels(frame: Any) -> bool:
+    return any(role_of(str(name)) == "n" for name in getattr(frame, "columns", ()))
+
+
 def open_source(source: Any) -> tuple[str, Any]:
     """A name for messages, and the bytes or the frame."""
     if is_frame(source):
         index = getattr(source, "index", None)  # pandas may keep the sizes there
-        labelled = index is not None and (any(index.names) or "n" not in source)
+        labelled = index is not None and (any(index.names) or not _has_labels(source))
         counted = labelled and list(source.index) == list(range(len(source)))
         return "the data frame", source.reset_index() if labelled and not counted else source
     if not isinstance(source, str | os.PathLike):
