@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..elementary import exp_and_expm1, log1mexp, log1p
-from ..lanes import Lanes, lanes, maximum, where
-from ..marks import inline
+from ..lanes import Array, Lanes, lanes, maximum, put, row, where
+from ..marks import inline, routine
 from .kinked import Kinked
+from .law import Call
 from .location_scale import Density
 
 
@@ -37,9 +38,22 @@ def log_density(t: Lanes) -> Density:
     return where(t < 0.0, -np.inf, -t), lanes(1.0), lanes(-1.0), lanes(0.0)
 
 
+@routine
+def _from_hazards(estimates: Array, cut: float, z: Array, rows: Array) -> None:
+    a, b = row(estimates, 0), row(estimates, 1)
+    fitted = (a > 0.0) & (abs(b) < np.inf)
+    scale, start = where(fitted, 1.0 / a, 1.0), maximum(where(fitted, b / a, 0.0), cut)
+    for j in range(rows[0], rows[1]):
+        put(z, j, start + scale * row(z, j))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Exponential(Kinked):
     has_threshold = True
+
+    def from_hazards(self, estimates: Array, cut: float, z: Array, rows: Array) -> Call:
+        """The stage that replaces hazards under each lane's fit, given y > `cut`, by y."""
+        return _from_hazards, estimates, cut, z, rows
 
 
 EXPONENTIAL = Exponential(

@@ -66,8 +66,10 @@ def _keep_best(
             found.rising[lane] = rising[row]
 
 
-def _candidates(terrain: Terrain, shapes: Floats, quartiles: Floats, lanes: Integers) -> Floats:
+def _candidates(terrain: Terrain, shapes: Floats, lanes: Integers) -> Floats:
     """Starts with these shapes that are near the data: (kinds, rows, coordinates)."""
+    z = QUARTILES[:, None].repeat(len(shapes), axis=1)
+    quartiles = terrain.outline.quantiles(z, 1 - z, shapes)
     kinds = [terrain.points(terrain.matched(shapes, quartiles, lanes, w), lanes) for w in (1, 4)]
     if terrain.outline.free_ends.any():
         kinds.append(terrain.on_free_ends(kinds[0], np.inf))
@@ -83,14 +85,13 @@ def _best_of(objective: Objective, kinds: Floats, lanes: Integers) -> tuple[Floa
 
 
 def refitted(
-    outline: Outline, samples: list[Evidence], shapes: Floats, quartiles: Floats
+    outline: Outline, samples: list[Evidence], truth: Members
 ) -> tuple[Members, NDArray[np.bool_]]:
-    """The fits to replicates of the standard law with these shapes, and which of them exist."""
+    """The fits to a replicate of each of these members, and which of them exist."""
     with np.errstate(all="ignore"):
         terrain, every = Terrain(outline, samples), np.arange(len(samples))
-        rows = np.tile(shapes, (len(every), 1))
-        true = Members(rows, -terrain.centre / terrain.spread, 1 / terrain.spread)
-        near = _candidates(terrain, rows, quartiles[:, None].repeat(len(every), axis=1), every)
+        loc, scale = (truth.loc - terrain.centre) / terrain.spread, truth.scale / terrain.spread
+        true, near = Members(truth.shapes, loc, scale), _candidates(terrain, truth.shapes, every)
         kinds = np.r_[near, terrain.points(true, every)[None]]
         found = _fit(terrain, lambda f, lanes: (_best_of(f, kinds[:, lanes], lanes)[0], lanes))
         members = terrain.in_units(terrain.members(found.points, every), every)
@@ -156,8 +157,7 @@ def _explore(terrain: Terrain, sketch: Evidence | None) -> Fits:
         found = _fit(terrain, lambda f, lane: (_best_of(f, kinds, lane)[0], lane))
         if np.isfinite(found.values[0]):
             return found
-    quartiles = outline.call("ppf", QUARTILES[:, None].repeat(len(shapes), axis=1), shapes)
-    kinds = _candidates(terrain, shapes, quartiles, lanes)
+    kinds = _candidates(terrain, shapes, lanes)
 
     def starts(objective: Objective, _: Integers) -> tuple[Floats, Integers]:
         points, values = _best_of(objective, kinds, lanes)

@@ -112,6 +112,14 @@ def listed(parameters: dict[str, float]) -> str:
     return ", ".join(f"{name} = {value:.6g}" for name, value in parameters.items())
 
 
+def _lost_replicates(null: NullDistribution, fitted: Fitted) -> str | None:
+    """A search in Python has more starts for data than for replicates, so its failures may bias."""
+    share = null.failed / (null.failed + null.replicates)
+    if not (fitted.question.fitted_as.generic and share > 0.1):
+        return None
+    return f"{share:.0%} of the replicates could not be fitted, so the p-value is rough."
+
+
 def judge(
     value: float, null: NullDistribution, alpha: float, fitted: Fitted, notes: tuple[str, ...]
 ) -> dict[str, Any]:
@@ -125,7 +133,8 @@ def judge(
     named = null.null
     if isinstance(fitted.estimates, Ruled) and named.estimator:
         named = replace(named, estimator=fitted.estimates.estimator)
-    warned = [f"Beware: {fitted.caveat}"] if fitted.caveat else []
+    caveat = " Also, ".join(filter(None, (fitted.caveat, _lost_replicates(null, fitted)))) or None
+    warned = [f"Beware: {caveat}"] if caveat else []
     return {
         "name": null.statistic, "statistic": value, "alpha": alpha,
         "pvalue": p.value, "pvalue_error": p.standard_error, "pvalue_is_bound": p.is_bound,
@@ -134,5 +143,5 @@ def judge(
         "n": null.null.design.n, "null": named, "replicates": null.replicates,
         "source": point.source, "notes": (*warned, *fitted.remarks, *notes, *point.notes),
         "parameters": dict(fitted.parameters), "observed": fitted.observed,
-        "resolution": fitted.resolution, "caveat": fitted.caveat,
+        "resolution": fitted.resolution, "caveat": caveat,
     }  # fmt: skip

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from .checks import Floats
+from .checks import Floats, Integers
 
 _TRIED = (-3.0, -0.7, -0.2, 0.1, 0.3, 0.6, 0.9, 1.5, 3.0, 8.0, 30.0)  # for each free shape
 _MOST_TRIED = 80
@@ -102,6 +102,33 @@ class Outline:
             except (ArithmeticError, RuntimeError, TypeError, ValueError):
                 columns = [_or_nan(function, x, row) for x, row in zip(t.T, shapes, strict=True)]
         return np.stack(columns, axis=1)
+
+    def quantiles(self, z: Floats, s: Floats, shapes: Floats) -> Floats:
+        """Those of the standard law, each from its nearer tail. s is 1 - z."""
+        if type(self.family)._ppf.__qualname__ == "rv_generic._ppf":
+            return self._inverted(z, shapes)
+        below = self.call("ppf", np.where(z < s, z, np.nan), shapes)
+        return np.where(z < s, below, self.call("isf", np.where(z < s, np.nan, s), shapes))
+
+    def _inverted(self, z: Floats, shapes: Floats) -> Floats:
+        """By one search for all probabilities. SciPy's default makes one for each."""
+        from scipy.optimize import elementwise
+
+        def excess(t: Floats, z: Floats, column: Integers) -> Floats:
+            rows = shapes[np.broadcast_to(column, t.shape).astype(np.int64).ravel()]
+            return self.call("cdf", t.reshape(1, -1), rows).reshape(t.shape) - z
+
+        low, high = self.support(shapes)
+        t, inner = np.where(z < 0.5, low, high), (z > 0) & (z < 1)
+        if inner.any():
+            given = z[inner], np.nonzero(inner)[1]
+            start = np.clip(-0.5, low, high - 1)[given[1]]
+            around = elementwise.bracket_root(excess, start, args=given, maxiter=200)
+            precision = {"xrtol": 1e-13}
+            t[inner] = elementwise.find_root(
+                excess, around.bracket, args=given, tolerances=precision
+            ).x
+        return np.asarray(t)
 
 
 def _or_nan(function: Any, t: Floats, shapes: Floats) -> Floats:

@@ -14,6 +14,7 @@ from ..kernels.chain import Chain, copy_rows
 from ..kernels.draws import Draw
 from ..kernels.lanes import LANES, buffer
 from ..kernels.laws import location_scale
+from ..kernels.laws.exponential import Exponential
 from ..kernels.laws.law import Law
 from ..kernels.laws.location_scale import LocationScale
 from ..kernels.laws.logistic import LOGISTIC
@@ -55,10 +56,13 @@ def assemble(job: Job, capacity: int) -> tuple[Chain, Floats]:
 
     pattern, refit = job.cells[0].design.censoring, job.cells[0].refit
     law, levels = refit.law, []
-    source = (
-        buffer(law.estimates) if isinstance(pattern, Twice) and isinstance(law, Mapped) else None
-    )
+    source = None
     if isinstance(pattern, Twice):
+        # Where a fit moves the support, its hazards cannot be mapped back to the true ones.
+        if refit.generic:
+            source = buffer(len(refit.generic.values))
+        elif isinstance(law, Mapped | Exponential):
+            source = buffer(law.estimates)
         fit = partial(_fitted_at, job, source)
         first, draw, likelihoods = pattern.draw_from_fit(chain, fit, map_back=source is None)
         levels.append((first, likelihoods))
@@ -93,8 +97,9 @@ def _score(job: Job, draw: Draw, attach: Attach, source: Floats | None = None) -
     """
     refit = job.cells[0].refit
     if refit.generic:
-        stage = ScipyRefit(job, refit.generic, draw)
-        attach(Batch(job.cells[0].design.censoring, draw, None, stage.refitted), Reads.PATH)
+        stage = ScipyRefit(job, refit.generic, draw, source)
+        pattern = job.cells[0].design.censoring
+        attach(Batch(pattern, draw, None, stage.refitted, stage.estimates), Reads.PATH)
         return np.asarray(stage.likelihoods)
     if refit.law:
         return _refit_by_kernel(job, refit.law, draw, attach, source)
@@ -162,7 +167,7 @@ def _refit_by_kernel(
     elif not table and (law.has_shape or hazard):
         table = _tabulated(law, shape, hazard)
     cut = table.cut if table else -np.inf
-    if source is not None and isinstance(law, Mapped):
+    if source is not None and isinstance(law, Mapped | Exponential):
         chain.then(*law.from_hazards(source, cut, draw.z, draw.rows))
     elif isinstance(table, AtEdges):
         draw.place(table.values)

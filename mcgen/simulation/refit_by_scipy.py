@@ -1,35 +1,35 @@
 """The chain's stage for a SciPy family that has no kernel. The working variable is x itself."""
 
-from typing import Any
-
 import numpy as np
 
 from ..fitting import generic as fitting
 from ..fitting.evidence import Evidence, of_lanes
-from ..fitting.terrain import QUARTILES, Members
+from ..fitting.terrain import Members
 from ..kernels.draws import Draw
 from ..kernels.lanes import LANES, buffer
 from ..kernels.tabulation import AtEdges
 from ..model.checks import Floats
-from ..model.known import quantiles
 from ..model.null import Generic
 from ..model.outline import Outline
 from .job import Job
 
 
+def _members(rows: Floats) -> Members:
+    return Members(rows[:-2].T, rows[-2], rows[-1])
+
+
 class ScipyRefit:
     """Draws from the family at its fitted values, and refits a batch's lanes together."""
 
-    def __init__(self, job: Job, generic: Generic, draw: Draw) -> None:
+    def __init__(self, job: Job, generic: Generic, draw: Draw, source: Floats | None) -> None:
+        """`source` holds each lane's estimates, if the draw is in hazards of an earlier fit."""
         cell, values = job.cells[0], dict(generic.values)
         self.draw, self.table, self.hazard = draw, job.alternative, cell.design.cut_hazard
         self.free, self.outer = len(generic.free), cell.refit.outer
         known = {name: value for name, value in values.items() if name not in generic.free}
         self.outline = Outline(generic.family, known)
-        self.truth = _with_quick_quantiles(generic.family(**values))
-        self.shapes = np.array([values[name] for name in self.outline.names])
-        self.quartiles = quantiles(self.truth, QUARTILES, 1 - QUARTILES)
-        self.cut = -np.inf
+        self.truth = np.array(list(values.values()))[:, None]  # the shapes, loc and scale
+        self.source, self.estimates, self.cut = source, buffer(len(values)), -np.inf
         if self.hazard:
             self.cut = self.table.cut if self.table else float(self._points(np.zeros(1))[0])
         self.data = draw.data(self._points(draw.marks), self.cut)
@@ -44,12 +44,28 @@ class ScipyRefit:
         self.further.append((self._points(z), buffer(len(z))))
         return self.further[-1][1]
 
-    def _points(self, z: Floats, s: Floats | None = None) -> Floats:
+    def _points(self, z: Floats) -> Floats:
+        """The values with these true probabilities, which are the same in every lane."""
         if isinstance(self.table, AtEdges):
             return self.table.values[:, None] if z.size else z
         if self.table:
             return self.table(z)
-        return quantiles(self.truth, z, 1 - z if s is None else s, self.hazard)
+        return self._quantiles(z[:, None], 1 - z[:, None], self.truth, self.hazard)[:, 0]
+
+    def _quantiles(self, z: Floats, s: Floats, rows: Floats, hazards: Floats | float) -> Floats:
+        members, kept = _members(rows), np.exp(-hazards)
+        t = self.outline.quantiles(z * kept - np.expm1(-hazards), s * kept, members.shapes)
+        return np.asarray((members.loc + members.scale * t).clip(-1e300, 1e300))
+
+    def _drawn(self, z: Floats, s: Floats, rows: Floats) -> Floats:
+        """The values of a draw from the members in these rows of parameters."""
+        if self.table:
+            return self._points(z)
+        if self.source is None:
+            return self._quantiles(z, s, rows, self.hazard)
+        members = _members(rows)
+        kept = self.outline.call("sf", members.standard(np.array([[self.cut]])), members.shapes)
+        return self._quantiles(z, s, rows, -np.log(kept))
 
     def _sample(self, lane: int) -> Evidence:
         seen = of_lanes(self.data, slice(lane, lane + 1))
@@ -61,20 +77,24 @@ class ScipyRefit:
     def _refit(self) -> None:
         draw = self.draw
         z, s = (each[draw.rows[0] : draw.rows[1]] for each in (draw.z, draw.s))
-        true_z, z[:] = z.copy(), self._points(z, s)
+        rows = self.truth.repeat(LANES, axis=1) if self.source is None else self.source
+        true_z, z[:] = z.copy(), self._drawn(z, s, rows)
+        drawn, self.estimates[:] = ~np.isnan(z).any(axis=0), self.truth
         samples = [self._sample(lane) for lane in range(LANES)]
-        lanes = np.flatnonzero([x.values.size + x.counts.size > self.free for x in samples])
+        enough = np.array([each.values.size + each.counts.size > self.free for each in samples])
+        lanes = np.flatnonzero(drawn & enough)
         x, z[:] = z[:, lanes], true_z
         likelihoods = self.likelihoods[draw.chain.batch[0]]
         likelihoods[:] = np.nan
         if not lanes.size:
             return
         chosen = [samples[lane] for lane in lanes]
-        members, found = fitting.refitted(self.outline, chosen, self.shapes, self.quartiles)
+        members, found = fitting.refitted(self.outline, chosen, _members(rows[:, lanes]))
         below, above = self._tails(x, members)
         found &= ~np.isnan(below + above).any(axis=0)
         z[:, lanes[found]], s[:, lanes[found]] = below[:, found], above[:, found]
         likelihoods[lanes[found]] = 0.0
+        self.estimates[:, lanes[found]] = np.column_stack(members)[found].T
         for points, fitted in self.further:
             fitted[:, lanes] = self._tails(points.reshape(-1, 1), members)[0]
 
@@ -85,35 +105,3 @@ class ScipyRefit:
             z, s = (self.outline.call(tail, t, members.shapes) for tail in ("cdf", "sf"))
             z = np.where(z[0] < 0.5, z[1:] - z[0], s[0] - s[1:])
             return (z / s[0]).clip(0, 1), (s[1:] / s[0]).clip(0, 1)
-
-
-class _Inverted:
-    """Quantiles by one search for all probabilities. SciPy's default makes one for each."""
-
-    def __init__(self, dist: Any) -> None:
-        self.dist, self.middle = dist, dist.ppf([0.3, 0.7])
-
-    def ppf(self, z: Floats) -> Floats:
-        from scipy.optimize import elementwise
-
-        def excess(x: Floats, z: Floats) -> Floats:
-            return np.asarray(self.dist.cdf(x) - z)
-
-        low, high = self.dist.support()
-        x, inner = np.where(z < 0.5, low, high), (z > 0) & (z < 1)
-        if inner.any():
-            around = elementwise.bracket_root(excess, *self.middle, args=(z[inner],), maxiter=100)
-            found = elementwise.find_root(
-                excess, around.bracket, args=(z[inner],), tolerances={"xrtol": 1e-13}
-            )
-            x[inner] = found.x
-        if (lost := np.isnan(x)).any():
-            x[lost] = self.dist.ppf(z[lost])
-        return np.asarray(x)
-
-    def isf(self, s: Floats) -> Floats:
-        return self.ppf(1 - s)
-
-
-def _with_quick_quantiles(dist: Any) -> Any:
-    return _Inverted(dist) if type(dist.dist)._ppf.__qualname__ == "rv_generic._ppf" else dist
