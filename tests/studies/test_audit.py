@@ -99,3 +99,8 @@ def test_a_threshold_costs_nothing_in_the_limit():
     law = limits.limit("ad", mcgen.critical_value("ad", 10).null, question)
     for alpha, value in AD_LIMIT.items():
         assert law.critical_value(alpha).value == pytest.approx(value, abs=1e-4)
+
+
+@pytest.mark.parametrize(("xi", "rate"), [(0.3, 1), (-0.3, 0.4), (-0.5, 0)])
+def test_a_moving_end_slows_the_approach_to_the_limit(xi, rate):
+    assert limits.rate(hypothesis("gpd"), ("shape", xi)) == pytest.approx(rate, abs=0.05)

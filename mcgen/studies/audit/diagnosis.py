@@ -70,6 +70,7 @@ def _another_question(group: list[Judged]) -> str | None:
         "table is probably for another estimator, form or tail, and these are not misprints. It "
         f"does not apply to {first.finding.form} for {first.model}."
         + (f" It fits {reading}." if reading else "")
+        + " Its shape may be defined otherwise: see --shape." * (first.case.shape is not None)
     )
 
 
