@@ -80,6 +80,7 @@ def grid_over(fitted: Fitted, every: Floats, ax: Any) -> Floats:
     else:
         margin = 0.04 * (high - low or abs(low) or 1.0)
         grid = np.linspace(low - margin, high + margin, 400)
+        ax.set_xscale("linear")
     try:
         fitted.cdf(grid)
     except (ValueError, ArithmeticError):  # a bare CDF need not be one beyond the data
