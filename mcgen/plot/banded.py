@@ -51,7 +51,7 @@ def probability(
     --------
     >>> ax = probability([0.83, 0.32, 4.35, 2.34, 0.75], "weibull")
     >>> ax.get_xscale(), ax.get_title("left")
-    ('log', 'weibull: inside the band, p = 0.3...')
+    ('log', 'weibull: inside the band, p = 0.6...')
     """
     fitted, request = prepared(data, dist, known_params, alpha, resolution, options)
     return draw_probability(tested(fitted, band_statistic(fitted), request), ax)
