@@ -78,7 +78,9 @@ NEW = {
     "Fitted Laplace": fitted("laplace", 200_000),
     "Fitted Cauchy": fitted("cauchy", 100_000),
 }
-ROUTES = {name: task for name, (_, task) in SHARED.items()} | NEW
+# The release has no gev, and leaves this name to SciPy.
+GENEXTREME = {"Fitted genextreme": fitted("genextreme", 64, c=-0.1)}
+ROUTES = {name: task for name, (_, task) in SHARED.items()} | NEW | GENEXTREME
 
 
 def microseconds(name):

@@ -119,12 +119,19 @@ def against_numpy() -> list[float]:
     return ratios(race({"numpy": tuned_numpy(50), "mcgen": ours(50, 1e8)}), "numpy", "mcgen")
 
 
+def gev_row(both: dict[str, dict[str, str]]) -> Row:
+    old = releases.turns({"old": both["old"]}, ["Fitted genextreme"], 5)["Fitted genextreme"]
+    new = releases.turns({"new": both["new"]}, ["Fitted GEV"], 5)["Fitted GEV"]
+    return "Fitted GEV: times the release's genextreme", ">= 5000", ratios(old | new, "old", "new")
+
+
 def beside_release() -> Iterator[Row]:
     """The gain of each route over the release, and its cost beside the complete sample's."""
     with releases.installed() as both:
         times = releases.turns(both, list(routes.SHARED), rounds=5)
         for name, (wanted, _) in routes.SHARED.items():
             yield f"{name}: times the release", f">= {wanted}", ratios(times[name], "old", "new")
+        yield gev_row(both)
         if machine()[1] >= 256:
             narrow = {name: each | AVX2 for name, each in both.items()}
             for name, each in releases.turns(

@@ -23,6 +23,7 @@ from ..kernels.statistics.beside_threshold import BesideThreshold
 from ..kernels.statistics.correlation import Correlation
 from .checks import Floats
 from .design import Design, in_cells
+from .digits import listing
 from .families import FAMILIES, Family, Slot
 from .fingerprint import fingerprint
 from .hypothesis import Hypothesis, Parameters, Twin, check_defined, is_stock
@@ -211,7 +212,7 @@ class Null:
         """The null in words, apart from its design."""
         fit = "parameters known"
         if self.estimator:
-            fit = f"{' and '.join(self.estimated)} estimated by {self.estimator}"
+            fit = f"{listing(list(self.estimated))} estimated by {self.estimator}"
         elif self.estimated:
             fit = "with any parameters: only the family is tested"
         method = "exact" if self.exact else "parametric bootstrap"
@@ -383,9 +384,11 @@ def _former_label(hypothesis: Hypothesis, at: Parameters) -> tuple[str, str, str
 
 def _require(hypothesis: Hypothesis, missing: list[str]) -> None:
     if missing:
+        law = (family := hypothesis.fitted_as.family) and family.law
+        usual = 0.1 if isinstance(law, Mapped) and not law.positive else 2
         raise InputError(
             f"the null of a fitted {hypothesis.name} depends on {' and '.join(missing)}: give the "
-            f"value to simulate at (--at {missing[0]}=2, or at={{'{missing[0]}': 2}})"
+            f"value to simulate at (--at {missing[0]}={usual}, or at={{'{missing[0]}': {usual}}})"
         )
 
 
