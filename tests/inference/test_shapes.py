@@ -144,7 +144,7 @@ def test_pareto_finds_the_peak_that_beats_its_limit():
     ("dist", "shape", "ad", "cvm"),
     [
         ("gpd", 0.5, 0.830, 0.124), ("gpd", 0.0, 0.974, 0.153),  # Choulakian and Stephens 2001
-        ("weibull3", 5, 0.650, None), ("weibull3", 1 / 0.3, 0.676, None),  # Lockhart and Stephens
+        ("weibull3", 5, 0.650, None), ("weibull3", 10, 0.631, None),  # Lockhart and Stephens
     ],
 )  # fmt: skip
 def test_published_limits_as_transcribed(dist, shape, ad, cvm):
