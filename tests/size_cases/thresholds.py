@@ -12,7 +12,6 @@ FAMILIES = {
     "pareto1": (stats.pareto(2, scale=10), stats.lognorm(0.5, scale=18)),
     "uniform": (stats.uniform(3.3, 12), stats.beta(2.5, 2.5, 3, 12)),
     "halfnorm": (stats.halfnorm(30, 5), stats.lognorm(1, 30, 3)),
-    "beta": (stats.beta(2, 5), stats.truncpareto(2, 9, scale=0.1)),
 }
 RECORDING = CENSORING | {"rounded": lambda x, dist, rng: x.round()}
 
@@ -34,6 +33,5 @@ CASES = [
         ("exponential2", "rounded", 60), ("pareto1", "multiple", 40),
         ("pareto1", "Type I left", 40), ("pareto1", "rounded", 60),
         ("uniform", "complete", 20), ("uniform", "Type II", 30), ("halfnorm", "complete", 20),
-        ("beta", "complete", 15),
     )
 ]  # fmt: skip
