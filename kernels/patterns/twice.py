@@ -74,13 +74,13 @@ def _map_back(knots: Array, true_logs: Array, slopes: Array, z: Array, rows: Arr
     for i in range(len(knots)):
         put(knots, i, log(row(knots, i)))
     for i in range(len(knots) - 1):
-        rise = maximum(row(knots, i + 1) - row(knots, i), 1e-100)
-        put(slopes, i, (true_logs[i + 1] - true_logs[i]) / rise)
+        # Where the fit's CDF underflows at both knots, the map jumps.
+        put(slopes, i, 1.0 / maximum(row(knots, i + 1) - row(knots, i), 1e-100))
     for j in range(rows[0], rows[1]):
         fitted, true = log(row(z, j)), lanes(true_logs[0])
         for i in range(len(knots) - 1):
-            part = minimum(maximum(fitted, row(knots, i)), row(knots, i + 1)) - row(knots, i)
-            true = fma(part, row(slopes, i), true)
+            part = minimum(maximum((fitted - row(knots, i)) * row(slopes, i), 0.0), 1.0)
+            true = fma(part, true_logs[i + 1] - true_logs[i], true)
         put(z, j, exp(true))
 
 

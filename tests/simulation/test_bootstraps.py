@@ -13,6 +13,7 @@ from mcgen.inference.double import _drawn_twice
 from mcgen.inference.points import FittedPoints
 from mcgen.kernels.compiler import bind
 from mcgen.kernels.lanes import buffer
+from mcgen.kernels.patterns.twice import _map_back, in_every_lane
 from mcgen.kernels.sorting import sort_rows
 from mcgen.model.hypothesis import hypothesis
 from mcgen.model.statistics import MAIN, several
@@ -130,3 +131,10 @@ def test_counts_beyond_the_limits_are_evidence():
     sample = Sample.type1(np.linspace(1.02, 1.98, 60), 100, left=1, right=2, below=5)
     result = mcgen.ks_test(sample, "exponential", replicates=2000)
     assert (result.reject, result.pvalue_is_bound, result.null.design.kind) == (True, True, "type1")
+
+
+def test_the_map_back_passes_over_knots_where_the_fit_underflows():
+    knots, z = in_every_lane(np.array([1e-300, 1e-300, 0.1, 2.0])), in_every_lane(np.array([0.1]))
+    true_logs = np.log([1e-9, 1e-4, 0.3, 1.0])
+    bind(_map_back, knots, true_logs, np.empty_like(knots), z, np.array([0, 1]))()
+    np.testing.assert_allclose(z, 0.3)
