@@ -141,9 +141,11 @@ def highest_peak(data: Data, span: Span) -> Three:
         after, next_a = _profile(data, span, w + _STRIDE)
         lean, fall = after - before, 2.0 * value - after - before
         top = value + lean * lean / (8.0 * fall) if w else value
-        higher = active & (value >= before) & (value > after) & (top > peak)
+        final = w > last + 6.0  # truncated data may gain for ever, by less and less
+        top = where(final, value, top)
+        higher = active & (value >= before) & ((value > after) | final) & (top > peak)
         found, found_a = where(higher, w, found), where(higher, a, found_a)
         peak = where(higher, top, peak)
-        active &= (w < last) | (after > value)
+        active &= (w < last) | ((after > value) & ~final)
         before, value, a, w = value, after, next_a, w + _STRIDE
     return found, found_a, lanes(0.0)

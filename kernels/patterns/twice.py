@@ -84,11 +84,28 @@ def _map_back(knots: Array, true_logs: Array, slopes: Array, z: Array, rows: Arr
         put(z, j, exp(true))
 
 
+@routine
+def _probabilities_to_hazards(z: Array, rows: Array) -> None:
+    for j in range(rows[0], rows[1]):
+        put(z, j, -log1p(-minimum(row(z, j), 1.0 - 2.0**-53)))
+
+
+def _in_hazards(pattern: Pattern, chain: Chain, generator: Array) -> Draw:
+    """A draw of a fixed pattern, from this generator and not from the chain's own."""
+    own, chain.generator = chain.generator, generator
+    draw = pattern.draw(chain, True)
+    chain.generator = own
+    if not draw.in_hazards:
+        chain.then(_probabilities_to_hazards, draw.z, draw.rows)
+        draw.in_hazards = True
+    return draw
+
+
 @dataclass(frozen=True)
 class Twice(Pattern):
     """Never a study's own design, and only for a null with a fit."""
 
-    once: Timed
+    once: Pattern  # censored at times; or fixed, if its second draw need not be mapped back
 
     kind: ClassVar[str] = "twice"
     nanoseconds: ClassVar[float] = 50
@@ -130,8 +147,14 @@ class Twice(Pattern):
         the given true ones, and the log-likelihoods. Without `map_back` the second draw is left in
         hazards of that fit, as it must be where the fit's support may exceed the true one.
         """
-        generator, cuts = buffer(4), self.once.cuts()
+        generator = buffer(4)
         chain.then(_fork, chain.generator, generator)
+        if not isinstance(self.once, Timed):
+            assert not map_back
+            first = _in_hazards(self.once, chain, generator)
+            likelihoods = fit(first, np.array([0.5]))[1]
+            return first, _in_hazards(self.once, chain, generator), likelihoods
+        cuts = self.once.cuts()
         first, again = self.once.draw_twice(chain, generator)
         # With a knot at each, the limits of Type I map back exactly.
         knots = np.unique(np.r_[_KNOTS, cuts[[0, -1]].clip(_KNOTS[0], _KNOTS[-1])])

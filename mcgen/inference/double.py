@@ -1,4 +1,4 @@
-"""The null of a fit to data that was censored at times.
+"""The null of a fit to data that was censored at times, or truncated.
 
 A plain bootstrap is conservative there. A sample with more failures, or later ones, has both a
 larger statistic and a wider null. A second level of replicates measures that, and corrects it.
@@ -17,6 +17,14 @@ from ..model.null import Cell
 _SHARE = 4  # replicates for each one of the second level, which costs two
 _LEAST = 400  # of the second level, if the first has as many
 _NOISE = 3.0  # about the factor by which the correction raises a standard error
+
+
+def needs_correction(cell: Cell) -> bool:
+    """Whether the null depends much on a probability that is itself estimated."""
+    if isinstance(cell.design.censoring, Timed):
+        return bool(cell.refit.free)
+    # Beside a free shape, the share that truncation hides is hardly known at all.
+    return cell.refit.free_shape and bool(cell.design.cut_hazard)
 
 
 def double_bootstrap(
@@ -56,5 +64,4 @@ def _corrected(
 
 def _drawn_twice(cell: Cell) -> Cell:
     pattern = cell.design.censoring
-    assert isinstance(pattern, Timed)
     return cell._replace(design=replace(cell.design, censoring=Twice(pattern.n, pattern)))

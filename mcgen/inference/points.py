@@ -12,7 +12,6 @@ from ..errors import InputError
 from ..fitting.estimate import working
 from ..kernels.laws.location_scale import LocationScale
 from ..kernels.path import Path, of_sample
-from ..kernels.patterns.twice import Timed
 from ..kernels.statistics import Statistic
 from ..kernels.statistics.correlation import CORRELATION, Correlation
 from ..lookup import Request
@@ -22,7 +21,7 @@ from ..model.families import Slot
 from ..model.hypothesis import Hypothesis
 from ..model.known import hazard_at
 from ..model.null import Cell, check_enough
-from .double import double_bootstrap
+from .double import double_bootstrap, needs_correction
 from .fitted import Fitted
 from .thresholds import sets_threshold
 
@@ -67,7 +66,7 @@ class FittedPoints(Fitted):
         return of_sample(sample.n, staircase(sample), log_z, log_s, limits)
 
     def nulls(self, cells: Sequence[Cell], request: Request) -> list[NullDistribution]:
-        if isinstance(self.design.censoring, Timed) and all(cell.refit.free for cell in cells):
+        if all(map(needs_correction, cells)):
             return double_bootstrap(cells, self.question, request)
         return super().nulls(cells, request)
 

@@ -17,7 +17,10 @@ from mcgen.data.sample import evidence
 from mcgen.fitting.estimate import estimate
 from mcgen.fitting.evidence import log_likelihood
 from mcgen.inference.points import FittedPoints
+from mcgen.kernels.patterns.twice import Twice
+from mcgen.lookup import make_request, resolve
 from mcgen.model.hypothesis import hypothesis
+from mcgen.model.null import make_cell
 from mcgen.model.statistics import single
 
 FITS = Path(__file__).parents[1] / "fixtures" / "fits"
@@ -188,6 +191,23 @@ def test_the_simulated_ratio_nears_its_limiting_law(smaller, larger, dist):
     (ratio,) = mcgen.compare(data, [smaller, larger], "ks", replicates=1000).ratios
     assert (ratio.smaller, ratio.larger) == (smaller, larger)
     assert binomial(ratio.pvalue, min(ratio.asymptotic_pvalue, 0.999), 1000)
+
+
+@pytest.mark.parametrize("design", [Design.ranks(20, range(3, 18)), Design.type1(30, right=0.999)])
+def test_a_draw_from_a_fit_has_the_same_null_where_that_is_free_of_the_parameters(design):
+    question = hypothesis("weibull3", {"shape": 1.5})
+    once = make_cell(single("ad"), design, question)
+    twice = once._replace(design=Design(Twice(design.n, design.censoring)))
+    nulls = resolve([once, twice], question, make_request((0.2,), replicates=8000))
+    point = nulls[once, 0.2].critical_value(0.2).value
+    assert binomial(nulls[twice, 0.2].pvalue(point).value, 0.2, 8000, 8000)
+
+
+def test_a_truncated_pareto_may_be_the_power_law_that_is_its_limit():
+    x = np.exp(stats.lomax.ppf((np.arange(60) + 0.5) / 60, 6, scale=3))
+    result = quick(Sample.complete(x).truncated(1), "pareto")
+    assert result.null.estimator == "maximum likelihood, stopped far in the tail"
+    assert result.parameters["shape"] == pytest.approx(1 / np.log(x).mean(), rel=1e-4)
 
 
 def test_power_against_the_family_itself_is_the_size():
