@@ -348,8 +348,10 @@ def _mapped_shape(name: str, law: Mapped, shape: float) -> float:
     ends = (0.1 * LEAST_XI, _XI_RANGE[1]) if law.positive else _XI_RANGE
     low, high = sorted(map(law.xi, ends))
     if not low <= shape <= high:
+        hint = ". Do the data start far above loc?" * (law.base.has_threshold and shape < 0)
         raise InputError(
-            f"a shape of {shape:g} is outside what can be fitted for {name}, {low:g} to {high:g}"
+            f"{name}'s shape, given or fitted, must be from {low:g} to {high:g}, not {shape:g}"
+            + hint
         )
     return shape
 

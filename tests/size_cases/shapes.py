@@ -8,10 +8,10 @@ from size_cases.censored import CENSORING
 TWO_MODES = stats.dweibull(1.8, 40, 6)
 # The family, its true law at a shape, and an alternative.
 FAMILIES = {
-    "gev": (lambda xi: stats.genextreme(-xi, 30, 5), stats.laplace(30, 5)),
+    "gev": (lambda xi: stats.genextreme(-xi, 30, 5), TWO_MODES),
     "gpd": (lambda xi: stats.genpareto(xi, scale=5), stats.lognorm(0.7, scale=5)),
     "pareto": (lambda shape: stats.lomax(shape, scale=5 * shape), stats.lognorm(0.9, scale=5)),
-    "weibull3": (lambda shape: stats.weibull_min(shape, 20.3, 10), stats.fisk(4, 20, 10)),
+    "weibull3": (lambda shape: stats.weibull_min(shape, 20.3, 10), TWO_MODES),
     "lognormal3": (lambda sdlog: stats.lognorm(sdlog, 20.3, 10), TWO_MODES),
     "loglogistic3": (lambda shape: stats.fisk(shape, 20.3, 10), TWO_MODES),
 }
