@@ -121,7 +121,9 @@ def test_gamma_draws(shape):
 )
 def test_binomial_draws(n, p):
     counts, law = draw(40_000, n, p).ravel(), stats.binom(int(n), p)
-    spread = law.cdf(counts - 1) + law.pmf(counts) * np.random.default_rng(0).random(counts.size)
+    distinct, places = np.unique(counts, return_inverse=True)
+    below, mass = law.cdf(distinct - 1)[places], law.pmf(distinct)[places]
+    spread = below + mass * np.random.default_rng(0).random(counts.size)
     assert stats.kstest(spread, "uniform").pvalue > 1e-4
     assert stats.kstest(spread[spread > 0.99], stats.uniform(0.99, 0.01).cdf).pvalue > 1e-4
 

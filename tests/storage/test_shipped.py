@@ -20,7 +20,7 @@ def test_a_file_holds_what_the_recipe_says(file):
         assert {*by_n} >= {*range(max(smallest, 2), 101), *recipe.LADDER}
         for n, curve in by_n.items():
             assert (curve.alphas[0], curve.alphas[-1], curve.failed) == (0.0001, 0.9999, 0)
-            assert curve.stream_version <= mcgen.STREAM_VERSION
+            assert curve.stream_version == mcgen.STREAM_VERSION
             assert n > 100 or curve.replicates == replicates
             assert (np.diff(curve.values) < 0).all()
 
