@@ -33,13 +33,14 @@ def whole_sample(generator: Array, n: int, z: Array, sums: Array) -> None:
     """
     state = spawn(generator)
     total = squares = lanes(0.0)
-    for j in range(1, n + 2, 2):
+    for j in range(1, n + 1, 2):  # no branch inside, so that the two logs overlap
         first, second, state = exponentials(state)
+        put(z, j, total + first)
+        total, squares = total + first + second, fma(second, second, fma(first, first, squares))
+        put(z, j + 1, total)
+    if n % 2 == 0:
+        first = exponentials(state)[0]
         total, squares = total + first, fma(first, first, squares)
-        put(z, j, total)
-        if j <= n:
-            total, squares = total + second, fma(second, second, squares)
-            put(z, j + 1, total)
     put(sums, 0, total)
     put(sums, 1, squares)
     _normalise(z, n, total)

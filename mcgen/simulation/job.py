@@ -10,6 +10,7 @@ from ..kernels.tabulation import Source
 from ..model.null import Cell
 
 _MOST_VALUES = 2**16  # in one run of the chain, so that they are still in cache when counted
+_FEWEST_COUNTED = 2**13  # at once into a histogram, to repay fetching it into the cache
 _MOST_KEPT = 2**17  # the same for the points that a statistic in NumPy is given
 
 
@@ -45,7 +46,7 @@ class Job:
     @property
     def chunk(self) -> int:
         """The replicates in one run of the chain: a power of two that divides a block."""
-        size = max(2**10, _MOST_VALUES // len(self.cells))
+        size = max(_FEWEST_COUNTED, _MOST_VALUES // len(self.cells))
         if self.cells[0].refit.generic:
             return LANES
         if self.in_numpy:
