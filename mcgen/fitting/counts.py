@@ -11,7 +11,7 @@ from ..kernels.laws.newton import OPEN, Data
 from ..model.checks import Floats
 from ..model.families import Slot
 from ..model.hypothesis import Hypothesis
-from ..model.null import make_refit
+from ..model.refit import make_refit
 from .evidence import Evidence, no_maximum
 
 

@@ -16,7 +16,7 @@ from ..kernels.laws.newton import OPEN, Data
 from ..model.checks import Floats
 from ..model.families import Family, Slot
 from ..model.hypothesis import Hypothesis, Twin
-from ..model.null import Refit, make_refit
+from ..model.refit import Refit, make_refit
 from .counts import of_counts
 from .evidence import Evidence, no_maximum
 from .generic import by_scipy

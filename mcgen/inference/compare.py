@@ -14,7 +14,8 @@ from ..model import checks
 from ..model.digits import listing, pvalue_text
 from ..model.families import FAMILIES, Slot
 from ..model.hypothesis import Hypothesis, hypothesis
-from ..model.null import Cell, make_refit
+from ..model.null import Cell
+from ..model.refit import make_refit
 from ..model.statistics import Given, several
 from ..model.tabular import Record, Tabular, View
 from .edf import run_tests

@@ -14,7 +14,8 @@ from ..kernels.statistics import STATISTICS, Statistic
 from ..model.checks import Floats
 from ..model.design import Design
 from ..model.hypothesis import Hypothesis
-from ..model.null import Cell, Refit, check_enough
+from ..model.null import Cell, check_enough
+from ..model.refit import Refit
 from .fitted import Fitted
 from .thresholds import sets_threshold
 

@@ -9,8 +9,8 @@ from ..kernels.draws import Draw
 from ..kernels.lanes import LANES, buffer
 from ..kernels.tabulation import AtEdges
 from ..model.checks import Floats
-from ..model.null import Generic
 from ..model.outline import Outline
+from ..model.refit import Generic
 from .job import Job
 
 

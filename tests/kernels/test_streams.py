@@ -13,7 +13,8 @@ from mcgen.kernels.compiler import bind
 from mcgen.kernels.lanes import LANES, as_words, lanes, put, row, two_exponentials
 from mcgen.kernels.marks import routine
 from mcgen.model.hypothesis import hypothesis
-from mcgen.model.null import Cell, Refit, make_cell
+from mcgen.model.null import Cell, make_cell
+from mcgen.model.refit import Refit
 from mcgen.model.statistics import several
 from mcgen.simulation import assembly
 from mcgen.simulation.job import Job

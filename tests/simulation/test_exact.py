@@ -15,7 +15,8 @@ from scipy import stats
 
 import mcgen
 from mcgen import Design
-from mcgen.model.null import Cell, Refit
+from mcgen.model.null import Cell
+from mcgen.model.refit import Refit
 from mcgen.model.statistics import several
 from mcgen.simulation.job import Job
 from mcgen.simulation.shard import raw_values
