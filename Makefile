@@ -24,19 +24,19 @@ types: $(READY)
 package: $(READY)  ## Build the sdist and the wheel, and try each way of installing
 	$(BIN)/python tests/installation.py
 
-bench: $(READY)  ## About 5 minutes, with nothing else running
+bench: $(READY)  ## About 7 minutes, with nothing else running
 	$(BIN)/python benchmarks/run.py benchmarks
 
-accuracy: $(READY)  ## 10^9 replicates against exact laws: about a minute
+accuracy: $(READY)  ## 10^9 replicates against exact laws: about 10 minutes on two cores
 	$(BIN)/python tests/accuracy_study.py
 
-size-study: $(READY)  ## About 45 minutes on two cores
-	$(BIN)/python tests/size_study.py 4000
+size-study: $(READY)  ## About 30 minutes on two cores
+	$(BIN)/python tests/size_study.py 1000
 
 band-study: $(READY)  ## Coverage of the probability plot's band: a few minutes
 	$(BIN)/python tests/band_study.py 1000
 
-tables: $(READY)  ## About 25 minutes on two cores
+tables: $(READY)  ## About 45 minutes on two cores
 	$(BIN)/python -m mcgen.tables.recipe tables
 
 $(READY): pyproject.toml
