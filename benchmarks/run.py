@@ -243,7 +243,7 @@ def draw(path: Path, title: str) -> None:
         ax.bar_label(
             bars, [f"{x:,.{max(0, 1 - math.floor(math.log10(x)))}f}" for x in middle], padding=4
         )
-        ax.set(xscale="log", xlim=(1, 4e4))
+        ax.set(xscale="log", xlim=(0.3, 4e4))
         ax.set_title(work, loc="left", fontsize="medium")
         ax.invert_yaxis()
         ax.spines[["top", "right"]].set_visible(False)
