@@ -93,16 +93,14 @@ def _thin(
 def _assign_times(n: float, study: Study, assigned: Array, ahead: Ahead) -> Ahead:
     """Count the units that each time would censor, and in a last row those that none would."""
     suspended = placed = lanes(0.0)
-    for j in range(len(study.hazards)):
+    for j in range(len(study.hazards)):  # for now, one over the hazard of being censored there
         here = row(study.suspended, j)
         share = here / maximum(n - row(study.failed_by, j) - suspended, 1.0)
         put(assigned, j, 1.0 / where(share < 1.0, maximum(-log1p(-share), 0.0), _NEVER))
         suspended += here
     for j in range(len(study.hazards)):
-        inverse = row(assigned, j)
-        now, _, ahead = _thin(
-            row(study.failed_by, j) - placed, inverse, inverse, placed, None, ahead
-        )
+        units, inverse = row(study.failed_by, j) - placed, row(assigned, j)
+        now, _, ahead = _thin(units, inverse, 1.0 / inverse, placed, None, ahead)
         put(assigned, j, row(study.suspended, j) + now - placed)
         placed = now
     put(assigned, len(study.hazards), n - suspended - placed)

@@ -28,7 +28,7 @@ def _on_upper_edge(path: Path, j: int) -> Lanes:
 
 
 @inline
-def _shares(path: Path, lower: bool, upper: bool) -> tuple[Lanes, Lanes]:
+def shares_left(path: Path, lower: bool, upper: bool) -> tuple[Lanes, Lanes]:
     """The share of the units that is left out below, and the share that is kept."""
     k, low, high = path.size[0], lanes(0.0), lanes(0.0)
     if lower:
@@ -39,13 +39,13 @@ def _shares(path: Path, lower: bool, upper: bool) -> tuple[Lanes, Lanes]:
 
 
 @inline
-def _level(h: Lanes, low: Lanes, kept: Lanes) -> Lanes:
+def level_of_others(h: Lanes, low: Lanes, kept: Lanes) -> Lanes:
     level = (h - low) / kept
     return where(level > 1.0 - 1e-14, 1.0, maximum(level, 0.0))
 
 
 @inline
-def _hazard_of_excesses(low: Lanes, failures: Lanes) -> Lanes:
+def hazard_of_excesses(low: Lanes, failures: Lanes) -> Lanes:
     """The factor on the fitted hazard when one failure does not count."""
     return where((low > 0.0) & (failures > 1.0), 1.0 - 1.0 / failures, 1.0)
 
@@ -56,13 +56,13 @@ def _leave_out(
 ) -> Lanes:
     """Fill the path of the other units, and return their share."""
     k, failures = path.size[0], lanes(0.0)
-    low, kept = _shares(path, lower, upper)
+    low, kept = shares_left(path, lower, upper)
     for j in range(1, k + 1):
         failures += row(weights, j)
-    factor = _hazard_of_excesses(low, failures)
+    factor = hazard_of_excesses(low, failures)
     for j in range(k + 2):
-        put(others.before, j, _level(row(path.before, j), low, kept))
-        put(others.after, j, _level(row(path.after, j), low, kept))
+        put(others.before, j, level_of_others(row(path.before, j), low, kept))
+        put(others.after, j, level_of_others(row(path.after, j), low, kept))
         z, s = row(path.z, j), complement(path.z, path.s, j)
         if of_excesses:
             log_s = where(s > 0.5, log1p(-minimum(z, 0.5)), log(s))
@@ -85,11 +85,14 @@ class BesideThreshold(Statistic):
 
     def of(self, path: Path) -> float:
         with np.errstate(all="ignore"):
-            low, kept = _shares(path, self.lower, self.upper)
-            before, after = _level(path.before, low, kept), _level(path.after, low, kept)
+            low, kept = shares_left(path, self.lower, self.upper)
+            before, after = (
+                level_of_others(path.before, low, kept),
+                level_of_others(path.after, low, kept),
+            )
             path = path._replace(before=before, after=after)
             if self.of_excesses:
-                log_s = path.log_s * _hazard_of_excesses(low, lanes(path.size[0]))
+                log_s = path.log_s * hazard_of_excesses(low, lanes(path.size[0]))
                 z = np.abs(np.expm1(log_s))
                 path = path._replace(z=z, s=np.exp(log_s), log_z=np.log(z), log_s=log_s)
         return float(kept) * super().of(path)

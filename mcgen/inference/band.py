@@ -50,11 +50,11 @@ class Band:
         self._before, self._after, share, self._power = path.before, path.after, 1.0, 1.0
         if isinstance(statistic := outcome.statistic, BesideThreshold):
             with np.errstate(all="ignore"):
-                low, share = beside_threshold._shares(path, statistic.lower, statistic.upper)
-                self._before = beside_threshold._level(path.before, low, share)
-                self._after = beside_threshold._level(path.after, low, share)
+                low, share = beside_threshold.shares_left(path, statistic.lower, statistic.upper)
+                self._before = beside_threshold.level_of_others(path.before, low, share)
+                self._after = beside_threshold.level_of_others(path.after, low, share)
                 if statistic.of_excesses:
-                    self._power = float(beside_threshold._hazard_of_excesses(low, path.size[0]))
+                    self._power = float(beside_threshold.hazard_of_excesses(low, path.size[0]))
         self._most = outcome.boundary / (path.n * float(share))
         # How far each row goes towards rejecting: beyond 1, it does.
         log_z, log_s = _tails(_with_power(self.rows.logit, self._power))
