@@ -36,13 +36,13 @@ def _surface(file: str, statistic: str) -> Surface:
 
 @lru_cache(maxsize=1024)
 def find(key: Key) -> Curve | None:
-    """The shipped or interpolated curve for this key, if there is one."""
+    """The shipped or interpolated curve whose whole key is this one, if there is one."""
     file = _FILES.get((key.family, key.estimated))
-    if (
-        file is None
-        or key.design != "complete"
-        or key.definition
-        or key.statistic not in rows(file)
-    ):
+    if file is None or key.statistic not in rows(file):
         return None
-    return rows(file)[key.statistic].get(key.n) or _surface(file, key.statistic).curve(key.n)
+    by_size = rows(file)[key.statistic]
+    stored = next(iter(by_size.values())).key
+    # The family has chosen the file, and any size can be interpolated. All else must be the same.
+    if key != stored._replace(family=key.family, n=key.n):
+        return None
+    return by_size.get(key.n) or _surface(file, key.statistic).curve(key.n)

@@ -1,11 +1,17 @@
+import itertools
 from importlib import resources
 
 import numpy as np
 import pytest
-from known_values import AD_LIMIT, G_AT_2, SIGMAS, agrees
+from known_values import AD_LIMIT, G_AT_2, SIGMAS, agrees, binomial
 from scipy import stats
 
 import mcgen
+from mcgen.model.aliases import _ALIASES
+from mcgen.model.families import FAMILIES
+from mcgen.model.hypothesis import hypothesis
+from mcgen.model.null import make_cell
+from mcgen.model.statistics import single
 from mcgen.storage import shipped
 from mcgen.tables import recipe
 
@@ -90,3 +96,45 @@ def test_beyond_the_grid_a_pvalue_is_a_bound():
         0.9999,
         True,
     )
+
+
+def models(name):
+    """The family with each choice of known parameters that can be tested without a sample."""
+    names = FAMILIES[name].parameters if name in FAMILIES else hypothesis(name).free
+    for count in range(len(names)):
+        for known in itertools.combinations(names, count):
+            model = {"dist": name, "known_params": dict.fromkeys(known, 0.5)}
+            try:
+                cell = make_cell(
+                    single("ad"), mcgen.Design.complete(5), hypothesis(*model.values())
+                )
+            except mcgen.InputError:
+                continue
+            yield model, cell
+
+
+def test_what_a_table_serves_is_what_a_simulation_gives():
+    served = set()
+    for name in {*FAMILIES, *(alias.scipy for alias in _ALIASES)}:
+        for model, cell in models(name):
+            if not shipped.find(cell.key):
+                continue
+            served.add(name)
+            nulls = mcgen.simulate(recipe.STATISTICS, 5, **model, replicates=10**5)
+            for statistic, null in nulls.items():
+                point, simulated = (
+                    mcgen.critical_value(statistic, 5, **model),
+                    null.critical_value(),
+                )
+                assert point.source == "table"
+                assert agrees(point, simulated.value, simulated.standard_error), (model, statistic)
+    assert served >= {"normal", "weibull", "gumbel_r", "expon", "fisk", "weibull_min", "rayleigh"}
+
+
+@pytest.mark.parametrize(("name", "known"), [("norm", None), ("lognorm", {"loc": 0})])
+def test_a_fit_with_divisor_n_has_its_own_null(name, known):
+    x = np.sort(np.random.default_rng(0).normal(size=(10**5, 5)))
+    z = stats.norm.cdf(stats.zscore(x, axis=1))
+    values = -5 - np.log(z * (1 - z[:, ::-1])) @ np.arange(1, 10, 2) / 5
+    point = mcgen.critical_value("ad", 5, dist=name, known_params=known)
+    assert binomial(np.mean(values > point.value), 0.05, len(x), point.replicates)
