@@ -3,7 +3,7 @@
 Until something has to be simulated, this loads no kernel and no scipy.stats.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, TypedDict, Unpack
 
@@ -13,7 +13,7 @@ from .files import PathLike
 from .model import checks
 from .model.design import Design, as_design
 from .model.hypothesis import Hypothesis, Parameters, hypothesis
-from .model.null import Cell, describe, make_cell
+from .model.null import Cell, Key, describe, make_cell
 from .model.results import CriticalValue, PValue, Source
 from .model.statistics import Given, single
 from .simulation.effort import Effort, make_effort
@@ -71,10 +71,10 @@ def resolve(
     missing: dict[int, list[tuple[Cell, float]]] = {}
     for cell in cells:
         for alpha in request.effort.alphas:
-            curve = own.get(cell.key) or own.get(cell.former_key or cell.key)
+            curve = _first_held(own.get, cell)
             notes: tuple[str, ...] = ()
             if not (request.use_tables and _serves(curve, alpha, pvalues)):
-                curve = shipped.find(cell.key) if request.use_tables else None
+                curve = _first_held(shipped.find, cell) if request.use_tables else None
                 notes = _passed_over(request)
             if curve and _serves(curve, alpha, pvalues):
                 source: Source = "interpolated" if curve.interpolated else "table"
@@ -92,6 +92,10 @@ def resolve(
         made = _simulated([cell for cell, _ in pairs], question, replace(request, effort=effort))
         found |= {(cell, alpha): made[cell] for cell, alpha in pairs}
     return found
+
+
+def _first_held(table: Callable[[Key], Curve | None], cell: Cell) -> Curve | None:
+    return next(filter(None, map(table, cell.table_keys)), None)
 
 
 def _serves(curve: Curve | None, alpha: float, pvalues: bool) -> bool:

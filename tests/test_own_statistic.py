@@ -142,15 +142,67 @@ def test_the_digest_follows_all_that_a_function_uses(monkeypatch):
     assert every()[-1] != before[-1]
 
 
-def test_a_function_that_reads_a_file():
-    def stored(z):
-        return float(Path("factor").read_text()) * z[:, 0]
+# Each scales only the far tail, which the trial rows do not reach.
+TAIL_EDITS = {
+    "lazy helper": "def f(z):\n    import tail_helper\n    return scaled(z, tail_helper.BY)",
+    "lazy package": "def f(z):\n    from tail_helper import BY\n    return scaled(z, BY)",
+    "file": "def f(z):\n    return scaled(z, float(open('by.txt').read()))",
+    "path": "P = pathlib.Path('by.txt')\ndef f(z):\n    return scaled(z, float(P.read_text()))",
+    "array": "from numpy import loadtxt as L\ndef f(z):\n    return scaled(z, L('by.txt'))",
+    "environment": "def f(z):\n    return scaled(z, float(os.environ['TAIL_BY']))",
+    "attribute": "def f(z):\n    return scaled(z, f.by)\nf.by = {}",
+    "declared": "@mcgen.statistic\ndef f(z):\n    return scaled(z, f.by)\nf.by = {}",
+    "module handed on": (
+        "import tail_helper\ndef by(module):\n    return module.BY\n"
+        "def f(z):\n    return scaled(z, by(tail_helper))"
+    ),
+}
+PINNED = ("attribute", "declared", "module handed on")
 
-    found = []
-    for factor in "12":
-        Path("factor").write_text(factor)
-        found.append(mcgen.critical_value(stored, 3).value)
-    assert found[1] == pytest.approx(2 * found[0], rel=1e-3)
+
+@pytest.mark.filterwarnings("ignore::ResourceWarning")
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize("place", TAIL_EDITS)
+def test_an_edit_in_the_tail_is_seen_wherever_it_lies(place, monkeypatch):
+    monkeypatch.syspath_prepend(".")
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+    def edited(by):
+        Path("by.txt").write_text(str(by))
+        Path("tail_helper.py").write_text(f"BY = {by}")
+        monkeypatch.setenv("TAIL_BY", str(by))
+        sys.modules.pop("tail_helper", None)
+        importlib.invalidate_caches()
+        space = {"__name__": "mine"}
+        exec(
+            "import mcgen, os, pathlib, numpy as np\n"
+            "def scaled(z, by):\n    return z[:, 0] * np.where(z[:, 0] > 0.85, by, 1)\n"
+            + TAIL_EDITS[place].format(by),
+            space,
+        )
+        return space["f"]
+
+    mcgen.make_table(edited(1), 3, "old.parquet", alpha=0.001, replicates=10**5)
+    for by, table in ((1, None), (2, None), (3, "old.parquet")):
+        point = mcgen.critical_value(edited(by), 3, 0.001, table=table)
+        assert agrees(point, by * 0.9)
+    again = mcgen.critical_value(edited(2), 3, 0.001)
+    assert again.source == ("cache" if place in PINNED else "simulated")
+    assert ("simulated afresh" in "".join(again.notes)) == (place not in PINNED)
+    with pytest.raises(InputError, match="edited"):
+        mcgen.make_table(edited(2), 3, "old.parquet", extend=True)
+
+
+def test_a_function_of_numerical_libraries_is_cached():
+    def smooth(z):
+        import math
+
+        from scipy import special
+
+        return math.pi * special.ndtri(z).var(axis=1) + stats.norm.ppf(np.median(z, axis=1))
+
+    sources = [mcgen.critical_value(smooth, 3).source for _ in range(2)]
+    assert sources == ["simulated", "cache"]
 
 
 def test_its_table_opens_without_it_and_serves_it_alone(cli):

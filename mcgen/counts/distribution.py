@@ -79,6 +79,12 @@ class NullDistribution:
                 "That is hundreds of times slower than mcgen's own families (normal, lognormal, "
                 "exponential, weibull, gamma, ...), and the default run is smaller.",
             )
+        if not cell.key.is_pinned:
+            notes += (
+                "Your function may read a file, or import or use code that mcgen cannot follow, so "
+                "an edit could go unseen. It is simulated afresh each time, with no cache, "
+                "checkpoint or table, and each worker of a cluster uses its own copy of such code.",
+            )
         self._origin: dict[str, Any] = {
             "replicates": self.replicates, "source": source, "statistic": self.statistic,
             "null": null, "notes": notes,

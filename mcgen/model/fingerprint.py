@@ -1,35 +1,183 @@
 """A digest of what a user's code computes, so that an edit never gets an earlier answer.
 
-It covers the code and whatever that refers to: constants, defaults, closures, globals, and the
-user's own functions, classes and modules. An installed library counts by name and version.
-Anything that cannot be read makes the digest unique, which only costs the cache.
+It covers the code and whatever that refers to: constants, defaults, closures, globals, attributes,
+and the user's own functions, classes and modules. A numerical library counts by name and version.
+
+Code that reaches anything else, such as a file or a module that it imports only when it runs,
+cannot be pinned down. Its digest says so, and no stored answer is then used for it.
+
+Tables store these digests, so a change to what goes into one stops those tables from answering.
 """
 
+import dis
 import functools
 import hashlib
 import pickle
 import sys
 import sysconfig
 import types
-import uuid
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+UNPINNED = " (not pinned down)"  # ends the digest of such code
+
 _PLAIN = (str, bytes, int, float, complex, bool, type(None), range, type(...))
 _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+# The results of these packages depend only on their arguments and their version...
+_NUMERICAL = frozenset((
+    "abc", "bisect", "builtins", "cmath", "collections", "contextlib", "copy", "copyreg",
+    "dataclasses", "decimal", "enum", "fractions", "functools", "heapq", "itertools", "math",
+    "mcgen", "mpmath", "numba", "numbers", "numpy", "operator", "scipy", "statistics", "types",
+    "typing", "warnings",
+))  # fmt: skip
+# ...except through these names, which read a file, or reach code that is named only at run time.
+_WAYS_OUT = frozenset((
+    "DataSource", "__builtins__", "__dict__", "__import__", "attrgetter", "ctypeslib", "eval",
+    "exec", "fromfile", "fromregex", "genfromtxt", "getattr", "globals", "input", "io", "load",
+    "load_npz", "loadmat", "loadtxt", "memmap", "methodcaller", "open", "open_memmap", "read_data",
+    "read_table", "vars",
+))  # fmt: skip
 
 
 def fingerprint(*values: Any) -> str:
     """24 hex digits that are the same in every process, until one of the values changes."""
-    digest = hashlib.sha256()
-    try:
-        for part in _parts(values, frozenset(), {}):
-            digest.update(part if isinstance(part, bytes) else repr(part).encode())
-    except Exception:  # pickling runs the user's own code
-        return uuid.uuid4().hex[:24]
-    return digest.hexdigest()[:24]
+    return Inventory(values).digest
+
+
+class Inventory:
+    """Everything that some values refer to, found by following each reference.
+
+    Attributes
+    ----------
+    digest : str
+    is_pinned : bool
+        Whether the digest covers all that their results depend on.
+    modules : set of modules
+        The user's own modules that they draw on.
+    names : set of str
+        The globals and attributes that their code names.
+    """
+
+    def __init__(self, values: tuple[Any, ...]) -> None:
+        self.is_pinned = True
+        self.modules: set[types.ModuleType] = set()
+        self.names: set[str] = set()
+        self._seen: dict[Any, tuple[int, Any]] = {}
+        self._spaces: list[dict[str, Any]] = []  # of the modules that were met as objects
+        self._read: set[tuple[int, str]] = set()  # each name that was read, with its namespace
+        digest = hashlib.sha256()
+        try:
+            for part in self._all_parts(values):
+                digest.update(part if isinstance(part, bytes) else repr(part).encode())
+        except Exception:  # pickling runs the user's own code
+            self.is_pinned = False
+        self.digest = digest.hexdigest()[:24] + ("" if self.is_pinned else UNPINNED)
+
+    def _all_parts(self, values: tuple[Any, ...]) -> Iterator[Any]:
+        yield from self._parts(values, frozenset())
+        # A module may be handed to another function, which reads other names from it.
+        while unread := [
+            (space, name)
+            for space in self._spaces
+            for name in sorted(self.names & space.keys())
+            if (id(space), name) not in self._read
+        ]:
+            for space, name in unread:
+                yield from self._parts(self._entries(space, frozenset([name])), frozenset())
+
+    def _parts(self, value: Any, names: frozenset[str]) -> Iterator[Any]:
+        """The value as plain parts. Of a module, only the `names` that its caller uses count."""
+        if isinstance(value, _PLAIN):
+            yield value
+            return
+        identity = (id(value), names) if isinstance(value, types.ModuleType) else id(value)
+        if identity in self._seen:
+            yield "again", self._seen[identity][0]
+            return
+        self._seen[identity] = len(self._seen), value  # held, so that its id is not used again
+        yield type(value).__name__
+        if isinstance(value, np.ndarray) and value.dtype != object:
+            yield from (value.dtype.str, value.shape, value.tobytes())
+            return
+        if isinstance(value, types.FunctionType):
+            names = frozenset(name for code in _codes(value.__code__) for name in code.co_names)
+        for part in self._contents(value, names):
+            yield from self._parts(part, names)
+
+    def _contents(self, value: Any, names: frozenset[str]) -> list[Any]:
+        if isinstance(value, list | tuple):
+            return [len(value), *value]
+        if isinstance(value, set | frozenset):
+            members = [Inventory((member,)) for member in value]
+            self.is_pinned &= all(member.is_pinned and not member.modules for member in members)
+            return sorted(member.digest for member in members)
+        if isinstance(value, dict):
+            return list(value.items())
+        if isinstance(value, types.CodeType):
+            return [value.co_code, value.co_consts, value.co_names, value.co_argcount]
+        if isinstance(value, types.ModuleType):
+            if library := self._origin(value.__name__):
+                return [library]
+            self.modules.add(value)
+            self._spaces.append(vars(value))
+            return [self._entries(vars(value), names)]
+        if isinstance(value, types.MethodType):
+            return [value.__func__, value.__self__]
+        if isinstance(value, functools.partial):
+            return [value.func, value.args, value.keywords]
+        if isinstance(value, types.FunctionType):
+            return self._of_function(value, names)
+        if isinstance(value, type):
+            own = {k: v for k, v in vars(value).items() if not k.startswith("__") or callable(v)}
+            library = self._origin(value.__module__, value.__name__)
+            return [value.__qualname__, library or (own, value.__bases__)]
+        if isinstance(value, property):
+            return [value.fget]
+        if hasattr(value, "__wrapped__"):  # a cached, compiled or static function, or a statistic
+            return [value.__wrapped__, *_attributes(value, names)]
+        if isinstance(value, np.ufunc | types.BuiltinFunctionType):
+            self._origin(getattr(value, "__module__", None), value.__name__)
+            return [value.__name__, getattr(value, "__self__", None)]
+        if hasattr(value, "_updated_ctor_param"):  # a SciPy family, without its random state
+            made_from = value._updated_ctor_param()
+            own = {k: v for k, v in vars(value).items() if k not in _scipy_attributes()}
+            return [type(value), {k: v for k, v in made_from.items() if k != "seed"}, own]
+        reduced = value.__reduce_ex__(pickle.DEFAULT_PROTOCOL)
+        if isinstance(reduced, str):
+            self._origin(getattr(value, "__module__", None), reduced)
+            return [type(value), reduced]
+        return [type(value), *(list(x) if isinstance(x, Iterator) else x for x in reduced)]
+
+    def _of_function(self, function: types.FunctionType, names: frozenset[str]) -> list[Any]:
+        cells = [cell.cell_contents for cell in function.__closure__ or ()]
+        if library := self._origin(function.__globals__.get("__name__"), function.__name__):
+            return [library, function.__qualname__, cells]
+        self.names |= names
+        if names & _WAYS_OUT or not all(map(_is_numerical, _imports(function.__code__))):
+            self.is_pinned = False
+        used = self._entries(function.__globals__, names)
+        modules = [sys.modules[n] for n in sorted(names & sys.modules.keys()) if not _library(n)]
+        defaults = function.__defaults__, function.__kwdefaults__
+        attributes = [item for item in vars(function).items() if item[0] != "__wrapped__"]
+        return [function.__code__, *defaults, cells, used, modules, *attributes]
+
+    def _entries(self, space: dict[str, Any], names: frozenset[str]) -> list[tuple[str, Any]]:
+        """What a module holds under these names."""
+        present = sorted(names & space.keys())
+        self._read.update((id(space), name) for name in present)
+        return [(name, space[name]) for name in present]
+
+    def _origin(self, module: str | None, name: str = "") -> tuple[str, str] | None:
+        """Take note of where an object is defined. Returns its library, if it is not the user's."""
+        if library := _library(module):
+            self.is_pinned &= _is_numerical(library[0]) and name not in _WAYS_OUT
+        elif module in sys.modules and module != "__main__":
+            self.modules.add(own := sys.modules[module])
+            is_compiled = not (getattr(own, "__file__", None) or ".py").endswith(".py")
+            self.is_pinned &= not is_compiled
+        return library
 
 
 def _library(name: str | None) -> tuple[str, str] | None:
@@ -43,6 +191,16 @@ def _library(name: str | None) -> tuple[str, str] | None:
     return None
 
 
+def _is_numerical(module: str) -> bool:
+    return module.partition(".")[0].lstrip("_") in _NUMERICAL
+
+
+def _attributes(wrapper: Any, names: frozenset[str]) -> list[tuple[str, Any]]:
+    """The attributes of a wrapped function that its caller reads."""
+    held = getattr(wrapper, "__dict__", {})
+    return [(name, held[name]) for name in sorted(names & held.keys())]
+
+
 @functools.cache
 def _scipy_attributes() -> frozenset[str]:
     from scipy import stats
@@ -50,70 +208,15 @@ def _scipy_attributes() -> frozenset[str]:
     return frozenset(vars(stats.norm)) | frozenset(vars(stats.poisson))
 
 
-def _names(code: types.CodeType) -> frozenset[str]:
-    inner = (each for each in code.co_consts if isinstance(each, types.CodeType))
-    return frozenset(code.co_names).union(*map(_names, inner))
+def _codes(code: types.CodeType) -> Iterator[types.CodeType]:
+    """A function's code, and that of the functions and comprehensions inside it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _codes(constant)
 
 
-def _parts(value: Any, names: frozenset[str], seen: dict[Any, Any]) -> Iterator[Any]:
-    """The value as plain parts. Of a module, only the `names` that the calling code uses count."""
-    if isinstance(value, _PLAIN):
-        yield value
-        return
-    identity = (id(value), names) if isinstance(value, types.ModuleType) else id(value)
-    if identity in seen:
-        yield "again", seen[identity][0]
-        return
-    seen[identity] = len(seen), value  # held, so that its id is not used again
-    yield type(value).__name__
-    if isinstance(value, np.ndarray) and value.dtype != object:
-        yield from (value.dtype.str, value.shape, value.tobytes())
-        return
-    if isinstance(value, types.FunctionType):
-        names = _names(value.__code__)
-    for part in _contents(value, names):
-        yield from _parts(part, names, seen)
-
-
-def _contents(value: Any, names: frozenset[str]) -> list[Any]:
-    if isinstance(value, list | tuple):
-        return [len(value), *value]
-    if isinstance(value, set | frozenset):
-        return sorted(map(fingerprint, value))
-    if isinstance(value, dict):
-        return list(value.items())
-    if isinstance(value, types.CodeType):
-        return [value.co_code, value.co_consts, value.co_names, value.co_argcount]
-    if isinstance(value, types.ModuleType):
-        used = [(name, vars(value)[name]) for name in sorted(names & vars(value).keys())]
-        return [_library(value.__name__) or used]
-    if isinstance(value, types.MethodType):
-        return [value.__func__, value.__self__]
-    if isinstance(value, functools.partial):
-        return [value.func, value.args, value.keywords]
-    if isinstance(value, types.FunctionType):
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        if library := _library(value.__globals__.get("__name__")):
-            return [library, value.__qualname__, cells]
-        used = [
-            (name, value.__globals__[name]) for name in sorted(names & value.__globals__.keys())
-        ]
-        imported = [sys.modules[n] for n in sorted(names & sys.modules.keys()) if not _library(n)]
-        return [value.__code__, value.__defaults__, value.__kwdefaults__, cells, used, imported]
-    if isinstance(value, type):
-        own = {k: v for k, v in vars(value).items() if not k.startswith("__") or callable(v)}
-        return [value.__qualname__, _library(value.__module__) or (own, value.__bases__)]
-    if isinstance(value, property):
-        return [value.fget]
-    if hasattr(value, "__wrapped__"):  # a cached, compiled or static function, or a statistic
-        return [value.__wrapped__]
-    if isinstance(value, np.ufunc | types.BuiltinFunctionType):
-        return [value.__name__, getattr(value, "__self__", None)]
-    if hasattr(value, "_updated_ctor_param"):  # a SciPy family, without its random state
-        made_from = value._updated_ctor_param()
-        own = {k: v for k, v in vars(value).items() if k not in _scipy_attributes()}
-        return [type(value), {k: v for k, v in made_from.items() if k != "seed"}, own]
-    reduced = value.__reduce_ex__(pickle.DEFAULT_PROTOCOL)
-    if isinstance(reduced, str):
-        return [type(value), reduced]
-    return [type(value), *(list(each) if isinstance(each, Iterator) else each for each in reduced)]
+def _imports(code: types.CodeType) -> list[str]:
+    """The modules that a function imports when it runs."""
+    steps = (step for each in _codes(code) for step in dis.get_instructions(each))
+    return [step.argval for step in steps if step.opname == "IMPORT_NAME"]

@@ -20,6 +20,7 @@ from ..kernels.statistics.correlation import Correlation
 from .design import Design, in_cells
 from .digits import listing
 from .families import FAMILIES, Family
+from .fingerprint import UNPINNED
 from .hypothesis import Hypothesis, Parameters
 from .known import has_quantiles, log_tails
 from .lattice import count_edges, inner_probabilities
@@ -40,6 +41,14 @@ class Key(NamedTuple):
     design: str
     tail: str = "upper"
     definition: str = ""
+
+    @property
+    def is_pinned(self) -> bool:
+        """Whether the key changes with any edit of a user's statistic or family.
+
+        If it may not, nothing that was stored under it can be trusted to answer for it.
+        """
+        return not (self.definition.endswith(UNPINNED) or self.family.endswith(UNPINNED))
 
 
 class Cell(NamedTuple):
@@ -62,12 +71,16 @@ class Cell(NamedTuple):
         )  # fmt: skip
 
     @property
-    def former_key(self) -> Key | None:
-        """The key in tables that were made when SciPy refitted this family."""
-        if not self.refit.formerly or isinstance(self.statistic, BesideThreshold):
-            return None
-        family, estimated, at = self.refit.formerly
-        return self.key._replace(family=family, estimated=estimated, simulated_at=at)
+    def table_keys(self) -> list[Key]:
+        """Every key under which a table may hold this very distribution."""
+        if not self.key.is_pinned:
+            return []
+        keys = [self.key]
+        # Tables that were made when SciPy refitted this family have another label for it.
+        if self.refit.formerly and not isinstance(self.statistic, BesideThreshold):
+            family, estimated, at = self.refit.formerly
+            keys.append(self.key._replace(family=family, estimated=estimated, simulated_at=at))
+        return keys
 
     @property
     def has_atoms(self) -> bool:

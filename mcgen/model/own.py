@@ -1,7 +1,6 @@
 """A user's own statistic: a NumPy function of the sorted probabilities."""
 
 import functools
-import pickle
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path as FilePath
@@ -17,13 +16,14 @@ from ..kernels.patterns.pattern import Pattern
 from ..kernels.statistics.statistic import Batch, Statistic
 from . import checks
 from .checks import Floats
-from .fingerprint import fingerprint
+from .fingerprint import UNPINNED, fingerprint
+from .pickling import SentByValue
 
 Function = Callable[[Floats], Any]
 Tail = Literal["upper", "lower"]
 
 
-class Declared:
+class Declared(SentByValue):
     """A function with its name and tail, as `statistic` returns it. It can still be called."""
 
     def __init__(self, function: Function, tail: str, name: str | None = None) -> None:
@@ -34,18 +34,8 @@ class Declared:
     def __call__(self, z: Floats) -> Any:
         return self.function(z)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """By value: its name now means this object, and a worker may not have its file."""
-        import cloudpickle
-
-        return _revived, (cloudpickle.dumps(self.function), self.tail, self.name)
-
     def __repr__(self) -> str:
         return f"<statistic {self.name}, {self.tail} tail>"
-
-
-def _revived(function: bytes, tail: str, name: str) -> Declared:
-    return Declared(pickle.loads(function), tail, name)
 
 
 @overload
@@ -116,7 +106,7 @@ class Own(Statistic):
         return self.digest
 
     def under(self, pattern: Pattern) -> "Own":
-        """Its values on fixed samples join the digest: it may read a file, or compiled code."""
+        """Try it on a few fixed samples, whose values join the digest."""
         if not pattern.fixed:
             raise InputError(
                 f"{self.name} takes the same points from every sample, so it needs fixed ranks "
@@ -125,7 +115,8 @@ class Own(Statistic):
         k = checks.points(pattern.points)
         z = np.sort(np.random.default_rng(0).random((3 if k > 10**4 else 11, k)))
         values = [f"{value:.9g}" for value in self._call(z)]
-        return replace(self, digest=fingerprint(self.digest, values))
+        mark = UNPINNED if self.digest.endswith(UNPINNED) else ""
+        return replace(self, digest=fingerprint(self.digest, values) + mark)
 
     def has_atoms(self, pattern: Pattern, fitted: bool) -> bool:
         return True  # for all that is known beforehand

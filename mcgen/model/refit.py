@@ -13,13 +13,14 @@ from .checks import Floats
 from .families import Slot
 from .fingerprint import fingerprint
 from .hypothesis import Hypothesis, Parameters, Twin, check_defined, is_stock
+from .pickling import SentByValue
 
 _SHAPE_RANGE = (1e-3, 1e7)
 _XI_RANGE = (-10.0, 20.0)
 
 
 @dataclass(frozen=True)
-class Generic:
+class Generic(SentByValue):
     """A SciPy family without a kernel, at given shapes. No null depends on its loc or scale."""
 
     name: str  # SciPy's, or with a digest if the family is the user's own

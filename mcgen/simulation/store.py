@@ -2,6 +2,7 @@
 
 Each is one checksummed file, written atomically, so processes need no locks. A file that is
 missing or damaged is simply not there: its replicates are simulated again, to the same bits.
+Nothing is saved for a user's code that cannot be pinned down, since an edit would go unseen.
 """
 
 import contextlib
@@ -79,6 +80,8 @@ class Checkpoint:
         return _read(self._path(cell, effort))
 
     def save(self, cell: Cell, effort: Effort, tally: AnyTally) -> None:
+        if not cell.key.is_pinned:
+            return
         path = self._path(cell, effort)
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
@@ -140,6 +143,8 @@ class Cache:
         with contextlib.suppress(OSError):
             self.folder.mkdir(parents=True, exist_ok=True)
             for cell, tally in tallies.items():
+                if not cell.key.is_pinned:
+                    continue
                 name = _name(cell, seed, tally.attempted)
                 write_atomically(
                     self.folder / name, _encode(name, tally), replace=True, durable=False

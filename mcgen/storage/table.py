@@ -179,6 +179,11 @@ def make_table(
                 f"{path} holds another statistic called {cell.statistic.name}, or the function "
                 "was edited: rename it, or write a new table"
             )
+        if cell.key in old and not cell.key.is_pinned:
+            raise InputError(
+                f"{path} holds {cell.statistic.name} for {cell.design} already, and mcgen cannot "
+                "tell whether your function was edited since: write a new table"
+            )
     if seed is None and old:
         seed = next(iter(old.values())).seed
     effort = make_effort(replicates, tolerance, checks.levels(alpha), seed, n_jobs)

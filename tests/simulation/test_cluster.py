@@ -1,5 +1,6 @@
 """A real Dask cluster on 127.0.0.1, and the ways it can fail."""
 
+import importlib
 import logging
 import os
 import socket
@@ -7,8 +8,10 @@ import socket
 import distributed
 import joblib
 import pytest
+from known_values import agrees
 
 import mcgen
+from mcgen.model.refit import Generic
 from mcgen.simulation import scheduler
 
 pytestmark = pytest.mark.filterwarnings("ignore")  # Dask's own, as its workers die
@@ -59,6 +62,40 @@ def test_the_command_gives_the_same_bits(client, records):
     assert stream.data
 
 
+HELPER = """
+import functools
+from scipy import stats
+
+@functools.cache
+def factor():
+    return {0}
+
+def least(z):
+    return factor() * z[:, 0]
+
+class Stretched(stats.rv_continuous):
+    def _cdf(self, x):
+        return x**{0}
+"""
+
+
+def test_a_worker_runs_the_clients_helper_and_not_its_own(client, tmp_path, monkeypatch):
+    for folder, factor in (("old", 1), ("new", 2)):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "edited_helper.py").write_text(HELPER.format(factor))
+
+    client.run(
+        exec, f"import sys; sys.path.insert(0, {str(tmp_path / 'old')!r}); import edited_helper"
+    )
+    monkeypatch.syspath_prepend(tmp_path / "new")
+    helper = importlib.import_module("edited_helper")
+    with mcgen.cluster(client):
+        for statistic in (helper.least, lambda z: helper.least(z)):
+            assert agrees(mcgen.critical_value(statistic, 3), 2 * (1 - 0.05 ** (1 / 3)))
+    family = Generic("stretched", (), (), helper.Stretched(a=0, b=1))
+    assert client.submit(lambda sent: sent.family.cdf(0.5), family).result() == 0.25
+
+
 def test_a_worker_killed_mid_run(client, tmp_path):
     client.register_plugin(crash(str(tmp_path / "crashed")))
     with mcgen.cluster(client):
@@ -75,7 +112,7 @@ def test_another_stream_version(client, monkeypatch):
 
 
 def test_a_task_that_dask_gives_up_on_even_under_joblibs_own_backend(client):
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=60)
     client.register_plugin(crash())
     with joblib.parallel_config(backend="dask", client=client):  # noqa: SIM117
         with pytest.raises(mcgen.SimulationError, match=r"gave up.*KilledWorker"):
