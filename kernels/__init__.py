@@ -2,3 +2,5 @@
 
 Importing these compiles nothing, and loads neither Numba nor SciPy.
 """
+
+from . import sources as sources  # first, so that it sees the files before any kernel is imported

@@ -17,9 +17,8 @@ from typing import Any
 
 from ...errors import SimulationError
 from ...files import read_sealed, seal, write_atomically
+from .. import sources
 from ..marks import Routine
-
-_KERNELS = Path(__file__).resolve().parents[1]
 
 
 def target() -> tuple[str, str]:
@@ -52,25 +51,25 @@ def _engine() -> Any:
 
 
 @cache
-def _build() -> bytes:
-    """A digest of the sources, since a routine may call one in any file, and of the platform."""
+def _platform() -> str:
     import llvmlite
 
-    sources = b"".join(path.read_bytes() for path in sorted(_KERNELS.rglob("*.py")))
-    platform = repr((llvmlite.__version__, sys.platform, target()))
-    return hashlib.sha256(sources + platform.encode()).digest()
+    return repr((llvmlite.__version__, sys.platform, target()))
 
 
-@cache
-def _source(path: str) -> bytes:
-    return Path(path).read_bytes()
+def _symbol(routine: Routine, kinds: Hashable) -> str:
+    """A name that covers all the kernels' sources, since a routine may call one in any file."""
+    path = Path(routine.source.__code__.co_filename).resolve()
+    own_source = b"" if path.is_relative_to(sources.FOLDER) else path.read_bytes()
+    identity = repr((sources.digest(), own_source, _platform(), routine.name, kinds))
+    return f"{routine.source.__name__}_{hashlib.sha256(identity.encode()).hexdigest()[:24]}"
 
 
 def _folders() -> Iterator[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen, "mcgen")
         return
-    yield _KERNELS / "__pycache__"
+    yield sources.FOLDER / "__pycache__"
     import platformdirs
 
     yield Path(platformdirs.user_cache_dir("mcgen"), "kernels")
@@ -80,13 +79,12 @@ def load(routine: Routine, kinds: Hashable, arguments: tuple[Any, ...]) -> int:
     """The address of the routine's machine code for these arguments."""
     from llvmlite import binding
 
-    identity = _build() + _source(routine.source.__code__.co_filename)
-    digest = hashlib.sha256(identity + repr((routine.name, kinds)).encode()).hexdigest()[:24]
-    symbol = f"{routine.source.__name__}_{digest}"
-    found = (read_sealed(folder / f"{symbol}.kernel") for folder in _folders())
-    if not (code := next(filter(None, found), None)):
+    symbol = _symbol(routine, kinds)
+    stored = (read_sealed(folder / f"{symbol}.kernel") for folder in _folders())
+    if not (code := next(filter(None, stored), None)):
         code = _compile(routine, arguments, symbol)
-        _save(f"{symbol}.kernel", code)
+        if sources.digest():  # asked again, since compiling imports more of the sources
+            _save(f"{symbol}.kernel", code)
     engine = _engine()
     engine.add_object_file(binding.ObjectFileRef.from_data(code))
     engine.finalize_object()

@@ -1,6 +1,8 @@
 """Whatever happens to the kernels on disk, the answer is right."""
 
+import importlib
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -55,3 +57,15 @@ def test_a_numba_that_cannot_compile_is_named():
     assert "SimulationError: this needs compiled kernels" in run(status=1, NUMBA_DISABLE_JIT="1")
     moved = "import numba.extending as e; del e.lower_builtin"
     assert "SimulationError: the installed Numba cannot" in run(moved, status=1)
+
+
+def test_an_upgrade_after_the_import_leaves_no_old_kernel_for_the_new_release():
+    for package in ("mcgen", "mcgen.kernels", "mcgen.tables"):
+        installed, copy = importlib.import_module(package).__path__[0], Path(*package.split("."))
+        shutil.copytree(installed, copy, ignore=shutil.ignore_patterns("__pycache__"))
+    upgrade = (
+        "import pathlib; file = pathlib.Path('mcgen/kernels/chain.py'); "
+        "file.write_text(file.read_text().replace('row(source, j))', '2.0 * row(source, j))'))"
+    )
+    assert run(upgrade) == "[4.0, 4.0] True"
+    assert (run(), run()) == ("[8.0, 8.0] True", "[8.0, 8.0] False")
