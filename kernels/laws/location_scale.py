@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..elementary import exp, log, log1p
+from ..elementary import HALF_LOG_TWO_PI, exp, log, log1p
 from ..lanes import (
     Array,
     Lanes,
@@ -196,7 +196,10 @@ def hazards_to_points(law: Any, z: Array, rows: Array) -> None:
 
 @routine
 def moments(search: Search, data: Data, estimates: Array) -> Lanes:
-    """The fit of a complete sample by its mean and sd. Returns 0, or NaN if it is constant."""
+    """The normal fit of a complete sample by its mean and sd.
+
+    Returns the greatest log-likelihood, whichever divisor the sd has, or NaN if it is constant.
+    """
     k = data.size[0]
     mean = squares = lanes(0.0)
     if search.free_b:
@@ -208,7 +211,8 @@ def moments(search: Search, data: Data, estimates: Array) -> Lanes:
     a = sqrt((k - 1 if search.free_b else k) / squares) if search.free_a else lanes(1.0)
     put(estimates, 0, where(a < np.inf, a, 1.0))
     put(estimates, 1, where(a < np.inf, a * mean, 0.0))
-    return where(a < np.inf, 0.0, np.nan)
+    deviance = k * (1.0 + log(squares / k)) if search.free_a else squares
+    return where(a < np.inf, -0.5 * deviance - k * HALF_LOG_TWO_PI, np.nan)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

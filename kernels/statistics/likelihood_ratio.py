@@ -57,7 +57,7 @@ class AgainstLaw(Statistic):
 
     @property
     def definition(self) -> str:
-        return f"against {self.larger}, power {self.power:.12g}"
+        return f"maximum against that of {self.larger}, power {self.power:.12g}"
 
     def attach(self, batch: Batch, out: Array) -> None:
         assert batch.fit

@@ -185,9 +185,10 @@ def test_data_and_replicates_follow_one_rule(dist, known, at, design):
         ("lognormal", "lognormal3", stats.lognorm(0.5, scale=7)),
     ],
 )
-def test_the_simulated_ratio_nears_its_limiting_law(smaller, larger, dist):
+@pytest.mark.parametrize("observed", [1200, 1500])
+def test_the_simulated_ratio_nears_its_limiting_law(smaller, larger, dist, observed):
     x = np.sort(dist.rvs(1500, random_state=3))
-    data = Sample.ranks(x[:1200], 1500)
+    data = Sample.ranks(x[:observed], 1500)
     (ratio,) = mcgen.compare(data, [smaller, larger], "ks", replicates=1000).ratios
     assert (ratio.smaller, ratio.larger) == (smaller, larger)
     assert binomial(ratio.pvalue, min(ratio.asymptotic_pvalue, 0.999), 1000)
