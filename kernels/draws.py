@@ -159,6 +159,10 @@ class Draw:
         self.first_rank = 0  # positive if the points are one run of ranks
         self.share_seen = 0.0  # the mean share, if row j is rank j and is seen at random
         self.sums: Array = None  # of a complete sample's raw spacings, while z is as drawn
+        # Where running units are withdrawn: the row of each group, or else at each of the marks.
+        self.withdraws_at: Array = None
+        self.suspends_at_marks = False
+        self.expected_path: Path | None = None  # once a statistic has asked for it
 
     def probabilities(self) -> None:
         """Have z as probabilities, and their complements in s."""

@@ -15,6 +15,11 @@ class Staircase(NamedTuple):
     after: Array
     expected: Array
 
+    def largest_step(self, points: int) -> float:
+        """The largest of the first so many steps, as a multiple of their median."""
+        steps = (self.after - self.before)[:points]
+        return float(steps.max() / np.median(steps))
+
 
 def rank_staircase(n: int, ranks: Array) -> Staircase:
     """The staircase of these ranks among n units."""

@@ -67,6 +67,12 @@ def beyond_the_band(ax):
     return points[~inside]
 
 
+def title_says_inside(ax):
+    """The band agrees with the verdict, unless a second line says that it does not."""
+    title = ax.get_title("left")
+    return "No point leaves" in title or ("not rejected" in title and "marked" not in title)
+
+
 def coverage(name, trials):
     """The share of samples that stay inside, and the number that could be tested."""
     (family, record), rng = CASES[name], np.random.default_rng(zlib.crc32(name.encode()))
@@ -80,7 +86,7 @@ def coverage(name, trials):
         except mcgen.InputError:
             continue
         inside.append(not len(beyond_the_band(ax)))
-        assert inside[-1] == ("inside" in ax.get_title("left")), (name, trial)
+        assert inside[-1] == title_says_inside(ax), (name, trial)
     return np.mean(inside), len(inside)
 
 

@@ -6,8 +6,12 @@ Nothing here uses mcgen's own samplers. Each module in size_cases lists its `CAS
 
 runs the cases whose module or name holds any of the words, and prints a row for each, then a
 summary. `make size-study` runs them all, and test_size.py a quick part.
+
+The aims for the verdict are a size of 4% to 6%, power that is never below alpha, and two thirds
+of the power of the likelihood ratio wherever that is over a half. A miss is printed in bold.
 """
 
+import contextlib
 import importlib
 import pkgutil
 import sys
@@ -20,6 +24,9 @@ import joblib
 import numpy as np
 
 import mcgen
+from mcgen.fitting.evidence import log_likelihood
+from mcgen.inference.prepare import Recorded
+from mcgen.model.hypothesis import hypothesis
 
 ALPHA = 0.05
 REPLICATES = 399  # for a bootstrap, which is made anew for each sample
@@ -27,29 +34,48 @@ POWER_TRIALS = 200
 
 
 class Rates(NamedTuple):
-    rejected: dict  # by statistic, among the samples that were tested
+    rejected: dict  # by the verdict and by each statistic, among the samples that were tested
     tested: int
     exact: bool
     observed: float  # the mean number of units that were not censored
+    ratios: list  # 2 log LR of each sample, if that was asked for
 
 
-def rates(case, trials, source=None):
-    """How often the default tests reject samples of the case's truth, or of another source."""
+def likelihood_ratio(case, data):
+    questions = [hypothesis(case.dist), hypothesis(case.against.larger)]
+    recorded = Recorded(data, questions, None, case.options.get("rounded"))
+    smaller, larger = (
+        log_likelihood(fitted.evidence, fitted.dist)
+        for fitted in map(recorded.fitted_to, questions)
+    )
+    return 2 * (larger - smaller)
+
+
+def rates(case, trials, source=None, with_ratios=False):
+    """How often the default test rejects samples of the case's truth, or of another source."""
     rng = np.random.default_rng([zlib.crc32(case.name.encode()), source is None])
-    rejected, tested, observed, exact = Counter(), 0, 0, []
+    rejected, taken, observed, exact, ratios = Counter(), Counter(), 0, [], []
     for trial in range(trials):
-        data = case.record(case.truth if source is None else source, rng)
         # An exact null is the same for every sample, so it is simulated once and cached.
         run = {} if len(exact) > 20 and all(exact) else {"replicates": REPLICATES, "seed": trial}
         try:
+            data = case.record(case.truth if source is None else source, rng)
             results = mcgen.goodness_of_fit(data, case.dist, n_jobs=1, **case.options, **run)
         except mcgen.InputError:
             continue
         exact.append(all(each.null.exact for each in results.values()) and not case.varies)
-        rejected.update({name: int(each.reject) for name, each in results.items()})
-        tested, observed = tested + 1, observed + next(iter(results.values())).observed
-    rate = {name: count / tested for name, count in rejected.items()}
-    return Rates(rate, tested, all(exact), observed / max(tested, 1))
+        is_excused = case.irregular and source is None and results.verdict.caveat
+        for name, each in {"verdict": results.verdict, **results}.items():
+            taken[name] += 1
+            rejected[name] += each.reject and not is_excused
+        observed += results.verdict.observed
+        if with_ratios:
+            with contextlib.suppress(mcgen.InputError):
+                ratios.append(likelihood_ratio(case, data))
+    tested = len(exact)
+    # A few samples of windows turn out to have a simpler design, whose default adds G.
+    rate = {name: rejected[name] / count for name, count in taken.items() if count > tested / 2}
+    return Rates(rate, tested, all(exact), observed / max(tested, 1), ratios)
 
 
 def misses(rate, tested):
@@ -57,8 +83,57 @@ def misses(rate, tested):
     return abs(rate - ALPHA) > 0.01 + 2 * np.sqrt(ALPHA * (1 - ALPHA) / tested)
 
 
+class Power(NamedTuple):
+    """Against one alternative. The likelihood ratio's test has its size from the null's samples."""
+
+    verdict: float
+    ad: float
+    ratio: float  # NaN if no family holds both
+
+    @property
+    def is_below_alpha(self):
+        return self.verdict < ALPHA
+
+    @property
+    def is_behind_the_ratio(self):
+        return self.ratio > 0.5 and self.verdict < 2 / 3 * self.ratio
+
+    def __str__(self):
+        ratio = "" if np.isnan(self.ratio) else f", LR {100 * self.ratio:.0f}"
+        is_miss = self.is_below_alpha or self.is_behind_the_ratio
+        return f"{percent(self.verdict, is_miss, 0)} (ad {100 * self.ad:.0f}{ratio})"
+
+
+def percent(rate, is_miss, places=1):
+    text = f"{100 * rate:.{places}f}"
+    return f"**{text}**" if is_miss else text
+
+
 def study(case, trials):
-    return rates(case, trials), rates(case, POWER_TRIALS, case.alternative)
+    nested = case.against.larger is not None
+    size, powers = rates(case, trials, with_ratios=nested), []
+    for source in case.against[:2]:
+        found = rates(case, POWER_TRIALS, source, nested)
+        ratio = np.nan
+        if nested:
+            ratio = np.mean(np.array(found.ratios) > np.quantile(size.ratios, 1 - ALPHA))
+        powers.append(Power(*(found.rejected.get(k, np.nan) for k in ("verdict", "ad")), ratio))
+    return size, powers
+
+
+def summarise(group, sizes, powers):
+    verdicts = 100 * np.array([each.rejected["verdict"] for each in sizes])
+    detail = 100 * np.array([r for each in sizes for r in list(each.rejected.values())[1:]])
+    strong = [each.verdict / each.ratio for each in powers if each.ratio > 0.5]
+    columns = [
+        group, len(sizes), f"{verdicts.min():.1f} to {verdicts.max():.1f}",
+        sum(misses(each.rejected["verdict"], each.tested) for each in sizes),
+        f"{detail.min():.1f} to {detail.max():.1f}",
+        f"{100 * np.nanmedian([each.verdict for each in powers]):.0f}",
+        sum(each.is_below_alpha for each in powers),
+        f"{min(strong):.2f} to {max(strong):.2f} in {len(strong)}" if strong else "",
+    ]  # fmt: skip
+    print(f"| {' | '.join(map(str, columns))} |")
 
 
 def main(trials, *words):
@@ -70,31 +145,26 @@ def main(trials, *words):
         if not words or any(word in f"{module.name} {case.name}" for word in words)
     ]
     work = (joblib.delayed(study)(case, int(trials)) for _, case in cases)
-    entries = {}
-    print("| Case | Observed | Size, % | Power, % |\n|---|---|---|---|")
+    groups = {}
+    print("| Case | Observed | Size, % | Power on one side, % | On the other |")
+    print("|---" * 5 + "|")
     results = joblib.Parallel(-1, return_as="generator")(work)
-    for (group, case), (size, power) in zip(cases, results, strict=True):
-        shown = (
-            f"{name} " + ("**{:.1f}**" if misses(r, size.tested) else "{:.1f}").format(100 * r)
-            for name, r in size.rejected.items()
-        )
-        lost = 1 - size.tested / int(trials)
-        refused = f" ({lost:.0%} refused)" * (lost > 0.005)
-        powers = " ".join(f"{100 * r:.0f}" for r in power.rejected.values())
-        print(
-            f"| {case.name} | {size.observed:.0f} | {', '.join(shown)}{refused} | {powers} |",
-            flush=True,
-        )
-        for name, rate in size.rejected.items():
-            row = rate, misses(rate, size.tested), power.rejected.get(name, np.nan)
-            entries.setdefault(group, []).append(row)
-    print("\n| Kind | Entries | Misses | Size, % | Median power, % |\n|---|---|---|---|---|")
-    for group, rows in entries.items():
-        size, missed, power = 100 * np.array(rows).T
-        print(
-            f"| {group} | {len(rows)} | {missed.sum() / 100:.0f} | {size.min():.1f} to "
-            f"{size.max():.1f} | {np.nanmedian(power):.0f} |"
-        )
+    for (group, case), (size, powers) in zip(cases, results, strict=True):
+        sizes = [f"{k} {percent(r, misses(r, size.tested))}" for k, r in size.rejected.items()]
+        if (lost := 1 - size.tested / int(trials)) > 0.005:
+            sizes.append(f"{lost:.0%} refused")
+        columns = case.name, f"{size.observed:.0f}", ", ".join(sizes), *map(str, powers)
+        print(f"| {' | '.join(columns)} |", flush=True)
+        all_sizes, all_powers = groups.setdefault(group, ([], []))
+        all_sizes.append(size)
+        all_powers += powers
+    print(
+        "\n| Kind | Cases | Verdict's size, % | Misses | Other sizes, % | Median power, % "
+        "| Below alpha | Share of the LR's power |"
+    )
+    print("|---" * 8 + "|")
+    for group, (sizes, powers) in groups.items():
+        summarise(group, sizes, powers)
 
 
 if __name__ == "__main__":

@@ -30,10 +30,10 @@ def test_results_are_still_a_dict_and_match_the_command(records):
     for column in frame.columns.drop("notes"):
         assert frame[column].tolist() == [record[column] for record in printed]
     rows, around = shown(results)
-    assert [row["statistic"] for row in rows] == list(results)
-    assert float(rows[1]["p-value"]) == pytest.approx(results["ad"].pvalue, abs=0.005)
-    assert rows[1:2] == shown(results["ad"])[0]
-    assert [part.text[:14] for part in around] == ["Model: weibull", "Null: weibull,"]
+    assert [row["statistic"] for row in rows] == ["ad", "ks", "cvm", "g"]  # the verdict's first
+    assert float(rows[0]["p-value"]) == pytest.approx(results["ad"].pvalue, abs=0.005)
+    assert rows[:1] == shown(results["ad"])[0]
+    assert [part.text[:11] for part in around] == ["Model: weib", "Null: weibu", "Verdict: At"]
 
 
 def test_a_caveat_is_shown_once_and_in_bold():

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from band_study import CASES, beyond_the_band, drawn, exact, other
+from band_study import CASES, beyond_the_band, drawn, exact, other, title_says_inside
 from known_values import GAMMA, LIFETIMES
 from matplotlib.figure import Figure
 from scipy import optimize, special, stats
@@ -49,7 +49,7 @@ def test_a_point_leaves_the_band_exactly_when_the_test_rejects(name):
                 ax = draw(data, dist, alpha=alpha, ax=new(), **QUICK)
                 assert as_set(beyond_the_band(ax)) == as_set(drawn(ax, "outside"))
                 assert bool(len(drawn(ax, "outside"))) == result.reject
-                assert ("leaves" in ax.get_title("left")) == result.reject
+                assert title_says_inside(ax) != result.reject
         if len(verdicts) == 2:
             break
     assert verdicts == {False, True}
@@ -166,7 +166,7 @@ def test_the_commands_draw_groups_and_comparisons(cli):
     cli("test x.csv --dist weibull --replicates 400 --plot a.svg")
     cli("compare x.csv --dist weibull,lognormal --replicates 400 --plot b.svg")
     assert "Units in each cell" in Path("a.svg").read_text("utf-8")
-    assert Path("b.svg").read_text("utf-8").count("the band") == 2
+    assert Path("b.svg").read_text("utf-8").count("rejected by ad") == 2
     assert "already exists" in cli("compare x.csv --plot b.svg", 2).stderr
 
 

@@ -44,6 +44,7 @@ class Grouped(Pattern):
     edges: tuple[float, ...]  # between the cells, ascending
 
     kind, discrete, nanoseconds = "grouped", True, 20
+    shows_expected_cdf = True
 
     @cached_property
     def label(self) -> str:

@@ -88,6 +88,11 @@ class Hybrid(Pattern):
     def staircase(self) -> Staircase:
         return self.plan.staircase()
 
+    @property
+    def largest_step(self) -> float:
+        planned = self.staircase()
+        return planned.largest_step(1 + int(planned.expected.searchsorted(self.right)))
+
     def has_atoms(self, fitted: bool, one_sided: bool, by_jump: bool) -> bool:
         return one_sided or by_jump or not fitted
 
@@ -110,6 +115,7 @@ class Hybrid(Pattern):
             in_hazards=True,
         )  # fmt: skip
         draw.observed, draw.reaches_ends = chain.results(), False
+        draw.withdraws_at = np.r_[k + 1, 1 + np.flatnonzero(removals)]
         chain.then(
             _draw, chain.generator, 1 / self.plan.at_risk(), np.array(removals, dtype=np.float64),
             fixed_steps(self.staircase()), hazard(self.right), draw.path, draw.weights,

@@ -226,6 +226,10 @@ class Multiple(Timed):
         steps = product_limit(self.n - np.arange(self.observed) - np.array(self.suspended_before))
         return Staircase(*(np.pad(each, (0, self.points - len(each)), "edge") for each in steps))
 
+    @property
+    def largest_step(self) -> float:
+        return self.staircase().largest_step(self.observed)
+
     def has_atoms(self, fitted: bool, one_sided: bool, by_jump: bool) -> bool:
         return by_jump
 
@@ -274,6 +278,7 @@ class Multiple(Timed):
         k, times = self.points, -np.expm1(-self.cuts())
         groups = [(k + 2 + index, OPEN, 0) for index in range(len(times))]
         draw = Draw(chain, self.n, k, groups=groups, marks=times, in_hazards=True)
+        draw.suspends_at_marks = True
         draw.observed, ending = chain.results(), Ending(self.last_failed, self.attempts)
         chain.then(
             _draw, generator, study, ending, buffer(len(times) + 1), draw.path, draw.rows,

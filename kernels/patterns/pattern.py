@@ -53,6 +53,16 @@ class Pattern(ABC):
         return None
 
     @property
+    def shows_expected_cdf(self) -> bool:
+        """Whether its own path is the expected empirical CDF already, all the way from 0 to 1."""
+        return False
+
+    @property
+    def largest_step(self) -> float:
+        """The largest step of H, as a multiple of the median one."""
+        return 1.0
+
+    @property
     @abstractmethod
     def points(self) -> int:
         """How many rows one replicate may need."""

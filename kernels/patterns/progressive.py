@@ -42,6 +42,10 @@ class Progressive(Pattern):
     def staircase(self) -> Staircase:
         return product_limit(self.at_risk())
 
+    @property
+    def largest_step(self) -> float:
+        return self.staircase().largest_step(self.observed)
+
     def has_atoms(self, fitted: bool, one_sided: bool, by_jump: bool) -> bool:
         return by_jump
 
@@ -51,7 +55,9 @@ class Progressive(Pattern):
     def buffers(self, chain: Chain) -> Draw:
         """A draw that no stage fills yet."""
         groups = [(j, OPEN, count) for j, count in enumerate(self.removals, 1) if count]
-        return Draw(chain, self.n, self.points, fixed_steps(self.staircase()), groups=groups)
+        draw = Draw(chain, self.n, self.points, fixed_steps(self.staircase()), groups=groups)
+        draw.withdraws_at = 1 + np.flatnonzero(self.removals)
+        return draw
 
     def draw(self, chain: Chain, in_hazards: bool) -> Draw:
         draw = self.buffers(chain)

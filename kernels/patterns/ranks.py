@@ -23,6 +23,10 @@ class Ranks(Pattern):
     def is_complete(self) -> bool:
         return self.runs == ((1, self.n),)
 
+    @property
+    def shows_expected_cdf(self) -> bool:
+        return self.runs[0][0] == 1 and self.runs[-1][1] == self.n
+
     @cached_property
     def label(self) -> str:
         runs = ",".join(f"{a}-{b}" if a < b else f"{a}" for a, b in self.runs)
@@ -63,7 +67,7 @@ class Ranks(Pattern):
         if previous < self.n:
             groups.append((seen, OPEN, self.n - previous))
         draw = Draw(chain, self.n, self.points, fixed_steps(self.staircase()), groups=groups)
-        draw.reaches_ends = self.runs[0][0] == 1 and previous == self.n
+        draw.reaches_ends = self.shows_expected_cdf
         draw.first_rank = self.runs[0][0] if len(self.runs) == 1 else 0
         return draw
 

@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..chain import Chain
-from ..compiler import bind
 from ..draws import Draw
-from ..lanes import LANES, Array, Lanes, buffer, fma, lanes, maximum, minimum, put, row, where
+from ..lanes import Array, Lanes, buffer, fma, lanes, maximum, minimum, put, row, where
 from ..marks import inline, routine
 from ..path import Staircase
 from ..streams import spawn, uniform
@@ -24,6 +23,7 @@ from .pattern import Pattern
 _LEAST_TAIL = 1e-280  # so that a ramp's slope cannot overflow
 _NARROW = 1e-9  # of its distance from 0 or 1: a narrower ramp is a jump
 _MOST_LEVERAGE = 0.99
+_PROBES = 8
 
 
 class Residuals(NamedTuple):
@@ -47,6 +47,19 @@ class Residuals(NamedTuple):
     margins: Array
     starts: Array  # each row's first row in that path, and then their number
 
+    def weighted_sum(self, weights: Array) -> tuple[Array, Array]:
+        """The sum just before and just after each inner row. This is `_trace`, in NumPy."""
+        rows, middle = len(self.z), self.middle
+        terms = np.bincount(self.places, self.amounts * weights[self.owners], 2 * rows)
+        slopes, jumps = terms[:rows], terms[rows:]
+        low, high = slice(1, middle + 1), slice(middle + 1, rows - 1)
+        rises_below = np.cumsum(slopes[:middle][::-1])[::-1] * self.widths[:middle]
+        rises_above = np.cumsum(slopes[high]) * self.widths[high]
+        from_zero = np.cumsum(np.c_[rises_below, jumps[low]])
+        from_one = -np.cumsum(np.c_[jumps[high], rises_above].ravel()[::-1])[::-1]
+        before, after = np.r_[from_zero, from_one].reshape(-1, 2).T
+        return before, after
+
 
 class Signs(NamedTuple):
     """For each distinct window: its units, the size of their signs, and their scores."""
@@ -56,9 +69,7 @@ class Signs(NamedTuple):
     basis: Array  # a row for each direction of the scores, orthonormal over the units
 
 
-def residuals(
-    n: int, z: Array, s: Array, lower: Array, upper: Array, entry: Array, *, fitted: bool
-) -> Residuals:
+def residuals(n: int, z: Array, s: Array, lower: Array, upper: Array, entry: Array) -> Residuals:
     """From the grid, and the rows of it at which each window begins, ends and was entered."""
     z, s = np.r_[0.0, z[1:].clip(_LEAST_TAIL)], np.r_[s[:-1].clip(_LEAST_TAIL), 0.0]
     rows, middle = len(z), int((z <= 0.5).sum()) - 1
@@ -85,9 +96,8 @@ def residuals(
     owners, places, amounts = map(np.concatenate, columns)
     # A walk of steps ±1/n falls short of its limit's supremum by 1/2n, and an empirical CDF by
     # only 1/6n. The margin makes that up, wherever a window is narrow enough to act as a step.
-    # With a fit, the leverage enlarges the null by about as much, and both would be too much.
     margins = np.zeros(rows)
-    for ends in () if fitted else (first, last):
+    for ends in (first, last):
         np.maximum.at(margins, ends, (1 - n * width) / (3 * n))
     margins[[0, -1]] = 0.0
     doubled = (margins > 0) | np.isin(np.arange(rows), inner[jump])
@@ -172,6 +182,7 @@ class RandomSigns(Pattern):
     signs: Signs = field(compare=False, repr=False)
 
     kind, conditional, nanoseconds = "windows", True, 14
+    shows_expected_cdf = True
 
     @classmethod
     def of(cls, n: int, residuals: Residuals, signs: Signs) -> "RandomSigns":
@@ -200,26 +211,18 @@ class RandomSigns(Pattern):
         return True
 
     def staircase(self) -> Staircase:
-        """The sample's own: t plus its mean residual, at the inner rows of the grid."""
-        before, after = self._traced(self.signs.counts[:, None])
-        return Staircase(before[:, 0].copy(), after[:, 0].copy(), self.residuals.z[1:-1])
+        return Staircase(*[self.residuals.z[1:-1]] * 3)
 
     def unexplained(self) -> float:
         """Roughly what share of the residuals' size the scores leave. At 0 the fit is saturated."""
         counts, _, basis = self.signs
-        probes = np.random.default_rng(0).normal(size=(self.groups, LANES // 2))
-        probes *= np.sqrt(counts)[:, None]
-        rest = probes - counts[:, None] * (basis.T @ (basis @ probes))
-        sizes = np.abs(np.array(self._traced(np.c_[probes, rest])) - self.residuals.z[1:-1, None])
-        whole, left = (float(half.max(initial=0)) for half in np.split(sizes, 2, axis=2))
+        probes = np.random.default_rng(0).normal(size=(_PROBES, self.groups)) * np.sqrt(counts)
+        rest = probes - counts * (probes @ basis.T @ basis)
+        whole, left = (
+            float(np.abs([self.residuals.weighted_sum(each) for each in weights]).max(initial=0))
+            for weights in (probes, rest)
+        )
         return left / whole if whole else 0.0
-
-    def _traced(self, given: Array) -> tuple[Array, Array]:
-        """Just before and after the inner rows of the grid, for each column of weights."""
-        starts, weights = self.residuals.starts, buffer(self.groups)
-        weights[:], before, after = given, buffer(self.points + 2), buffer(self.points + 2)
-        bind(_trace, self.residuals, weights, buffer(2 * len(starts)), (before, after))()
-        return before[starts[1:-2]], after[starts[2:-1] - 1]
 
     def draw(self, chain: Chain, in_hazards: bool) -> Draw:
         given, weights = self.residuals, buffer(self.groups)

@@ -6,6 +6,7 @@ from .berk_jones import BERK_JONES
 from .chen import G
 from .correlation import CORRELATION
 from .cramer_von_mises import CVM
+from .expected import AD_EXPECTED, CVM_EXPECTED, KS_EXPECTED
 from .kolmogorov import KS, KS_MINUS, KS_PLUS, KUIPER
 from .shapiro import SHAPIRO
 from .statistic import Statistic
@@ -20,6 +21,9 @@ _ALL = (
     AD,
     CVM,
     G,
+    KS_EXPECTED,
+    AD_EXPECTED,
+    CVM_EXPECTED,
     KUIPER,
     WATSON,
     AD_UPPER,

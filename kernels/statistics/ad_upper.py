@@ -12,4 +12,11 @@ def ad_upper(path: Path) -> Lanes:
     return path.n * total(upper_part, path, 0, path.size[0] + 1)
 
 
-AD_UPPER = Statistic("ad_upper", "Upper-tail Anderson-Darling", ad_upper, needs_span=True)
+AD_UPPER = Statistic(
+    "ad_upper",
+    "Upper-tail Anderson-Darling",
+    ad_upper,
+    needs_span=True,
+    of_distance=True,
+    infinite_at_ends=True,
+)

@@ -185,4 +185,11 @@ class AndersonDarling(Statistic):
         return super().fastest(draw)
 
 
-AD = AndersonDarling("ad", "Anderson-Darling A²", anderson_darling, needs_span=True)
+AD = AndersonDarling(
+    "ad",
+    "Anderson-Darling A²",
+    anderson_darling,
+    needs_span=True,
+    of_distance=True,
+    infinite_at_ends=True,
+)

@@ -38,4 +38,4 @@ def berk_jones(path: Path) -> Lanes:
     return path.n * supremum(_at_point, path)
 
 
-BERK_JONES = Statistic("berk_jones", "Berk-Jones", berk_jones)
+BERK_JONES = Statistic("berk_jones", "Berk-Jones", berk_jones, infinite_at_ends=True)

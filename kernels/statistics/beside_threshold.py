@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..elementary import exp_and_expm1, log, log1p
-from ..lanes import Array, Lanes, buffer, greatest, lanes, maximum, minimum, put, row, where
+from ..lanes import Array, Lanes, buffer, greatest, lanes, maximum, minimum, put, row, total, where
 from ..marks import inline, routine
 from ..path import Path, complement
 from .statistic import Batch, Statistic
@@ -45,22 +45,23 @@ def level_of_others(h: Lanes, low: Lanes, kept: Lanes) -> Lanes:
 
 
 @inline
-def hazard_of_excesses(low: Lanes, failures: Lanes) -> Lanes:
+def _failure(path: Path, j: int) -> Lanes:
+    return where(row(path.after, j) > row(path.before, j), 1.0, 0.0)
+
+
+@inline
+def hazard_of_excesses(low: Lanes, path: Path) -> Lanes:
     """The factor on the fitted hazard when one failure does not count."""
+    failures = total(_failure, path, 1, path.size[0] + 1)
     return where((low > 0.0) & (failures > 1.0), 1.0 - 1.0 / failures, 1.0)
 
 
 @routine
-def _leave_out(
-    path: Path, weights: Array, lower: bool, upper: bool, of_excesses: bool, others: Path
-) -> Lanes:
+def _leave_out(path: Path, lower: bool, upper: bool, of_excesses: bool, others: Path) -> Lanes:
     """Fill the path of the other units, and return their share."""
-    k, failures = path.size[0], lanes(0.0)
     low, kept = shares_left(path, lower, upper)
-    for j in range(1, k + 1):
-        failures += row(weights, j)
-    factor = hazard_of_excesses(low, failures)
-    for j in range(k + 2):
+    factor = hazard_of_excesses(low, path)
+    for j in range(path.size[0] + 2):
         put(others.before, j, level_of_others(row(path.before, j), low, kept))
         put(others.after, j, level_of_others(row(path.after, j), low, kept))
         z, s = row(path.z, j), complement(path.z, path.s, j)
@@ -86,23 +87,24 @@ class BesideThreshold(Statistic):
     def of(self, path: Path) -> float:
         with np.errstate(all="ignore"):
             low, kept = shares_left(path, self.lower, self.upper)
+            factor = hazard_of_excesses(low, path)
             before, after = (
                 level_of_others(path.before, low, kept),
                 level_of_others(path.after, low, kept),
             )
             path = path._replace(before=before, after=after)
             if self.of_excesses:
-                log_s = path.log_s * hazard_of_excesses(low, lanes(path.size[0]))
+                log_s = path.log_s * factor
                 z = np.abs(np.expm1(log_s))
                 path = path._replace(z=z, s=np.exp(log_s), log_z=np.log(z), log_s=log_s)
         return float(kept) * super().of(path)
 
     def attach(self, batch: Batch, out: Array) -> None:
-        draw, chain = batch.draw, batch.draw.chain
-        z, s, before, after = (buffer(draw.k + 2) for _ in range(4))
-        others, kept = draw.path._replace(z=z, s=s, before=before, after=after), chain.results()
+        path, chain = self.path_in(batch), batch.draw.chain
+        z, s, before, after = (buffer(len(path.before)) for _ in range(4))
+        others, kept = path._replace(z=z, s=s, before=before, after=after), chain.results()
         sides = self.lower, self.upper, self.of_excesses
-        chain.then(_leave_out, draw.path, draw.weights, *sides, others, into=kept)
+        chain.then(_leave_out, path, *sides, others, into=kept)
         chain.then(self.formula, others, into=out)
 
         def to_their_number(batches: int) -> None:

@@ -38,4 +38,6 @@ class CramerVonMises(Statistic):
         return super().fastest(draw)
 
 
-CVM = CramerVonMises("cvm", "Cramér-von Mises W²", cramer_von_mises, needs_span=True)
+CVM = CramerVonMises(
+    "cvm", "Cramér-von Mises W²", cramer_von_mises, needs_span=True, of_distance=True
+)

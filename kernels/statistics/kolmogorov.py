@@ -52,7 +52,9 @@ def kuiper(path: Path) -> Lanes:
     return ks_plus(path) + ks_minus(path)
 
 
-KS = Statistic("ks", "Kolmogorov-Smirnov D", ks)
-KS_PLUS = Statistic("ks_plus", "Kolmogorov-Smirnov D+", ks_plus, one_sided=True)
-KS_MINUS = Statistic("ks_minus", "Kolmogorov-Smirnov D-", ks_minus, one_sided=True)
-KUIPER = Statistic("kuiper", "Kuiper V", kuiper, by_jump=True, needs_pair=True)
+KS = Statistic("ks", "Kolmogorov-Smirnov D", ks, of_distance=True)
+KS_PLUS = Statistic("ks_plus", "Kolmogorov-Smirnov D+", ks_plus, one_sided=True, of_distance=True)
+KS_MINUS = Statistic(
+    "ks_minus", "Kolmogorov-Smirnov D-", ks_minus, one_sided=True, of_distance=True
+)
+KUIPER = Statistic("kuiper", "Kuiper V", kuiper, by_jump=True, needs_pair=True, of_distance=True)

@@ -2,12 +2,13 @@
 
 import enum
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ..draws import Draw
+from ..expected_cdf import expected_path
 from ..lanes import Array, Lanes
 from ..laws.law import Law
 from ..laws.newton import Data, Search
@@ -55,6 +56,10 @@ class Statistic:
     by_jump: bool = False  # it can equal one jump of H
     needs_span: bool = False  # an integral, which one interior point does not define
     needs_pair: bool = False  # constant when one point is observed
+    of_distance: bool = False  # it sees nothing but H - t, so a mean residual can take that place
+    infinite_at_ends: bool = False  # a value whose probability is 0 or 1 makes it infinite
+    of_expected_cdf: bool = False  # its H is the expected empirical CDF, and not the design's own
+    same_as: str = ""  # the name of a statistic that it equals under the pattern in hand
 
     reads: ClassVar[Reads] = Reads.PATH
     needs_points: ClassVar[bool] = False  # counts in cells will not do
@@ -76,6 +81,10 @@ class Statistic:
         """Whether it is unchanged when the data and the fit move together."""
         return True
 
+    def traits(self) -> dict[str, Any]:
+        """The fields that every statistic has, from which to make a variant of this one."""
+        return {each.name: getattr(self, each.name) for each in fields(Statistic)}
+
     def under(self, pattern: Pattern) -> "Statistic":
         """The statistic to use under this pattern. Raises InputError if it is not defined there."""
         return self
@@ -88,6 +97,12 @@ class Statistic:
         """The value for real data."""
         with np.errstate(all="ignore"):
             return float(self.formula(path))
+
+    def path_in(self, batch: Batch) -> Path:
+        """The path of the replicates that it is taken on."""
+        if self.of_expected_cdf:
+            return expected_path(batch.draw, batch.refitted)
+        return batch.draw.path
 
     def attach(self, batch: Batch, out: Array) -> None:
         """Add the stages that write each batch's values to its row of `out`."""

@@ -21,4 +21,6 @@ def watson(path: Path) -> Lanes:
     return maximum(0.0, cramer_von_mises(path) - path.n * area * area / span)
 
 
-WATSON = Statistic("watson", "Watson U²", watson, needs_span=True, needs_pair=True)
+WATSON = Statistic(
+    "watson", "Watson U²", watson, needs_span=True, needs_pair=True, of_distance=True
+)

@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from ..data.rounding import SHIFTS
 from ..errors import InputError
 from ..kernels.statistics import STATISTICS
 from ..model import checks
@@ -163,9 +164,15 @@ table = click.option("--table", metavar="FILE", help="A table of your own, to be
 tolerance = click.option(
     "--tolerance", type=NUMBER, help="Simulate until the standard error is this small."
 )
-resolution = click.option(
-    "--resolution", type=NUMBER, metavar="STEP",
-    help="What the values are rounded to; 0 takes them as exact. [default: inferred]",
+rounding = together(
+    click.option(
+        "--resolution", type=NUMBER, metavar="STEP",
+        help="What the values are rounded to; 0 takes them as exact. [default: inferred]",
+    ),
+    click.option(
+        "--rounded", type=click.Choice(list(SHIFTS), case_sensitive=False),
+        help="How they were rounded: whole days and ages often down. [default: to the nearest]",
+    ),
 )  # fmt: skip
 overwrite = click.option("--overwrite", is_flag=True, help="Replace the output file if it exists.")
 plot = together(

@@ -12,23 +12,25 @@ from ..errors import InputError
 from ..inference.compare import (
     USUAL_FAMILIES,
     Comparison,
+    caveat_notes,
     fit_and_rank,
     nested_verdict,
     ranking_key,
-    ranking_row,
+    ranking_rows,
+    which_pass,
 )
-from ..inference.edf import goodness_of_fit
 from ..inference.pearson import ChiSquareResult, chi_square_test
 from ..inference.prepare import fitted_to
-from ..inference.result import Result
+from ..inference.result import Result, Results, sentence, verdict_first
 from ..inference.stephens import stephens_test
+from ..inference.verdict import run_tests
 from ..kernels.statistics import STATISTICS
 from ..lookup import make_request
 from ..model import checks
 from ..model.digits import listing, supported
 from ..model.hypothesis import Hypothesis, Parameters, hypothesis
-from ..model.statistics import Given
-from ..plot.figures import draw_comparison, report
+from ..model.statistics import Given, several
+from ..plot.figures import draw_comparison, draw_report
 from ..simulation.effort import make_effort
 from ..storage.export import printable
 from . import options, output
@@ -113,10 +115,12 @@ def _say_reading(lines: list[str], format: str) -> None:
 
 @click.command()
 @options.family(required=True)
-@options.statistics(None, ", chisquare, stephens. [default: ks,ad,cvm,g]")
+@options.statistics(
+    None, ", chisquare, stephens. [default: a verdict by ad_expected, with ks,ad,cvm,g]"
+)
 @options.alpha("0.05")
 @_reading
-@options.resolution
+@options.rounding
 @click.option("--edges", type=options.NUMBERS, help="Where chi-square divides the data.")
 @click.option("--cells", type=options.WHOLE, help="Or how many equiprobable cells it uses.")
 @options.plot
@@ -147,12 +151,13 @@ def test(
     output.check_picture(plot, overwrite)
     data, binning = _read(given), {name: given.pop(name) for name in ("edges", "cells")}
     binned = any(value is not None for value in binning.values())
-    resolution, seed = given.pop("resolution"), make_effort(seed=given["seed"]).seed
+    rounding = {name: given.pop(name) for name in ("resolution", "rounded")}
     try:
-        fitted = fitted_to(data, question, resolution, seed)
+        fitted = fitted_to(data, question, seed=make_effort(seed=given["seed"]).seed, **rounding)
     except InputError:
         output.note(*data.notes)  # a doubt about the reading may be the cause
         raise
+    is_named = statistics is not None
     if statistics is None:
         usual = [*fitted.usual, *["chisquare"] * binned]
         statistics = ["chisquare"] if isinstance(data, Grouped) else [*usual]
@@ -164,34 +169,39 @@ def test(
         raise InputError("--edges and --cells are for the statistic chisquare: add it with -s")
     compiled = [each for each in chosen if each not in _OTHER_TESTS]
 
-    results = []
+    at_levels = []
     for level in alphas:
-        common: dict[str, Any] = {"known_params": known_params, "alpha": level}
+        request, verdict = make_request((level,), **given), None
+        common: dict[str, Any] = {"known_params": known_params, "alpha": level, **given}
         found: dict[str, Result] = {}
-        if compiled:
-            found |= goodness_of_fit(fitted, dist, compiled, **common, **given)
+        if not is_named:
+            found = run_tests(fitted, None, request, compiled or [fitted.decisive])
+            verdict = found.verdict
+        elif compiled:
+            found = run_tests(fitted, several(compiled), request)
         if "stephens" in chosen:
-            found["stephens"] = stephens_test(fitted, dist, **common, **given)
+            found["stephens"] = stephens_test(fitted, dist, **common)
         if "chisquare" in chosen:
-            run = common | binning | given
-            found["chisquare"] = chi_square_test(data, dist, resolution=resolution, **run)
-        results += [found[getattr(each, "name", str(each))] for each in chosen]
+            found["chisquare"] = chi_square_test(data, dist, **common, **rounding, **binning)
+        names = [getattr(each, "name", str(each)) for each in chosen]
+        at_levels.append(Results({name: found[name] for name in names}, verdict))
 
     reading = _reading_lines(data, [question.name])
     _say_reading(reading, format)
     if format == "text":
-        _report(fitted.question, results)
+        _report(fitted.question, at_levels, is_named)
     else:
-        output.records([_record(result, data, reading[0]) for result in results], format)
-        output.note(*(text for r in results for text in r.notes))
+        records = [record for results in at_levels for record in results.records()]
+        output.records([_with_reading(record, data, reading[0]) for record in records], format)
+        output.note(*(text for each in at_levels for r in verdict_first(each) for text in r.notes))
     if plot:
-        shown = "ad" if "ad" in compiled or not compiled else compiled[0]
-        figure = report(fitted, dist, shown, known_params=known_params, alpha=alphas[0], **given)
+        verdict = at_levels[0].verdict
+        shown = {getattr(each, "name", each): each for each in compiled}.get(verdict.name)
+        figure = draw_report(fitted, verdict, shown, make_request(alphas[:1], **given))
         output.save_picture(figure, plot, overwrite)
 
 
-def _record(result: Result, data: Sample | Grouped, read: str) -> output.Record:
-    (record,) = result.records()
+def _with_reading(record: output.Record, data: Sample | Grouped, read: str) -> output.Record:
     notes = [*data.notes, *record.pop("notes")]
     return record | {"data": read, "notes": notes, "columns": data.columns}
 
@@ -200,7 +210,20 @@ def _pvalue(result: Any) -> str:
     return output.pvalue_text(result.pvalue, result.pvalue_error, result.pvalue_is_bound)
 
 
-def _report(question: Hypothesis, results: list[Result]) -> None:
+def _verdict(results: Results, is_named: bool) -> str:
+    """The one verdict; or, if the user named the statistics, what each of them says."""
+    if not is_named:
+        return sentence(results.verdict)
+    rejected = [name for name, result in results.items() if result.reject]
+    rest = [name for name in results if name not in rejected]
+    verdicts = [f"rejected by {listing(rejected)}"] if rejected else []
+    verdicts += [f"not rejected by {listing(rest)}".replace(" and ", " or ")] if rest else []
+    return f"At the {100 * results.verdict.alpha:g}% level the model is {', and '.join(verdicts)}."
+
+
+def _report(question: Hypothesis, at_levels: list[Results], is_named: bool) -> None:
+    by_level = [list(each.values()) if is_named else verdict_first(each) for each in at_levels]
+    results = [result for level in by_level for result in level]
     of_family = [r for r in results if r.null.estimated and not r.null.estimator]
     if of_model := [r for r in results if r not in of_family]:
         _paragraph("Model", question.describe(of_model[0].parameters))
@@ -209,6 +232,13 @@ def _report(question: Hypothesis, results: list[Result]) -> None:
         _paragraph("Model", f"any {question.name}, for {names}: only the family is tested")
     for method in dict.fromkeys(result.null.method for result in results):
         _paragraph("Null", method)
+    caveats: dict[str, None] = {}
+    for each, level in zip(at_levels, by_level, strict=True):
+        here = dict.fromkeys(result.caveat for result in level if result.caveat)
+        _paragraph("Verdict", " But ".join([_verdict(each, is_named), *here]))
+        caveats |= here
+    if not is_named:
+        _paragraph("", "The other statistics below are detail, and do not change the verdict.")
     output.say()
     output.grid(
         ["statistic", "value", "alpha", "critical value", "p-value", "std error of p", "source"],
@@ -221,23 +251,18 @@ def _report(question: Hypothesis, results: list[Result]) -> None:
             for r in results
         ),
     )  # fmt: skip
-    output.say()
-    caveats = dict.fromkeys(result.caveat for result in results if result.caveat)
-    for alpha in dict.fromkeys(result.alpha for result in results):
-        rejected, rest = (
-            [r.name for r in results if r.alpha == alpha and r.reject == side] for side in (1, 0)
-        )
-        verdicts = [f"rejected by {listing(rejected)}"] if rejected else []
-        verdicts += [f"not rejected by {listing(rest)}".replace(" and ", " or ")] if rest else []
-        verdict = f"At the {100 * alpha:g}% level the model is {', and '.join(verdicts)}."
-        _paragraph("Verdict", " But ".join([verdict, *caveats]))
+    footnotes = []
     binned = next((r for r in results if isinstance(r, ChiSquareResult)), None)
     if binned and len(binned.counts) <= 12:
         pairs = zip(binned.counts, binned.expected, strict=True)
-        _paragraph("Cells", "seen (expected): " + ", ".join(f"{o} ({e:.4g})" for o, e in pairs))
-    for text in dict.fromkeys(text for r in results for text in r.notes):
-        if not text.endswith(tuple(caveats)):
-            _paragraph("Note", text)
+        cells = ", ".join(f"{seen} ({expected:.4g})" for seen, expected in pairs)
+        footnotes.append(("Cells", f"seen (expected): {cells}"))
+    notes = dict.fromkeys(text for result in results for text in result.notes)
+    footnotes += [("Note", text) for text in notes if not text.endswith(tuple(caveats))]
+    if footnotes:
+        output.say()
+    for label, text in footnotes:
+        _paragraph(label, text)
 
 
 @click.command()
@@ -245,16 +270,16 @@ def _report(question: Hypothesis, results: list[Result]) -> None:
     "--dist", type=options.WORDS, default=",".join(USUAL_FAMILIES), show_default=True,
     help="The families to fit.",
 )  # fmt: skip
-@options.statistics("ks,ad,cvm")
+@options.statistics(None, ". [default: a verdict by ad_expected, with ks,ad,cvm]")
 @click.option("--alpha", type=options.NUMBER, default=0.05, show_default=True)
 @_reading
-@options.resolution
+@options.rounding
 @options.plot
 @options.simulation()
 @options.output()
 def compare(
     dist: list[str],
-    statistics: list[Given],
+    statistics: list[Given] | None,
     alpha: float,
     plot: str | None,
     overwrite: bool,
@@ -267,28 +292,31 @@ def compare(
     mcgen compare failures.csv --dist exponential,weibull,gamma,lognormal
     """
     output.check_picture(plot, overwrite)
-    data, resolution = _read(given), given.pop("resolution")
+    data, resolution, rounded = _read(given), given.pop("resolution"), given.pop("rounded")
     request = make_request((checks.probability(alpha, "alpha"),), **given)
-    found, fitted = fit_and_rank(data, dist, statistics, resolution, request)
-    notes = list(found.notes)
+    found, fitted = fit_and_rank(data, dist, statistics, resolution, rounded, request)
     reading = _reading_lines(data, dist)
     _say_reading(reading, format)
     if format == "text":
         _ranking(found, alpha)
-        for text in notes:
-            _paragraph("Note", text)
     else:
         read = {"data": reading[0], "columns": data.columns, "data_notes": list(data.notes)}
         output.records([row | read for row in found.records()], format)
-        output.note(*notes)
+        output.note(*found.notes)
     if plot:
         output.save_picture(draw_comparison(found, fitted, request), plot, overwrite)
 
 
 def _ranking(found: Comparison, alpha: float) -> None:
-    rows = [ranking_row(fit) for fit in found.fits]
+    rows, caveats = ranking_rows(found), caveat_notes(found)
+    _paragraph("Verdict", which_pass(found))
+    for text in caveats:
+        _paragraph("", text)
     output.say()
     output.grid(list(rows[0]), (list(row.values()) for row in rows))
     output.say(f"\n{ranking_key(alpha)}")
     for ratio in found.ratios:
         _paragraph("Nested", nested_verdict(ratio, alpha))
+    for text in found.notes:
+        if text not in caveats:
+            _paragraph("Note", text)

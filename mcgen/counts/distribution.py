@@ -42,6 +42,17 @@ def failure_notes(failed: int, replicates: int) -> tuple[str, ...]:
     )
 
 
+def blindness_notes(cell: Cell) -> tuple[str, ...]:
+    """Say if the design leaves the statistic nearly blind, and name the better one."""
+    if not cell.is_nearly_blind:
+        return ()
+    return (
+        "Under this censoring so few units are at risk at the last failures that ks, ad, cvm, g "
+        "and their relatives can be nearly blind, even to a gross misfit. Trust ad_expected, "
+        "which is not; ks_expected and cvm_expected are its companions.",
+    )
+
+
 class NullDistribution:
     """The null distribution of one statistic. `simulate` makes these.
 
@@ -79,6 +90,7 @@ class NullDistribution:
                 "That is hundreds of times slower than mcgen's own families (normal, lognormal, "
                 "exponential, weibull, gamma, ...), and the default run is smaller.",
             )
+        notes += blindness_notes(cell)
         if not cell.key.is_pinned:
             notes += (
                 "Your function may read a file, or import or use code that mcgen cannot follow, so "

@@ -167,7 +167,7 @@ class Sample:
             lower, upper, entry, counts = self.windows
             if np.isfinite(entry).any():
                 raise InputError("the sample is truncated already: its units have entries")
-            found = _with_windows(merged(*checked(lower, upper, at), counts))
+            found = with_windows(merged(*checked(lower, upper, at), counts))
             return replace(found, notes=self.notes, columns=self.columns)
         limits = [limit for limit in (self.left, self.right) if limit is not None]
         lowest = min([*self.values[:1], *limits])
@@ -302,7 +302,7 @@ def from_intervals(
                 "the units have intervals, limits or entries of their own, which no kind of "
                 f"censoring describes: leave out --censoring {censoring}"
             )
-        return _with_windows(merged(lower, upper, entry, np.ones(checks.points(lower.size))))
+        return with_windows(merged(lower, upper, entry, np.ones(checks.points(lower.size))))
     sample = infer(exact, right, left, censoring)
     return sample.truncated(entry[0]) if np.isfinite(entry[0]) else sample
 
@@ -320,7 +320,8 @@ def _has_design(n: int, exact: Floats, right: Floats, left: Floats, censoring: s
     )
 
 
-def _with_windows(found: Windows) -> Sample:
+def with_windows(found: Windows) -> Sample:
+    """The sample of these windows, even if a simpler design would describe them."""
     exact, entry = found.lower == found.upper, found.entry
     return Sample(
         values=np.repeat(found.lower[exact], found.counts[exact].astype(np.int64)),

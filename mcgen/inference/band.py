@@ -54,7 +54,7 @@ class Band:
                 self._before = beside_threshold.level_of_others(path.before, low, share)
                 self._after = beside_threshold.level_of_others(path.after, low, share)
                 if statistic.of_excesses:
-                    self._power = float(beside_threshold.hazard_of_excesses(low, path.size[0]))
+                    self._power = float(beside_threshold.hazard_of_excesses(low, path))
         self._most = outcome.boundary / (path.n * float(share))
         # How far each row goes towards rejecting: beyond 1, it does.
         log_z, log_s = _tails(_with_power(self.rows.logit, self._power))

@@ -2,61 +2,28 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Unpack
+from dataclasses import dataclass
+from typing import Any, Unpack
 
+from ..data.rounding import Convention
 from ..errors import InputError
 from ..fitting.estimate import estimate
 from ..fitting.evidence import log_likelihood
-from ..kernels.statistics.likelihood_ratio import LIKELIHOOD_RATIO, AgainstLaw, likelihood_ratio
-from ..lookup import Options, Request, make_request, resolve
+from ..lookup import Options, Request, make_request
 from ..model import checks
 from ..model.digits import listing, pvalue_text
-from ..model.families import FAMILIES, Slot
+from ..model.families import FAMILIES
 from ..model.hypothesis import Hypothesis, hypothesis
-from ..model.null import Cell
-from ..model.refit import make_refit
 from ..model.statistics import Given, several
 from ..model.tabular import Record, Tabular, View
-from .edf import run_tests
 from .fitted import Fitted
+from .nested import LikelihoodRatio, Maximum, nested_ratios
 from .prepare import Recorded
-from .result import Result, listed
-from .windows import FittedWindows
+from .result import Result, Results, listed, verdict_fields, verdict_first
+from .verdict import run_tests
 
 USUAL_FAMILIES = ("exponential", "weibull", "gamma", "lognormal")
-
-# Smaller and larger family, and the smaller one as a case of the larger.
-_NESTED = {
-    ("exponential", "weibull"): {"shape": 1.0},
-    ("exponential", "gamma"): {"shape": 1.0},
-    ("chi2", "gamma"): {"scale": 2.0},
-    ("poisson", "negbin"): {"size": math.inf},
-}
-
-
-class _Nesting(NamedTuple):
-    """How a family lies within one that has another law."""
-
-    of_logs: bool = False  # the smaller one's law is that of log x
-    on_boundary: bool = False  # so that half of all samples give a ratio of 0
-    df: int = 1  # of the ratio's limiting law
-
-
-_ACROSS_LAWS = {
-    ("gumbel_max", "gev"): _Nesting(),
-    ("exponential", "gpd"): _Nesting(of_logs=True),
-    ("exponential", "pareto"): _Nesting(of_logs=True, on_boundary=True),
-    ("exponential", "exponential2"): _Nesting(of_logs=True, df=2),  # a threshold counts twice
-    ("weibull", "weibull3"): _Nesting(of_logs=True),
-    ("lognormal", "lognormal3"): _Nesting(of_logs=True),
-    ("loglogistic", "loglogistic3"): _Nesting(of_logs=True),
-}
-_LEAST_LIMIT = 1e-4  # further out, the chi-square law is not to be believed
-_NOT_SIMULATED = (
-    "A nested pair's p-value is the chi-square law's, since windows give no design to simulate. "
-    "With few failures it tends to be too small."
-)
+_DETAIL = ("ks", "ad", "cvm")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,26 +38,12 @@ class ModelFit:
     log_likelihood: float
     sbc: float
     aic: float
-    tests: dict[str, Result]
+    tests: Results
 
-
-@dataclass(frozen=True, kw_only=True)
-class LikelihoodRatio:
-    """The test of a `smaller` family within a `larger` one, by 2 (l1 - l0).
-
-    `pvalue` is simulated, and `asymptotic_pvalue` is from the chi-square law with `df` degrees.
-    Where each unit has its own window, both are from that law, and a note says so.
-    """
-
-    smaller: str
-    larger: str
-    statistic: float
-    df: int
-    pvalue: float
-    pvalue_error: float
-    pvalue_is_bound: bool
-    asymptotic_pvalue: float
-    notes: tuple[str, ...]
+    @property
+    def verdict(self) -> Result:
+        """The test that says whether the family passes."""
+        return self.tests.verdict
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,7 +59,7 @@ class Comparison(Tabular):
         """Each note once, after the families that it concerns unless it concerns all."""
         families: dict[str, list[str]] = {}
         for fit in self.fits:
-            for text in dict.fromkeys(text for test in fit.tests.values() for text in test.notes):
+            for text in _notes(fit):
                 families.setdefault(text, []).append(fit.family)
         of_tests = (
             text if len(names) == len(self.fits) else f"{listing(names)}: {text}"
@@ -132,30 +85,60 @@ class Comparison(Tabular):
                     stem = f"lr_{ratio.smaller}"
                     row |= {stem: ratio.statistic, f"{stem}_pvalue": ratio.pvalue}
                     row[f"{stem}_asymptotic_pvalue"] = ratio.asymptotic_pvalue
-            notes = dict.fromkeys(text for test in fit.tests.values() for text in test.notes)
-            first = next(iter(fit.tests.values()))
             rows.append(
                 {
                     **row,
-                    "notes": list(notes),
-                    "resolution": first.resolution,
-                    "caveat": first.caveat,
+                    **verdict_fields(fit.verdict),
+                    "notes": _notes(fit),
+                    "resolution": fit.verdict.resolution,
+                    "caveat": fit.verdict.caveat,
                 }
             )
         return rows
 
     def _view(self) -> View:
-        tests = [test for fit in self.fits for test in fit.tests.values()]
-        alpha, warned = tests[0].alpha, tuple(test.caveat for test in tests if test.caveat)
+        alpha = self.fits[0].verdict.alpha
         nested = [f"Nested: {nested_verdict(ratio, alpha)}" for ratio in self.ratios]
-        caveats = [note for note in self.notes if note.endswith(warned)]
+        caveats = caveat_notes(self)
         notes = [*nested, *(note for note in self.notes if note not in caveats)]
-        return View([ranking_row(fit) for fit in self.fits], [ranking_key(alpha)], caveats, notes)
+        captions = [f"Verdict: {which_pass(self)}", ranking_key(alpha)]
+        return View(ranking_rows(self), captions, caveats, notes)
 
 
-def ranking_row(fit: ModelFit) -> dict[str, str]:
-    """A family's line of the ranking, by heading."""
-    tests = {f"p({name})": _pvalue(test) + "*" * test.reject for name, test in fit.tests.items()}
+def _notes(fit: ModelFit) -> list[str]:
+    return list(dict.fromkeys(text for test in verdict_first(fit.tests) for text in test.notes))
+
+
+def caveat_notes(found: Comparison) -> list[str]:
+    """Those of the notes that no verdict should be read without."""
+    caveats = tuple(test.caveat for fit in found.fits for test in fit.tests.values() if test.caveat)
+    return [note for note in found.notes if note.endswith(caveats)]
+
+
+def which_pass(found: Comparison) -> str:
+    """A sentence that names the families that pass, and those that are rejected."""
+    passing = [fit.family for fit in found.fits if not fit.verdict.reject]
+    rejected = [fit.family for fit in found.fits if fit.verdict.reject]
+    clauses = ["no family passes"]
+    if passing:
+        clauses = [f"{listing(passing)} {'pass' if passing[1:] else 'passes'}"]
+    if rejected:
+        clauses.append(f"{listing(rejected)} {'are' if rejected[1:] else 'is'} rejected")
+    judges = " or ".join(dict.fromkeys(fit.verdict.name for fit in found.fits))
+    return (
+        f"At the {100 * found.fits[0].verdict.alpha:g}% level, by {judges}: {'; '.join(clauses)}."
+    )
+
+
+def ranking_rows(found: Comparison) -> list[dict[str, str]]:
+    """Each family's line of the ranking, by heading."""
+    names = dict.fromkeys(test.name for fit in found.fits for test in verdict_first(fit.tests))
+    return [_ranking_row(fit, list(names)) for fit in found.fits]
+
+
+def _ranking_row(fit: ModelFit, statistics: list[str]) -> dict[str, str]:
+    shown_as = {test.name: _pvalue(test) + "*" * test.reject for test in verdict_first(fit.tests)}
+    tests = {f"p({name})": shown_as.get(name, "") for name in statistics}
     defaults = FAMILIES[fit.family].defaults.items() if fit.family in FAMILIES else ()
     shown = dict(item for item in fit.parameters.items() if item not in defaults)
     return {
@@ -183,13 +166,16 @@ def _pvalue(test: Result | LikelihoodRatio) -> str:
 def compare(
     data: Any,
     dists: Iterable[Any] = USUAL_FAMILIES,
-    statistics: Given | Iterable[Given] = ("ks", "ad", "cvm"),
+    statistics: Given | Iterable[Given] | None = None,
     *,
     alpha: float = 0.05,
     resolution: float | None = None,
+    rounded: Convention | None = None,
     **options: Unpack[Options],
 ) -> Comparison:
     """Fit and test each family, and rank them. The arguments are those of `goodness_of_fit`.
+
+    Each fit has a `verdict`. With no statistic named, its `tests` are ks, ad and cvm.
 
     Examples
     --------
@@ -198,90 +184,47 @@ def compare(
     (['exponential', 'weibull'], 0.22)
     """
     request = make_request((checks.probability(alpha, "alpha"),), **options)
-    return fit_and_rank(data, dists, statistics, resolution, request)[0]
+    return fit_and_rank(data, dists, statistics, resolution, rounded, request)[0]
 
 
 def fit_and_rank(
     data: Any,
     dists: Iterable[Any],
-    statistics: Given | Iterable[Given],
+    statistics: Given | Iterable[Given] | None,
     resolution: float | None,
+    rounded: Convention | None,
     request: Request,
 ) -> tuple[Comparison, dict[str, Fitted]]:
     """The comparison, and the fitted sample behind each family's line of it."""
-    chosen = several(statistics)
+    chosen = None if statistics is None else several(statistics)
     questions: dict[str, Hypothesis] = {}
     for each in map(hypothesis, checks.several(dists, "family")):
         if questions.setdefault(each.name, each).generic is not each.generic:
             raise InputError(f"two different families are called {each.name}: give each a name=")
-    recorded = Recorded(data, list(questions.values()), resolution)
+    recorded = Recorded(data, list(questions.values()), resolution, rounded)
     fitted, fits, not_fitted = {}, {}, {}
     for name, question in questions.items():
         if not question.free:
             raise InputError("compare takes families to fit, not distributions with parameters")
         try:
-            fitted[name] = recorded.fitted_to(question, request.effort.seed)
-            fits[name] = _model_fit(fitted[name], run_tests(fitted[name], chosen, request))
+            form = recorded.fitted_to(question, request.effort.seed)
+            fit = _model_fit(form, run_tests(form, chosen, request, _DETAIL))
+            fitted[fit.family], fits[fit.family] = form, fit  # geom may have become geom0
         except InputError as error:
             not_fitted[name] = str(error) if name in str(error) else f"{name}: {error}"
     if not fits:
         raise InputError(next(iter(not_fitted.values())))
-    ratios = [
-        _ratio(fitted[smaller], fits[smaller], fits[larger], request)
-        for smaller, larger in (*_NESTED, *_ACROSS_LAWS)
-        if smaller in fits and larger in fits
-    ]
+    maxima = [Maximum(fitted[name], fit.log_likelihood) for name, fit in fits.items()]
+    ratios = nested_ratios(maxima, request)
     ranked = sorted(fits.values(), key=lambda fit: -fit.sbc)
     return Comparison(fits=tuple(ranked), ratios=tuple(ratios), not_fitted=not_fitted), fitted
 
 
-def _model_fit(fitted: Fitted, tests: dict[str, Result]) -> ModelFit:
+def _model_fit(fitted: Fitted, tests: Results) -> ModelFit:
     data, question, free = fitted.evidence, fitted.question, len(fitted.question.free)
     estimates = estimate(data, question)  # the true maximum, also for the normal
     value = log_likelihood(data, question.freeze(estimates))
     return ModelFit(
         family=question.name, parameters=question.parameters(estimates), log_likelihood=value,
         sbc=value - free / 2 * math.log(data.n), aic=2 * free - 2 * value, tests=tests,
-    )  # fmt: skip
-
-
-def _across_laws(fitted: Fitted, larger: str, nesting: _Nesting) -> Cell:
-    """Replicates of the smaller family, to which the larger one's law is fitted too."""
-    family, law = fitted.question.family, FAMILIES[larger].law
-    assert family
-    assert law
-    spread = family.spread
-    power = spread.forward(fitted.parameters[spread.name]) if isinstance(spread, Slot) else spread
-    names = LIKELIHOOD_RATIO.name, LIKELIHOOD_RATIO.title
-    statistic = AgainstLaw(*names, likelihood_ratio, larger=law.name, power=power * nesting.of_logs)
-    return Cell(statistic, fitted.design, make_refit(fitted.question, fitted.estimates))
-
-
-def _ratio(
-    fitted: Fitted, smaller: ModelFit, larger: ModelFit, request: Request
-) -> LikelihoodRatio:
-    value = float(likelihood_ratio(smaller.log_likelihood, larger.log_likelihood))
-    pair = smaller.family, larger.family
-    nesting = _ACROSS_LAWS.get(pair) or _Nesting(on_boundary=math.inf in _NESTED[pair].values())
-    limit = math.erfc(math.sqrt(value / 2)) if nesting.df == 1 else math.exp(-value / 2)
-    if value and nesting.on_boundary:
-        limit /= 2
-    ratio = LikelihoodRatio(
-        smaller=smaller.family, larger=larger.family, statistic=value, df=nesting.df,
-        pvalue=max(limit, _LEAST_LIMIT), pvalue_error=0.0, pvalue_is_bound=limit < _LEAST_LIMIT,
-        asymptotic_pvalue=limit, notes=(_NOT_SIMULATED,),
-    )  # fmt: skip
-    if isinstance(fitted, FittedWindows):
-        return ratio
-    if pair in _NESTED:
-        within = hypothesis(larger.family, _NESTED[pair])
-        at = {"shape": smaller.parameters.get("df", 2.0) / 2, **fitted.estimates}
-        cell = Cell(LIKELIHOOD_RATIO, fitted.design, make_refit(within, at))
-    else:
-        within, cell = fitted.question, _across_laws(fitted, larger.family, nesting)
-    (null,) = resolve([cell], within, request, pvalues=True).values()
-    p = null.pvalue(value)
-    return replace(
-        ratio, pvalue=p.value, pvalue_error=p.standard_error, pvalue_is_bound=p.is_bound,
-        notes=p.notes,
     )  # fmt: skip

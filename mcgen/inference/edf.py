@@ -1,19 +1,16 @@
 """The tests whose statistics the kernels simulate."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any, Unpack
 
-from ..kernels.statistics import Statistic
-from ..kernels.statistics.correlation import Correlation
-from ..lookup import Options, Request, make_request
+from ..data.rounding import Convention
+from ..lookup import Options, make_request
 from ..model import checks
 from ..model.hypothesis import Parameters, hypothesis
 from ..model.statistics import Given, several
-from .fitted import Fitted
-from .points import FittedPoints
 from .prepare import fitted_to
-from .result import Outcome, Result, Results, judge
-from .thresholds import threshold_notes
+from .result import Result, Results
+from .verdict import run_tests
 
 
 class TestOptions(Options, total=False):
@@ -22,6 +19,7 @@ class TestOptions(Options, total=False):
     known_params: Parameters | None
     alpha: float
     resolution: float | None
+    rounded: Convention | None
 
 
 def goodness_of_fit(
@@ -32,9 +30,10 @@ def goodness_of_fit(
     known_params: Parameters | None = None,
     alpha: float = 0.05,
     resolution: float | None = None,
+    rounded: Convention | None = None,
     **options: Unpack[Options],
 ) -> Results:
-    """Test data against a distribution with several statistics, from one fit and one simulation.
+    """Test data against a distribution and give one verdict, from one fit and one simulation.
 
     Parameters
     ----------
@@ -43,73 +42,38 @@ def goodness_of_fit(
         A frozen distribution or a CDF is fully known. For a family, by name or from SciPy,
         what `known_params` does not give is estimated, and the null allows for that.
     statistics : str, function, or a list of them
-        By default ks, ad, cvm and g. For your own, see `statistic`.
+        By default the verdict rests on ad_expected, which is the same as ad for a complete
+        sample, and ks, ad, cvm and g are given as detail. For your own, see `statistic`.
     known_params : dict, optional
     alpha : float
     resolution : float, optional
         The step to which the values are rounded. By default it is inferred, and allowed for
         where it matters. 0 takes the values as exact.
+    rounded : {"nearest", "down", "up"}, optional
+        How they were rounded. If this is not said they are taken as rounded to the nearest step,
+        and the results have a caveat if down or up would change the verdict.
     table, replicates, tolerance, seed, n_jobs
         As in `critical_value`.
 
     Returns
     -------
     dict of str to Result
-        It shows as a table in a notebook, and has `to_pandas`.
+        Its attribute `verdict` is the one Result to go by. It shows as a table in a notebook,
+        and has `to_pandas`.
 
     Examples
     --------
     >>> results = goodness_of_fit([0.83, 0.32, 4.35, 2.34, 0.75], "exponential")
+    >>> results.verdict.name, results.verdict.reject
+    ('ad', False)
     >>> round(results["ks"].statistic, 4), results["ks"].reject
     (0.2169, False)
     """
     chosen = None if statistics is None else several(statistics)
     request = make_request((checks.probability(alpha, "alpha"),), **options)
-    fitted = fitted_to(data, hypothesis(dist, known_params), resolution, request.effort.seed)
+    question = hypothesis(dist, known_params)
+    fitted = fitted_to(data, question, resolution, request.effort.seed, rounded)
     return run_tests(fitted, chosen, request)
-
-
-def run_tests(fitted: Fitted, statistics: Iterable[Statistic] | None, request: Request) -> Results:
-    """The results for data that has been fitted."""
-    found = outcomes(fitted, fitted.usual if statistics is None else statistics, request)
-    return Results({name: outcome.result for name, outcome in found.items()})
-
-
-def outcomes(fitted: Fitted, statistics: Iterable[Given], request: Request) -> dict[str, Outcome]:
-    """The same, each with what it rests on."""
-    chosen = several(statistics)
-    routes: dict[Fitted, list[Statistic]] = {}
-    for statistic in chosen:
-        routes.setdefault(fitted.route(statistic), []).append(statistic)
-    found = {
-        o.result.name: o for form, some in routes.items() for o in _judged(form, some, request)
-    }
-    return {statistic.name: found[statistic.name] for statistic in chosen}
-
-
-def _judged(fitted: Fitted, statistics: list[Statistic], request: Request) -> Iterator[Outcome]:
-    cells = [fitted.cell(statistic) for statistic in statistics]
-    values = [fitted.value(cell.statistic) for cell in cells]
-    usual = fitted, (*threshold_notes(fitted), *fitted.notes())
-    for cell, value, null in zip(cells, values, fitted.nulls(cells, request), strict=True):
-        tested, notes = usual
-        if isinstance(cell.statistic, Correlation) and isinstance(fitted, FittedPoints):
-            tested, notes = _family_alone(fitted, cell.statistic.name)
-        result = Result(**judge(value, null, request.effort.alphas[0], tested, notes))
-        yield Outcome(result, fitted, cell.statistic, null)
-
-
-def _family_alone(fitted: FittedPoints, name: str) -> tuple[Fitted, tuple[str, ...]]:
-    """The fit and the notes of the correlation, to which known parameters make no difference."""
-    family = fitted.question.unconstrained()
-    if not (ignored := [each for each in family.free if each in fitted.question.known]):
-        return fitted, fitted.notes()
-    free = FittedPoints(fitted.sample, family).like(fitted)
-    note = (
-        f"With {name} only the family was tested: the given {' and '.join(ignored)} played "
-        f"no part. Its best fit is {free}."
-    )
-    return free, (note, *free.notes())
 
 
 def ks_test(

@@ -1,9 +1,9 @@
 """Data together with the distribution that it is tested against."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from ..fitting.estimate import estimate
 from ..fitting.evidence import Evidence, Ruled
 from ..kernels.path import Path
 from ..kernels.statistics import Statistic
+from ..kernels.statistics.anderson_darling import AD
+from ..kernels.statistics.expected import AD_EXPECTED
 from ..lookup import Request, resolve
 from ..model.checks import Floats
 from ..model.design import Design
@@ -20,6 +22,15 @@ from ..model.hypothesis import Hypothesis
 from ..model.known import conditional_log_tails
 from ..model.null import Cell, make_cell
 from ..model.statistics import MAIN
+
+
+class Reading(NamedTuple):
+    """The fit under another reading of the same record, with the parts of a caveat about it."""
+
+    fitted: "Fitted"
+    instead: str  # what was assumed, and then "If ..." for what this reading assumes
+    advice: str
+    moves_the_fit: bool = False  # so far that it deserves a caveat, whatever the verdict
 
 
 class Fitted(ABC):
@@ -33,6 +44,7 @@ class Fitted(ABC):
     remarks: tuple[str, ...] = ()  # on how the data was taken
     caveat: str | None = None  # what no verdict should be read without
     recorded_as = ""  # the data in a line
+    other_readings: Callable[[], Iterable[Reading]] = tuple  # that the record leaves open
 
     def __init__(self, evidence: Evidence, question: Hypothesis, observed: int) -> None:
         if not (question.family or question.generic or question.given is not None):
@@ -67,7 +79,18 @@ class Fitted(ABC):
     def like(self, other: "Fitted") -> Self:
         """Take over what was said of the same data in another form."""
         self.remarks, self.resolution, self.caveat = other.remarks, other.resolution, other.caveat
+        self.other_readings = other.other_readings
         return self
+
+    @property
+    def decisive(self) -> Statistic:
+        """The statistic of the verdict: AD of the expected CDF, as `ad` where they are the same."""
+        is_same = self.route(AD) is self and self.design.censoring.shows_expected_cdf
+        return AD if is_same else AD_EXPECTED
+
+    def other_spreads(self) -> Iterable["Fitted"]:
+        """If the values were placed in their cells at random, further such placings."""
+        return ()
 
     def as_points(self) -> "Fitted":
         """The data as distinct values, as near as it can be given so."""

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data.grouped import Grouped, cell_edges
+from ..data.rounding import Convention
 from ..data.sample import Sample, rank_runs
 from ..errors import InputError
 from ..kernels.path import of_counts
 from ..kernels.statistics.pearson import PEARSON, Pearson
-from ..lookup import Options, make_request, resolve
+from ..lookup import Options, Request, make_request, resolve
 from ..model import checks
 from ..model.checks import Floats
 from ..model.design import Design, in_cells
@@ -22,9 +23,14 @@ from .cells import FittedCells, FittedGroups
 from .fitted import Fitted
 from .points import FittedPoints
 from .prepare import Recorded
-from .result import Result, judge
+from .result import Result, judge, with_caveat
+from .verdict import other_readings_caveat
 
 _LEAST_EXPECTED = 5
+_NEEDS_SHARED_CELLS = (
+    "chi-square needs cells that all units share, and here each has its own window "
+    "(intervals, several limits or entries): use ks, ad or cvm"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +73,7 @@ def chi_square_test(
     known_params: Parameters | None = None,
     alpha: float = 0.05,
     resolution: float | None = None,
+    rounded: Convention | None = None,
     **options: Unpack[Options],
 ) -> ChiSquareResult:
     """Pearson's test. Censored units at either end form a cell of their own.
@@ -76,7 +83,7 @@ def chi_square_test(
     data : array-like, Sample, scipy.stats.CensoredData or Grouped
         Parameters are fitted to raw data as it is, and to grouped, rounded or counted data by the
         counts in the cells.
-    dist, known_params, alpha, resolution, table, replicates, tolerance, seed, n_jobs
+    dist, known_params, alpha, resolution, rounded, table, replicates, tolerance, seed, n_jobs
         As in `goodness_of_fit`.
     edges : array-like, optional
         Where to divide raw data; a value on an edge goes to the lower cell. The outer cells
@@ -90,12 +97,10 @@ def chi_square_test(
     >>> result.statistic, result.df, round(result.asymptotic_pvalue, 3)
     (2.0, 2, 0.368)
     """
-    from scipy import special
-
     alpha, question = checks.probability(alpha, "alpha"), hypothesis(dist, known_params)
     request = make_request((alpha,), **options)
     recorded, inner = (
-        Recorded(data, [question], resolution),
+        Recorded(data, [question], resolution, rounded),
         None if edges is None else cell_edges(edges),
     )
     data = recorded.data
@@ -104,14 +109,31 @@ def chi_square_test(
     if isinstance(data, Sample):
         limited = _as_type1(data)
         recorded.data = data if recorded.grid or question.is_discrete else limited
+
+    def test(fitted: Fitted, run: Request) -> list[Result]:
+        return [_chi_square(fitted, inner, cells, run)]
+
     fitted = recorded.fitted_to(question)
+    result = _chi_square(fitted, inner, cells, request)
+    return with_caveat(result, other_readings_caveat(fitted, [result], test, request))
+
+
+def _chi_square(
+    fitted: Fitted, inner: Floats | None, cells: int | None, request: Request
+) -> ChiSquareResult:
+    from scipy import special
+
     if isinstance(fitted, FittedPoints):
         binned = _bin(fitted, inner, cells)
+    elif isinstance(fitted, FittedCells):
+        binned = _group(
+            fitted if isinstance(fitted, FittedGroups) else _pooled(fitted, inner, cells)
+        )
     else:
-        assert isinstance(fitted, FittedCells)
-        binned = _group(fitted if isinstance(data, Grouped) else _pooled(fitted, inner, cells))
+        raise InputError(_NEEDS_SHARED_CELLS)
+    alpha = request.effort.alphas[0]
     question, notes = binned.fitted.question, binned.fitted.notes()
-    expected = data.n * np.diff(binned.edges, prepend=0.0, append=1.0)
+    expected = binned.design.n * np.diff(binned.edges, prepend=0.0, append=1.0)
     df = len(expected) - 1 - len(question.free)
     if (small := int((expected < _LEAST_EXPECTED - 1e-9).sum())) > 0:
         notes += (f"{small} of {len(expected)} cells expect fewer than 5: trust the simulated p.",)
@@ -138,10 +160,7 @@ def chi_square_test(
 def _as_type1(sample: Sample) -> Sample:
     """Type II censoring is taken as censoring at the outermost observed values."""
     if sample.windows:
-        raise InputError(
-            "chi-square needs cells that all units share, and here each has its own window "
-            "(intervals, several limits or entries): use ks, ad or cvm"
-        )
+        raise InputError(_NEEDS_SHARED_CELLS)
     if sample.kind == "type1" or sample.n == sample.observed:
         return sample
     if len(runs := rank_runs(sample)) != 1:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..counts.distribution import NullDistribution
-from ..data.sample import Sample, evidence, staircase
+from ..data.sample import Sample, evidence, staircase, windows
 from ..errors import InputError
 from ..fitting.estimate import working
 from ..kernels.laws.location_scale import LocationScale
@@ -23,6 +23,7 @@ from ..model.known import hazard_at
 from ..model.null import Cell, check_enough
 from .double import double_bootstrap, needs_correction
 from .fitted import Fitted
+from .residuals import Probabilities
 from .thresholds import sets_threshold
 
 
@@ -65,6 +66,14 @@ class FittedPoints(Fitted):
             limits = sample.below / sample.n, (sample.below + sample.observed) / sample.n
         return of_sample(sample.n, staircase(sample), log_z, log_s, limits)
 
+    @cached_property
+    def expected_path(self) -> Path:
+        """The expected empirical CDF of all the units, given what was observed."""
+        *ends, counts = windows(self.sample)
+        grid = np.unique(ends)
+        grid = grid[np.isfinite(grid)]
+        return Probabilities.on_grid(grid, self.log_tails(grid), tuple(ends), counts).path()
+
     def nulls(self, cells: Sequence[Cell], request: Request) -> list[NullDistribution]:
         if all(map(needs_correction, cells)):
             return double_bootstrap(cells, self.question, request)
@@ -72,7 +81,7 @@ class FittedPoints(Fitted):
 
     def value(self, statistic: Statistic) -> float:
         if not isinstance(statistic, Correlation):
-            return statistic.of(self.path)
+            return statistic.of(self.expected_path if statistic.of_expected_cdf else self.path)
         if self.sample.observed < 3 or np.ptp(self.sample.values) == 0:
             raise InputError(f"{statistic.name} needs 3 observed values, not all equal")
         x, scores = self.scores(statistic)

@@ -1,25 +1,31 @@
 """From data, as it was recorded, to the kind of fit that suits it."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..data import rounding
 from ..data.grouped import Grouped
 from ..data.reader import as_data
-from ..data.rounding import Grid
+from ..data.rounded_units import limits_met_after_rounding, limits_on_edges, without_value
+from ..data.rounding import SHIFTS, Convention, CountGrid, Grid
 from ..data.sample import Sample
 from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
 from ..model.hypothesis import Hypothesis, hypothesis
-from ..model.known import confined, log_tails
+from ..model.known import confined
 from ..version import DEFAULT_SEED
+from . import readings
 from .cells import FittedCounts, FittedGroups, has_cells
 from .confusable import naming_the_other_family, other_family_remarks
-from .fitted import Fitted
+from .fitted import Fitted, Reading
+from .grids import Rounding, beside_counts, find_rounding, taken_as_exact
 from .points import FittedPoints
+from .result import joined
 from .rounded import FittedRounded, RoundedWindows
 from .windows import FittedWindows
 
@@ -27,91 +33,119 @@ from .windows import FittedWindows
 class Recorded:
     """Data with the grid that it lies on, if that matters to any of these hypotheses."""
 
-    def __init__(self, data: Any, questions: list[Hypothesis], resolution: float | None) -> None:
+    def __init__(
+        self,
+        data: Any,
+        questions: list[Hypothesis],
+        resolution: float | None,
+        rounded: Convention | None = None,
+    ) -> None:
         self.data = data = as_data(data)
-        self.grid: Grid | None = None
-        self.remarks: tuple[str, ...] = ()
-        self.caveat: str | None = None
+        self._questions, self._resolution, self._rounded = questions, resolution, rounded
+        self._rounding: Rounding | None = None
         if resolution is not None and checks.number(resolution, "the resolution") < 0:
             raise InputError(f"the resolution cannot be negative, and is {resolution}")
+        if rounded is not None and rounded not in list(SHIFTS):
+            raise checks.unknown("way of rounding", rounded, SHIFTS)
+        if rounded and resolution == 0:
+            raise InputError(f"a resolution of 0 says that values are exact, not rounded {rounded}")
         if isinstance(data, Grouped) or all(each.is_discrete for each in questions):
             if resolution not in (None, 0) and (isinstance(data, Grouped) or resolution != 1):
                 raise InputError("a resolution is for rounded values, not for groups or counts")
-        elif resolution == 0:
-            if ties := int((np.diff(data.values) == 0).sum()):
-                self.remarks = (
-                    f"{ties:,} of the {data.values.size:,} observed values repeat an earlier one. "
-                    "Taken as exact, such ties make these tests reject too often, G most.",
-                )
+            if rounded:
+                raise InputError(f"rounding {rounded} is for values, not for groups or counts")
+        elif resolution == 0 and not beside_counts(data, questions):
+            self._rounding = taken_as_exact(data)
         elif data.values.size:
-            self._find_grid(data.values, questions, resolution)
+            self._rounding = find_rounding(data, questions, resolution, rounded)
 
-    def _find_grid(self, x: Floats, questions: list[Hypothesis], step: float | None) -> None:
-        grid = rounding.infer(x) if step is None else rounding.given(step, x)
-        tied = bool((np.diff(x) == 0).any())
-        if tied and (heaps := rounding.heaps(grid, x)):
-            self.caveat = _heaped(heaps, grid, x)
-        if grid is None:
-            return
-        effect = rounding.effect(grid, x)
-        matters = effect > 1e-3 if step else tied and effect > 1
-        if step is None:
-            grid_is = f"The values seem to be rounded to {grid}"
-        else:
-            grid_is = f"The values are rounded to {grid}"
-        # Likelihoods of counts and of a continuous family compare only if both are of cells.
-        if matters or any(each.is_discrete or _on_the_edge(x, grid, each) for each in questions):
-            self.grid = grid
-            self.remarks = (
-                f"{grid_is}. The fit and the tests allow for that, and for the ties that it makes."
-                + " --resolution gives another step, or 0 for none." * (step is None),
-            )
-        elif tied:
-            self.remarks = (f"{grid_is}, which is too fine to matter, ties and all.",)
+    @property
+    def grid(self) -> Grid | None:
+        return self._rounding.grid if self._rounding else None
 
     def fitted_to(self, question: Hypothesis, seed: int = DEFAULT_SEED) -> Fitted:
         with naming_the_other_family(question):
             fitted = self._fitted_to(question, seed)
+        if self._rounding and (fitted.resolution or not question.is_discrete):
+            fitted.remarks = (*self._rounding.remarks, *fitted.remarks)
+            fitted.caveat = joined(self._rounding.caveat, fitted.caveat)
         fitted.remarks += other_family_remarks(fitted)
+        fitted.recorded_as = str(self.data)
+        if fitted.resolution:
+            fitted.recorded_as += f"; rounded to {self.grid}"
+        if fitted.resolution and not question.is_discrete:
+            fitted.other_readings = partial(self._other_readings, fitted, question, seed)
         return fitted
 
     def _fitted_to(self, question: Hypothesis, seed: int) -> Fitted:
-        data, grid, fitted = self.data, self.grid, self._unrounded(question)
-        if fitted is None:
-            assert isinstance(data, Sample)
-            assert grid
-            kind = FittedRounded if has_cells(data) else RoundedWindows
-            fitted = kind(data, _for_cells(question, data.values, grid), grid, seed)
-            fitted.resolution = grid.step
-        if not question.is_discrete:
-            fitted.remarks = (*self.remarks, *fitted.remarks)
-            fitted.caveat = " Also, ".join(filter(None, (self.caveat, fitted.caveat))) or None
-        rounded = f"; rounded to {grid}" if fitted.resolution else ""
-        fitted.recorded_as = f"{data}{rounded}"
-        return fitted
-
-    def _unrounded(self, question: Hypothesis) -> Fitted | None:
-        data = self.data
+        data, grid = self.data, self.grid
         if isinstance(data, Grouped):
             return FittedGroups(data, question)
         if question.name == "geom" and question.family and data.values[:1].tolist() == [0]:
-            fitted = FittedCounts(data, hypothesis("geom0", question.known))
+            fitted = self._fitted_to(hypothesis("geom0", question.known), seed)
             fitted.remarks = ("The data holds a 0, so the geometric starts there, and not at 1.",)
             return fitted
-        if question.is_discrete:
+        if question.is_discrete and not self._counts_are_rounded(data):
             return FittedCounts(data, question)
-        if self.grid:
-            return None
+        if self._rounding and grid:
+            return self._in_cells(self._rounding.sample, grid, question, seed)
         return (FittedWindows if data.windows else FittedPoints)(data, question)
+
+    def _counts_are_rounded(self, sample: Sample) -> bool:
+        """Whether counts lie on a grid that is coarser than the whole numbers, such as tens."""
+        is_coarse = self.grid and (self.grid.step > 1 or self.grid.digits)
+        return bool(is_coarse) and has_cells(sample) and beside_counts(sample, self._questions)
+
+    def _in_cells(self, sample: Sample, grid: Grid, question: Hypothesis, seed: int) -> Fitted:
+        question = _for_cells(question, sample.values, grid)
+        fitted: Fitted
+        if not has_cells(sample):
+            fitted = RoundedWindows(sample, question, grid, seed)
+        else:
+            if question.is_discrete:
+                grid = CountGrid(**vars(grid))
+            # Likelihoods of counts and of a continuous family compare only on the very same cells.
+            if beside_counts(sample, self._questions):
+                sample = limits_on_edges(sample, grid)
+            fitted = FittedRounded(sample, question, grid, seed, self._counts_are_rounded(sample))
+        fitted.resolution = grid.step
+        return fitted
+
+    def _other_readings(self, fitted: Fitted, question: Hypothesis, seed: int) -> Iterator[Reading]:
+        """The fits under what else a record of rounded values may mean, where there is one."""
+        assert isinstance(self.data, Sample)
+        assert self._rounding
+        assert self.grid
+        sample, grid = self._rounding.sample, self.grid
+
+        def refitted(data: Sample, rounded: Convention | None) -> Fitted:
+            recorded = Recorded(data, self._questions, self._resolution, rounded)
+            return recorded._fitted_to(question, seed)
+
+        if not self._rounded and readings.depends_on_convention(sample, grid, question):
+            for other in ("down", "up"):
+                with contextlib.suppress(InputError):
+                    yield readings.of_convention(refitted(self.data, other), other)
+        if rounded_first := limits_met_after_rounding(sample, grid):
+            with contextlib.suppress(InputError):
+                yield readings.of_limits(self._in_cells(rounded_first, grid, question, seed))
+        for value, units in readings.suspect_values(sample, grid, fitted):
+            with contextlib.suppress(InputError):
+                others = refitted(without_value(self.data, value), self._rounded)
+                yield readings.without(value, units, others, fitted)
 
 
 def fitted_to(
-    data: Any, question: Hypothesis, resolution: float | None = None, seed: int = DEFAULT_SEED
+    data: Any,
+    question: Hypothesis,
+    resolution: float | None = None,
+    seed: int = DEFAULT_SEED,
+    rounded: Convention | None = None,
 ) -> Fitted:
     """Check and fit the data, once. Everything after this takes the result."""
     if isinstance(data, Fitted):
         return data
-    return Recorded(data, [question], resolution).fitted_to(question, seed)
+    return Recorded(data, [question], resolution, rounded).fitted_to(question, seed)
 
 
 def _for_cells(question: Hypothesis, x: Floats, grid: Grid) -> Hypothesis:
@@ -119,36 +153,6 @@ def _for_cells(question: Hypothesis, x: Floats, grid: Grid) -> Hypothesis:
     if question.given is None or hasattr(question.given, "support"):
         return question
     first, last = np.round(grid.index(x[[0, -1]]))
-    steps = np.r_[np.arange(100), np.geomspace(100, 200 + last - first, 50).round()] + 0.5
-    cdf = confined(question.given, np.unique(x), grid.at(first - steps), grid.at(last + steps))
-    return replace(question, given=cdf)
-
-
-def _on_the_edge(x: Floats, grid: Grid, question: Hypothesis) -> bool:
-    """Whether a value is at an end of the support, such as a recorded 0, with its cell inside."""
-    outer = x[[0, -1]]
-    lower, upper = grid.cells(outer)
-    if not question.free and (question.family or question.generic or question.given is not None):
-        log_z, log_s = log_tails(question.freeze({}), outer)
-        if not np.isinf(log_z[0] + log_s[1]):
-            return False
-        inner = log_tails(question.freeze({}), np.array([upper[0], lower[1]]))
-        return bool(
-            np.isinf(log_z[0]) > np.isinf(inner[0][0]) or np.isinf(log_s[1]) > np.isinf(inner[1][1])
-        )
-    low, high = question.fixed_ends()
-    return bool(outer[0] <= low < upper[0] or lower[1] < high <= outer[1])
-
-
-def _heaped(heaps: list[tuple[float, int]], grid: Grid | None, x: Floats) -> str:
-    shown = ", ".join(f"{count:,} at {value:.12g}" for value, count in heaps[:4])
-    more = f", and at {len(heaps) - 4:,} more values" * (len(heaps) > 4)
-    why = f"rounding to {grid} does not explain" if grid else "no rounding explains"
-    limit = {
-        x[0]: " If that is a detection limit, give --left.",
-        x[-1]: " If that is a cap, give --right.",
-    }
-    return (
-        f"values are heaped ({shown}{more}), with ties that {why}. No continuous model gives "
-        f"those, so a rejection may be due to them alone.{limit.get(heaps[0][0], '')}"
-    )
+    steps = np.r_[np.arange(100), np.geomspace(100, 200 + last - first, 50).round()]
+    below, above = grid.top(first - 1 - steps), grid.top(last + steps)
+    return replace(question, given=confined(question.given, np.unique(x), below, above))

@@ -1,7 +1,8 @@
 """The result of a test."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ..counts.distribution import NullDistribution, last_accepted, rejects
 from ..fitting.evidence import Ruled
@@ -23,7 +24,8 @@ class Result(Tabular):
         The statistic's name.
     statistic : float
     pvalue, pvalue_error : float
-        The p-value, never 0, and its Monte Carlo standard error.
+        The p-value, never 0, and its Monte Carlo standard error. That includes the effect of
+        any random spreading of rounded values in their cells.
     pvalue_is_bound : bool
         Whether the statistic lay beyond all that was simulated or tabulated.
     critical_value, critical_value_error : float
@@ -84,13 +86,77 @@ class Result(Tabular):
 
 
 class Results(dict[str, Result], Tabular):
-    """A dict of results by statistic, which also shows as one table."""
+    """A dict of results by statistic, with the one verdict. It also shows as one table.
+
+    Attributes
+    ----------
+    verdict : Result
+        If no statistic was named, that of `ad_expected`, or of `ad` where the two are the same.
+        The entries of the dict are then detail. Among statistics that were named, it is that of
+        `ad_expected`, or else of `ad`, or else of the first.
+    """
+
+    def __init__(self, results: Mapping[str, Result], verdict: Result | None = None) -> None:
+        super().__init__(results)
+        self.verdict = verdict or self[verdict_among(list(self))]
 
     def records(self) -> list[Record]:
-        return [record for result in self.values() for record in result.records()]
+        """A record for each entry of the dict, with the verdict's keys added."""
+        shared = verdict_fields(self.verdict)
+        return [record | shared for result in self.values() for record in result.records()]
 
     def _view(self) -> View:
-        return stacked(self.values())
+        view = stacked(verdict_first(self))
+        return view._replace(captions=[*view.captions, f"Verdict: {sentence(self.verdict)}"])
+
+
+def verdict_among(names: list[str]) -> str:
+    """The statistic that gives the verdict, among those that a user named."""
+    return next((name for name in ("ad_expected", "ad") if name in names), names[0])
+
+
+def verdict_first(results: Results) -> list[Result]:
+    """The verdict, and then the other results."""
+    return list({results.verdict.name: results.verdict, **results}.values())
+
+
+def verdict_fields(verdict: Result) -> Record:
+    return {
+        "verdict_statistic": verdict.name, "verdict_pvalue": verdict.pvalue,
+        "verdict_reject": verdict.reject,
+    }  # fmt: skip
+
+
+def p_text(result: Result) -> str:
+    """Such as "p = 0.39", or "p < 0.0001"."""
+    text = pvalue_text(result.pvalue, result.pvalue_error, result.pvalue_is_bound)
+    return f"p {text}" if result.pvalue_is_bound else f"p = {text}"
+
+
+def decision(result: Result) -> str:
+    """Such as "not rejected by ad (p = 0.39)"."""
+    return f"{'rejected' if result.reject else 'not rejected'} by {result.name} ({p_text(result)})"
+
+
+def sentence(verdict: Result) -> str:
+    return f"At the {100 * verdict.alpha:g}% level the model is {decision(verdict)}."
+
+
+def joined(*caveats: str | None) -> str | None:
+    """Several caveats as one."""
+    return " Also, ".join(filter(None, caveats)) or None
+
+
+R = TypeVar("R", bound=Result)
+
+
+def with_caveat(result: R, caveat: str | None) -> R:
+    """The result with a further caveat. All its caveats are also its first note."""
+    if not caveat:
+        return result
+    others = result.notes[1:] if result.caveat else result.notes
+    caveat = joined(result.caveat, caveat)
+    return replace(result, caveat=caveat, notes=(f"Beware: {caveat}", *others))
 
 
 class Outcome(NamedTuple):
@@ -133,7 +199,7 @@ def judge(
     named = null.null
     if isinstance(fitted.estimates, Ruled) and named.estimator:
         named = replace(named, estimator=fitted.estimates.estimator)
-    caveat = " Also, ".join(filter(None, (fitted.caveat, _lost_replicates(null, fitted)))) or None
+    caveat = joined(fitted.caveat, _lost_replicates(null, fitted))
     warned = [f"Beware: {caveat}"] if caveat else []
     return {
         "name": null.statistic, "statistic": value, "alpha": alpha,

@@ -1,13 +1,17 @@
 """Rounded values of a continuous distribution, with the rounding inside the null."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from ..data.rounded_units import true_stops, value_cells
 from ..data.rounding import Grid
-from ..data.sample import Sample, windows
+from ..data.sample import Sample
 from ..data.windows import merged
+from ..errors import InputError
 from ..fitting.evidence import Evidence
 from ..kernels.statistics import Statistic
 from ..kernels.statistics.chen import G
@@ -23,6 +27,8 @@ from .windows import FittedWindows
 
 _NARROW = 1e-4  # of the data's spread: the probability of such a cell is lost in cancellation
 _COARSE = 0.02  # the mean probability of a value's cell, from which spreading would be felt
+# The further spreads that measure the error of spreading: fewer where each is slow to fit.
+_SPREADS, _SLOW_SPREADS, _SLOW_SIZE = 16, 6, 20_000
 
 
 def narrow_as_points(data: Evidence) -> Evidence:
@@ -43,12 +49,17 @@ def narrow_as_points(data: Evidence) -> Evidence:
 class Spread(FittedPoints):
     """The values placed in their cells at random, as the fit would have them.
 
-    Under the null that undoes the rounding, so the tests for exact values keep their size.
+    Under the null that undoes the rounding, so the tests for exact values keep their size. Their
+    p-values vary with the draw, and `other_spreads` shows by how much.
     """
 
-    def __init__(self, sample: Sample, grid: Grid, cells: Fitted, seed: int) -> None:
-        rng = np.random.default_rng([seed, sample.n])
-        lower, upper = grid.cells(sample.values)
+    def __init__(self, sample: Sample, grid: Grid, cells: Fitted, seed: int, draw: int = 0) -> None:
+        self._source = sample, grid, cells, seed
+        rng = np.random.default_rng([seed, sample.n, draw])
+        if sample.kind == "multiple":
+            lower, upper, *_ = value_cells(sample, grid)[0]
+        else:
+            lower, upper = grid.cells(sample.values)
         least = max((x for x in (sample.left, sample.truncation) if x is not None), default=-np.inf)
         lower = np.maximum(lower, least)
         upper = np.minimum(upper, np.inf if sample.right is None else sample.right)
@@ -57,16 +68,19 @@ class Spread(FittedPoints):
         if sample.fixed and sample.observed < sample.n:
             _share_last_cell(sample, low, high, share, rng)
         values = np.sort(_invert(cells, lower, upper, low + share * (high - low), share))
-        times = sample.suspensions
-        if grid.holds(times):
-            start, end = grid.cells(times)
-            times = np.sort(start + rng.random(times.size) * (end - start)).clip(min=least)
+        times = np.sort(true_stops(sample.suspensions, grid)).clip(min=least)
         super().__init__(replace(sample, values=values, suspensions=times), cells.question)
         self.like(cells).parameters = cells.parameters
         self.remarks += (
             "Where a statistic needs distinct values, they were spread in their cells at random, "
-            "from the seed.",
+            "from the seed. The standard error of its p-value covers that.",
         )
+
+    def other_spreads(self) -> Iterator[Fitted]:
+        is_slow = self.sample.n > _SLOW_SIZE or self.question.fitted_as.generic
+        for draw in range(_SLOW_SPREADS if is_slow else _SPREADS):
+            with contextlib.suppress(InputError):  # that spread has no fit
+                yield Spread(*self._source, draw=1 + draw)
 
 
 def _share_last_cell(
@@ -96,59 +110,62 @@ def _invert(fitted: Fitted, lower: Floats, upper: Floats, z: Floats, share: Floa
 
 
 class FittedRounded(FittedCells):
-    """A value x recorded to a step h has the cell x ± h/2, cut at any limit or truncation."""
+    """A value x has the cell of all that are recorded as x, cut at any limit or truncation.
 
-    def __init__(self, sample: Sample, question: Hypothesis, grid: Grid, seed: int) -> None:
+    A cell that is very narrow is fitted as an exact value, unless `whole_cells` is set.
+    """
+
+    def __init__(
+        self, sample: Sample, question: Hypothesis, grid: Grid, seed: int, whole_cells: bool = False
+    ) -> None:
         self.sample, self.grid, self._seed = sample, grid, seed
         lower, upper = grid.cells(sample.values)
         outer = outer_cells(sample, lower, upper)
         self.limits = outer[:2]
         cells = limited_cells(lower, upper, outer, sample.truncation)
-        super().__init__(narrow_as_points(cells), question)
+        super().__init__(cells if whole_cells else narrow_as_points(cells), question)
         self.observed = sample.observed
 
     @cached_property
     def edges(self) -> Floats:
         grid, cut = self.grid, self.sample.truncation
-
-        def index(x: Floats) -> Floats:
-            return np.round(grid.index(x))
-
-        seen = np.unique(index(self.sample.values))
-        indexes = edge_indexes(self.dist, index, self.n, hazard_at(self.dist, cut), seen)
-        return within(grid.at(indexes + 0.5), *self.limits, cut)
+        seen = np.unique(np.round(grid.index(self.sample.values)))
+        cells = edge_indexes(self.dist, grid.cell_of, self.n, hazard_at(self.dist, cut), seen)
+        return within(grid.top(cells), *self.limits, cut)
 
     @cached_property
     def points(self) -> Spread:
         return Spread(self.sample, self.grid, self, self._seed)
 
     def edge_above(self, x: Floats) -> Floats:
-        return self.grid.at(np.floor(self.grid.index(x) + 1e-9) + 0.5)
+        return self.grid.edge_above(x)
 
     def as_points(self) -> Fitted:
-        return self.points
+        return self if self.question.is_discrete else self.points
 
     def route(self, statistic: Statistic) -> Fitted:
-        return self.points if statistic.needs_points else self
+        return self.as_points() if statistic.needs_points else self
 
 
 class RoundedWindows(FittedWindows):
     """Rounded values among units that share no cells: each value's cell is its window.
 
-    Where the sample has a design, that gives the better null, unless the rounding is coarse.
+    That is all that the statistics of the expected CDF need. The others keep their usual
+    definitions, on values that are spread in their cells, unless the rounding is coarse.
     """
 
     def __init__(self, sample: Sample, question: Hypothesis, grid: Grid, seed: int) -> None:
         self.recorded, self.rounding, self._seed = sample, grid, seed
-        lower, upper, entry, counts = windows(sample)
-        exact = lower == upper
-        start, end = grid.cells(lower[exact])
-        spread = np.ptp(np.quantile(lower[exact], [0.1, 0.9]))
-        wide = end - start >= _NARROW * np.minimum(spread, np.abs(lower[exact]))
-        places = np.flatnonzero(exact)[wide]
-        lower, upper = lower.copy(), upper.copy()
-        lower[places], upper[places] = start[wide], end[wide]
-        super().__init__(replace(sample, windows=merged(lower, upper, entry, counts)), question)
+        cells, others = value_cells(sample, grid)
+        middles = grid.middles(sample.values)
+        spread = np.ptp(np.quantile(middles, [0.1, 0.9]))
+        widths = np.diff(grid.cells(sample.values), axis=0)[0]
+        narrow = widths < _NARROW * np.minimum(spread, np.abs(middles))
+        lower, upper = np.where(narrow, middles, [cells.lower, cells.upper])
+        every = map(
+            np.concatenate, zip(cells._replace(lower=lower, upper=upper), others, strict=True)
+        )
+        super().__init__(replace(sample, windows=merged(*every)), question)
         self.observed = sample.observed if not sample.windows else self.observed
         self.usual = self.usual if sample.windows else MAIN
 
@@ -165,5 +182,14 @@ class RoundedWindows(FittedWindows):
         return self if self.recorded.windows else self.points
 
     def route(self, statistic: Statistic) -> Fitted:
+        if statistic.of_expected_cdf and self._has_null:
+            return self
         suited = self._is_coarse and not (statistic.needs_points or statistic == G)
         return self if suited else self.as_points()
+
+    @cached_property
+    def _has_null(self) -> bool:
+        try:
+            return bool(self.design)
+        except InputError:
+            return False

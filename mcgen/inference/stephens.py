@@ -40,9 +40,8 @@ def stephens_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Steph
     (0.481, 1.094, False)
     """
     question = hypothesis(dist, options.get("known_params"))
-    fitted = fitted_to(
-        data, question, options.get("resolution"), make_effort(seed=options.get("seed")).seed
-    )
+    seed = make_effort(seed=options.get("seed")).seed
+    fitted = fitted_to(data, question, options.get("resolution"), seed, options.get("rounded"))
     return modified(ks_test(fitted.as_points(), dist, **options))
 
 

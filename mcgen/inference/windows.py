@@ -8,19 +8,19 @@ from numpy.typing import NDArray
 from ..data.sample import Sample, evidence, windows
 from ..errors import InputError
 from ..fitting.scores import scores
-from ..kernels.path import Path, of_sample
-from ..kernels.patterns.windows import RandomSigns, residuals, signs
+from ..kernels.path import Path
+from ..kernels.patterns.windows import RandomSigns, signs
 from ..kernels.statistics import STATISTICS, Statistic
 from ..model.checks import Floats
 from ..model.design import Design
 from ..model.hypothesis import Hypothesis
+from ..model.known import hazard_at, quantiles
 from ..model.null import Cell, check_enough
 from ..model.refit import Refit
 from .fitted import Fitted
+from .residuals import Probabilities
 from .thresholds import sets_threshold
 
-# The statistics that see nothing but H - t.
-_SUITED = ("ks", "ks_plus", "ks_minus", "kuiper", "cvm", "ad", "ad_upper", "watson")
 _ENOUGH = 15
 _SATURATED = 1e-4
 _FLAT = 0.1  # of a total score, in its standard deviations
@@ -65,8 +65,9 @@ class FittedWindows(Fitted):
         )
         used = np.isin(points, np.concatenate(self._ends))
         self.grid: Floats = points[used]
-        self._log_z = np.maximum.accumulate(np.r_[-np.inf, log_z[used], 0.0])
-        self._log_s = np.minimum.accumulate(np.r_[0.0, log_s[used], -np.inf])
+        self._probabilities = Probabilities.on_grid(
+            self.grid, (log_z[used], log_s[used]), self._ends, counts
+        )
         self._enough = self._telling(self._ends[0] > self._ends[2], self._ends[1] < np.inf)
         if not self._enough:
             raise InputError("no value was observed: every unit is censored on the same side")
@@ -77,12 +78,8 @@ class FittedWindows(Fitted):
 
     @cached_property
     def design(self) -> Design:
-        n, edges = self.sample.n, np.r_[-np.inf, self.grid, np.inf]
-        rows = (edges.searchsorted(ends) for ends in self._ends)
-        counts, score = (
-            self.windows.counts,
-            scores(self.question, self.estimates, *self.windows[:3]),
-        )
+        counts = self.windows.counts
+        score = scores(self.question, self.estimates, *self.windows[:3])
         # The null holds only where the likelihood is flat.
         sloping = ((counts @ score) ** 2 > _FLAT**2 * (counts @ score**2)).any()
         if sloping and self.question.fitted_as.generic:
@@ -90,11 +87,11 @@ class FittedWindows(Fitted):
                 f"{self.question.name}'s likelihood has no smooth maximum, which windows need: "
                 "give a parameter, such as loc, or use one of mcgen's own families"
             )
-        pattern = RandomSigns.of(
-            n,
-            residuals(n, np.exp(self._log_z), np.exp(self._log_s), *rows, fitted=bool(score.any())),
-            signs(counts, score),
-        )
+        # The sample's own residuals grow with any misfit, and would enlarge the null with them.
+        fitting = self._probabilities.moved_to_fit()
+        if score.any():
+            score = self._scores_of(fitting) * score.any(axis=0)
+        pattern = RandomSigns.of(self.sample.n, fitting.residuals(), signs(counts, score))
         if self.question.free and pattern.unexplained() < _SATURATED:
             raise InputError(
                 f"the windows have too few different ends: a fitted {self.question.name} matches "
@@ -102,18 +99,27 @@ class FittedWindows(Fitted):
             )
         return Design(pattern)
 
+    def _scores_of(self, moved: Probabilities) -> Floats:
+        """The scores of units that lie at these probabilities of the fit."""
+        cut = self.evidence.truncation
+        z, s = np.exp(moved.log_z[1:-1]), np.exp(moved.log_s[1:-1])
+        inner = quantiles(self.dist, z, s, hazard_at(self.dist, cut))
+        x = np.r_[-np.inf if cut is None else cut, inner, np.inf]
+        return scores(self.question, self.estimates, x[moved.lower], x[moved.upper], x[moved.entry])
+
     @cached_property
     def path(self) -> Path:
-        steps = self.design.censoring.staircase()
-        return of_sample(self.sample.n, steps, self._log_z, self._log_s, (0.0, 1.0))
+        return self._probabilities.path()
 
     def cell(self, statistic: Statistic) -> Cell:
-        if statistic not in [STATISTICS[name] for name in _SUITED]:
+        if not statistic.of_distance:
+            suited = [name for name, each in STATISTICS.items() if each.of_distance]
             raise InputError(
                 f"{statistic.name} is not defined where each unit has its own window (intervals, "
-                f"several limits or entries): use {', '.join(_SUITED[:-1])} or {_SUITED[-1]}"
+                f"several limits or entries): use {', '.join(suited[:-1])} or {suited[-1]}"
             )
-        return Cell(statistic, self.design, Refit())  # the scores stand in for a refit
+        # The scores stand in for a refit.
+        return Cell(statistic.under(self.design.censoring), self.design, Refit())
 
     def notes(self) -> tuple[str, ...]:
         notes = []

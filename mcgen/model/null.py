@@ -17,6 +17,7 @@ from ..kernels.patterns.ranks import Ranks
 from ..kernels.statistics import Statistic
 from ..kernels.statistics.beside_threshold import BesideThreshold
 from ..kernels.statistics.correlation import Correlation
+from ..kernels.statistics.statistic import Reads
 from .design import Design, in_cells
 from .digits import listing
 from .families import FAMILIES, Family
@@ -28,6 +29,9 @@ from .refit import Refit, former_label, make_refit
 from .thresholds import beside_thresholds
 
 _MOST_CUT_HAZARD = 600.0
+# A step of the product-limit estimate, as a multiple of the median step. In 70 random designs, this
+# marked all but one of those in which ad had under half the power of ad_expected.
+_SWAMPING_STEP = 2.5
 
 
 class Key(NamedTuple):
@@ -80,6 +84,8 @@ class Cell(NamedTuple):
         if self.refit.formerly and not isinstance(self.statistic, BesideThreshold):
             family, estimated, at = self.refit.formerly
             keys.append(self.key._replace(family=family, estimated=estimated, simulated_at=at))
+        if same_as := self.statistic.same_as:
+            keys += [key._replace(statistic=same_as) for key in keys]
         return keys
 
     @property
@@ -89,6 +95,14 @@ class Cell(NamedTuple):
         if law and law.has_corners and self.refit.free_centre and not self.statistic.needs_span:
             return True  # one point has the same probability in every replicate
         return self.statistic.has_atoms(self.design.censoring, bool(self.refit.free))
+
+    @property
+    def is_nearly_blind(self) -> bool:
+        """Whether the noise of the last few failures can hide a gross misfit from the statistic."""
+        statistic = self.statistic
+        if statistic.of_expected_cdf or statistic.needs_points or statistic.reads != Reads.PATH:
+            return False
+        return self.design.censoring.largest_step > _SWAMPING_STEP
 
     @property
     def exact(self) -> bool:
@@ -202,7 +216,7 @@ def make_cell(
     check_enough(design.n if pattern.discrete else pattern.observed or pattern.points, refit.free)
     if pattern.observed == 1:
         interior = isinstance(pattern, Ranks) and 1 < pattern.runs[0][0] < design.n
-        if statistic.needs_span and interior:
+        if statistic.needs_span and interior and not statistic.of_expected_cdf:
             raise InputError(f"one interior rank spans nothing, so {name} is 0: use ks or g")
         if statistic.needs_pair and (design.n == 1 or not statistic.needs_span):
             raise InputError(f"{name} is constant when one point is observed: use ks or g")

@@ -6,9 +6,10 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from ..data.rounding import Convention
 from ..inference.band import Band, Rows, band_statistic
 from ..inference.cells import FittedCells
-from ..inference.result import Outcome
+from ..inference.result import Outcome, Result, decision
 from ..inference.rounded import Spread
 from ..inference.windows import FittedWindows
 from ..lookup import Options
@@ -23,10 +24,10 @@ from .subject import (
     censored,
     grid_over,
     mean_residual,
-    p_text,
     prepared,
     residual_curve,
     tested,
+    verdict_of,
 )
 
 
@@ -37,11 +38,13 @@ def probability(
     known_params: Parameters | None = None,
     alpha: float = 0.05,
     resolution: float | None = None,
+    rounded: Convention | None = None,
     ax: Any = None,
     **options: Unpack[Options],
 ) -> Any:
     """The data on the family's own paper, with the censored units and a simultaneous band.
 
+    The title gives the verdict of `goodness_of_fit`, and says so if the band seems to differ.
     The band is simulated for this design and this fit. A point leaves it exactly when
     `berk_jones` rejects. Rounded and grouped data are drawn at the edges of their cells, and
     counts on normal paper. Where each unit has its own window, the plot is of the mean residual,
@@ -51,10 +54,11 @@ def probability(
     --------
     >>> ax = probability([0.83, 0.32, 4.35, 2.34, 0.75], "weibull")
     >>> ax.get_xscale(), ax.get_title("left")
-    ('log', 'weibull: inside the band, p = 0.6...')
+    ('log', 'weibull: not rejected by ad (p = 0...)')
     """
-    fitted, request = prepared(data, dist, known_params, alpha, resolution, options)
-    return draw_probability(tested(fitted, band_statistic(fitted), request), ax)
+    fitted, request = prepared(data, dist, known_params, alpha, resolution, rounded, options)
+    banded = tested(fitted, band_statistic(fitted), request)
+    return draw_probability(banded, verdict_of(fitted, request), ax)
 
 
 def pp(
@@ -64,6 +68,7 @@ def pp(
     known_params: Parameters | None = None,
     alpha: float = 0.05,
     resolution: float | None = None,
+    rounded: Convention | None = None,
     ax: Any = None,
     **options: Unpack[Options],
 ) -> Any:
@@ -71,12 +76,13 @@ def pp(
 
     Where each unit has its own window, it is the mean residual against the fitted probability.
     """
-    fitted, request = prepared(data, dist, known_params, alpha, resolution, options)
-    return draw_pp(tested(fitted, band_statistic(fitted), request), ax)
+    fitted, request = prepared(data, dist, known_params, alpha, resolution, rounded, options)
+    banded = tested(fitted, band_statistic(fitted), request)
+    return draw_pp(banded, verdict_of(fitted, request), ax)
 
 
-def draw_probability(outcome: Outcome, ax: Any) -> Any:
-    fitted, title = outcome.fitted, _verdict(outcome, outcome.fitted.question.name)
+def draw_probability(outcome: Outcome, verdict: Result, ax: Any) -> Any:
+    fitted, title = outcome.fitted, _title(outcome.fitted.question.name, verdict, outcome)
     if isinstance(fitted, FittedWindows):
         ax = style.axes(ax, "Value", "Share below: observed less expected", title)
         x, _, residual = residual_curve(fitted, grid_over(fitted, fitted.grid, ax))
@@ -107,15 +113,15 @@ def draw_probability(outcome: Outcome, ax: Any) -> Any:
     return ax
 
 
-def draw_pp(outcome: Outcome, ax: Any) -> Any:
+def draw_pp(outcome: Outcome, verdict: Result, ax: Any) -> Any:
     fitted = outcome.fitted
     if isinstance(fitted, FittedWindows):
-        title = _verdict(outcome, "Mean residual")
+        title = _title("Mean residual", verdict, outcome)
         ax = style.axes(ax, "Fitted probability", "Observed less expected", title)
         _residual(ax, outcome, *mean_residual(fitted)[1:])
     else:
         xlabel = "Observed share" if isinstance(fitted, FittedCells) else "Expected probability"
-        ax = style.axes(ax, xlabel, "Fitted probability", _verdict(outcome, "P-P plot"))
+        ax = style.axes(ax, xlabel, "Fitted probability", _title("P-P plot", verdict, outcome))
         band = Band(outcome)
         rows, outside = _drawn(band)
         places = np.c_[rows.position, expit(rows.logit)]
@@ -129,10 +135,14 @@ def draw_pp(outcome: Outcome, ax: Any) -> Any:
     return ax
 
 
-def _verdict(outcome: Outcome, name: str) -> str:
-    side = "leaves" if outcome.result.reject else "inside"
-    lines = [f"{name}: {side} the band, {p_text(outcome)}"]
-    if caveat := outcome.result.caveat:
+def _title(name: str, verdict: Result, banded: Outcome) -> str:
+    """The band judges one point at a time, and the verdict all together, so they may differ."""
+    lines = textwrap.wrap(f"{name}: {decision(verdict)}", 52)
+    if verdict.reject and not banded.result.reject:
+        lines.append("No point leaves the band, but together they drift")
+    if banded.result.reject and not verdict.reject:
+        lines.append("It fits as a whole, but check the marked points")
+    if caveat := verdict.caveat:
         lines.append(textwrap.shorten(f"Beware: {caveat}", 52, placeholder=" …"))
     return "\n".join(lines)
 

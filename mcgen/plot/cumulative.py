@@ -4,6 +4,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from ..data.rounding import Convention
 from ..inference.cells import FittedCells
 from ..inference.points import FittedPoints
 from ..inference.result import Outcome
@@ -23,6 +24,7 @@ def edf(
     known_params: Parameters | None = None,
     alpha: float = 0.05,
     resolution: float | None = None,
+    rounded: Convention | None = None,
     ax: Any = None,
     **options: Unpack[Options],
 ) -> Any:
@@ -31,7 +33,7 @@ def edf(
     KS rejects just when a corner of the empirical CDF leaves the band. Where each unit has its
     own window, the fitted CDF plus the mean residual stands in for the empirical one.
     """
-    fitted, request = prepared(data, dist, known_params, alpha, resolution, options)
+    fitted, request = prepared(data, dist, known_params, alpha, resolution, rounded, options)
     return draw_edf(tested(fitted, "ks", request), ax)
 
 

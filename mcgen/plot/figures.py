@@ -4,12 +4,13 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any, Unpack
 
+from ..data.rounding import Convention
 from ..inference.band import band_statistic
 from ..inference.cells import FittedCounts, FittedGroups
-from ..inference.compare import USUAL_FAMILIES, Comparison, fit_and_rank
-from ..inference.edf import outcomes
+from ..inference.compare import USUAL_FAMILIES, Comparison, caveat_notes, fit_and_rank
 from ..inference.fitted import Fitted
-from ..inference.result import listed
+from ..inference.outcomes import outcomes
+from ..inference.result import Result, listed
 from ..inference.windows import FittedWindows
 from ..kernels.statistics.kolmogorov import KS
 from ..lookup import Options, Request, make_request
@@ -20,7 +21,7 @@ from .banded import draw_pp, draw_probability
 from .cumulative import draw_edf
 from .null import draw_null
 from .style import literal
-from .subject import prepared, tested
+from .subject import prepared, tested, verdict_of
 from .units import draw_recorded
 
 _PANEL = (4.5, 3.6)  # inches
@@ -29,30 +30,36 @@ _PANEL = (4.5, 3.6)  # inches
 def report(
     data: Any,
     dist: Any,
-    statistic: Given = "ad",
+    statistic: Given | None = None,
     *,
     known_params: Parameters | None = None,
     alpha: float = 0.05,
     resolution: float | None = None,
+    rounded: Convention | None = None,
     **options: Unpack[Options],
 ) -> Any:
     """The figure that `mcgen test --plot` saves: `probability`, `edf`, `pp` and the null.
 
     Groups, counts and windows have `order_statistics`, which draws their units, in place of `pp`.
+    The titles and the null are those of `statistic`, which by default is that of the verdict.
     """
-    fitted, request = prepared(data, dist, known_params, alpha, resolution, options)
-    wanted = band_statistic(fitted), KS, single(statistic)
+    fitted, request = prepared(data, dist, known_params, alpha, resolution, rounded, options)
+    return draw_report(fitted, verdict_of(fitted, request, statistic), statistic, request)
+
+
+def draw_report(fitted: Fitted, verdict: Result, statistic: Given | None, request: Request) -> Any:
+    wanted = band_statistic(fitted), KS, single(statistic or fitted.decisive)
     found = outcomes(fitted, wanted, request)  # from one simulation
     banded, ks, shown = (found[each.name] for each in wanted)
     figure, axes = _figure(4, 2, f"{fitted}\n{fitted.recorded_as}")
-    draw_probability(banded, axes[0])
+    draw_probability(banded, verdict, axes[0])
     draw_edf(ks, axes[1])
     if isinstance(banded.fitted, FittedCounts | FittedGroups | FittedWindows):
         draw_recorded(banded.fitted, axes[2])
     else:
-        draw_pp(banded, axes[2])
+        draw_pp(banded, verdict, axes[2])
     draw_null(shown, axes[3])
-    _footnote(figure, [f"Beware: {fitted.caveat}"] if fitted.caveat else [])
+    _footnote(figure, [f"Beware: {verdict.caveat}"] if verdict.caveat else [])
     return figure
 
 
@@ -62,6 +69,7 @@ def comparison(
     *,
     alpha: float = 0.05,
     resolution: float | None = None,
+    rounded: Convention | None = None,
     **options: Unpack[Options],
 ) -> Any:
     """The figure that `mcgen compare --plot` saves: each family's `probability` plot, best first.
@@ -74,7 +82,7 @@ def comparison(
     """
     checks.optional("matplotlib", "plot")
     request = make_request((checks.probability(alpha, "alpha"),), **options)
-    return draw_comparison(*fit_and_rank(data, dists, KS, resolution, request), request)
+    return draw_comparison(*fit_and_rank(data, dists, None, resolution, rounded, request), request)
 
 
 def draw_comparison(found: Comparison, fitted: dict[str, Fitted], request: Request) -> Any:
@@ -83,12 +91,13 @@ def draw_comparison(found: Comparison, fitted: dict[str, Fitted], request: Reque
     figure, axes = _figure(count, 2 if count == 4 else min(count, 3), heading)
     for fit, ax in zip(found.fits, axes, strict=True):
         each = fitted[fit.family]
-        draw_probability(tested(each, band_statistic(each), request), ax)
+        draw_probability(tested(each, band_statistic(each), request), fit.verdict, ax)
         shown = {name: fit.parameters[name] for name in each.question.free}
         below = textwrap.fill(f"SBC {fit.sbc:.2f}; {listed(shown)}", 52)
         ax.set_title(f"{ax.get_title('left')}\n{literal(below)}", loc="left", fontsize="medium")
-    caveats = dict.fromkeys(f"Beware: {each.caveat}" for each in fitted.values() if each.caveat)
-    _footnote(figure, [*caveats, *(f"Not fitted: {why}" for why in found.not_fitted.values())])
+    _footnote(
+        figure, [*caveat_notes(found), *(f"Not fitted: {why}" for why in found.not_fitted.values())]
+    )
     return figure
 
 

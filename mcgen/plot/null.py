@@ -5,30 +5,35 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..counts.empirical import replicates_needed
+from ..data.rounding import Convention
 from ..errors import InputError
-from ..inference.result import Outcome
+from ..inference.result import Outcome, p_text
 from ..lookup import Options
 from ..model.hypothesis import Parameters
-from ..model.statistics import Given, single
+from ..model.statistics import Given
 from . import style
 from .style import DATA, MARK, MODEL
-from .subject import p_text, prepared, tested
+from .subject import prepared, tested
 
 
 def null_distribution(
     data: Any,
     dist: Any,
-    statistic: Given = "ad",
+    statistic: Given | None = None,
     *,
     known_params: Parameters | None = None,
     alpha: float = 0.05,
     resolution: float | None = None,
+    rounded: Convention | None = None,
     ax: Any = None,
     **options: Unpack[Options],
 ) -> Any:
-    """The null density of a statistic, with its rejection region and the observed value."""
-    fitted, request = prepared(data, dist, known_params, alpha, resolution, options)
-    return draw_null(tested(fitted, single(statistic), request), ax)
+    """The null density of a statistic, with its rejection region and the observed value.
+
+    The statistic is by default that of the verdict.
+    """
+    fitted, request = prepared(data, dist, known_params, alpha, resolution, rounded, options)
+    return draw_null(tested(fitted, statistic or fitted.decisive, request), ax)
 
 
 def draw_null(outcome: Outcome, ax: Any) -> Any:
@@ -51,7 +56,7 @@ def draw_null(outcome: Outcome, ax: Any) -> Any:
     split = int(np.abs(edges - point).argmin())
     label = f"rejected at {100 * alpha:g}%"
     ax.stairs(density[split:], sign * edges[split:], fill=True, color=MARK, label=label)
-    label = f"observed {observed:.3g}, {p_text(outcome)}"
+    label = f"observed {observed:.3g}, {p_text(result)}"
     if value > edges[-1]:
         ax.plot(sign * edges[-1], 0.05 * density.max(), "><"[sign < 0], color=MODEL, label=label)
     else:

@@ -4,20 +4,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..data.rounding import Convention
 from ..data.sample import evidence
-from ..inference.edf import outcomes
 from ..inference.fitted import Fitted
+from ..inference.outcomes import outcomes
 from ..inference.points import FittedPoints
 from ..inference.prepare import fitted_to
-from ..inference.result import Outcome
+from ..inference.result import Outcome, Result
 from ..inference.rounded import FittedRounded
+from ..inference.verdict import run_tests
 from ..inference.windows import FittedWindows
 from ..lookup import Options, Request, make_request
 from ..model import checks
 from ..model.checks import Floats
-from ..model.digits import pvalue_text
 from ..model.hypothesis import Parameters, hypothesis
-from ..model.statistics import Given
+from ..model.statistics import Given, several
 from .style import plain_log_ticks, thinned
 
 
@@ -27,12 +28,14 @@ def prepared(
     known_params: Parameters | None,
     alpha: float,
     resolution: float | None,
+    rounded: Convention | None,
     options: Options,
 ) -> tuple[Fitted, Request]:
     """The arguments of `goodness_of_fit`, taken as it takes them."""
     checks.optional("matplotlib", "plot")  # before any work
     request = make_request((checks.probability(alpha, "alpha"),), **options)
-    return fitted_to(data, hypothesis(dist, known_params), resolution, request.effort.seed), request
+    question = hypothesis(dist, known_params)
+    return fitted_to(data, question, resolution, request.effort.seed, rounded), request
 
 
 def tested(fitted: Fitted, statistic: Given, request: Request) -> Outcome:
@@ -40,10 +43,9 @@ def tested(fitted: Fitted, statistic: Given, request: Request) -> Outcome:
     return outcome
 
 
-def p_text(outcome: Outcome) -> str:
-    result = outcome.result
-    text = pvalue_text(result.pvalue, result.pvalue_error, result.pvalue_is_bound)
-    return f"p {text}" if result.pvalue_is_bound else f"p = {text}"
+def verdict_of(fitted: Fitted, request: Request, statistic: Given | None = None) -> Result:
+    """The verdict that `goodness_of_fit` gives for this statistic, or with none named."""
+    return run_tests(fitted, several(statistic or fitted.decisive), request).verdict
 
 
 def band_label(outcome: Outcome) -> str:

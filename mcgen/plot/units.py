@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..data.rounding import Convention
 from ..inference.cells import FittedCells
 from ..inference.fitted import Fitted
 from ..inference.points import FittedPoints
@@ -25,6 +26,7 @@ def order_statistics(
     *,
     known_params: Parameters | None = None,
     resolution: float | None = None,
+    rounded: Convention | None = None,
     ax: Any = None,
 ) -> Any:
     """The observed values against their expected ones under the fit.
@@ -34,7 +36,7 @@ def order_statistics(
     expected probabilities. Groups and counts are drawn as the units in each cell. Units with
     their own windows have no order, so those are drawn.
     """
-    fitted = fitted_to(data, hypothesis(dist, known_params), resolution)
+    fitted = fitted_to(data, hypothesis(dist, known_params), resolution, rounded=rounded)
     points = fitted.as_points()
     if not isinstance(points, FittedPoints):
         return draw_recorded(points, ax)

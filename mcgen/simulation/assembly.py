@@ -20,7 +20,7 @@ from ..kernels.laws.location_scale import LocationScale
 from ..kernels.laws.logistic import LOGISTIC
 from ..kernels.laws.mapped import Mapped
 from ..kernels.patterns.pattern import Pattern
-from ..kernels.patterns.twice import Twice
+from ..kernels.patterns.twice import Twice, in_every_lane
 from ..kernels.statistics.chen import sweep
 from ..kernels.statistics.statistic import Batch, Fit, Reads
 from ..kernels.tabulation import AtEdges, Tabulation, look_up
@@ -138,7 +138,13 @@ def _known(job: Job, draw: Draw, attach: Attach) -> None:
         standard = buffer(2) + np.array([[1.0], [0.0]])
         draw.chain.then(*LOGISTIC.to_probabilities(standard, -np.inf, draw.z, draw.s, draw.rows))
         draw.changed()
-    attach(Batch(job.cells[0].design.censoring, draw), Reads.PATH)
+
+    def under_null(z: Floats) -> Floats:
+        if isinstance(job.alternative, Tabulation):
+            z = LOGISTIC.tails(job.alternative(z))[0]
+        return np.asarray(in_every_lane(z))
+
+    attach(Batch(job.cells[0].design.censoring, draw, refitted=under_null), Reads.PATH)
 
 
 def _tolerance(law: Law, pattern: Pattern) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..counts.distribution import NullDistribution, failure_notes
+from ..counts.distribution import NullDistribution, blindness_notes, failure_notes
 from ..counts.empirical import Empirical
 from ..errors import InputError
 from ..kernels.statistics import Statistic
@@ -251,7 +251,7 @@ def _rejections(
 
 
 def _notes(cell: Cell, counts: Empirical) -> tuple[str, ...]:
-    notes = failure_notes(counts.failed, counts.replicates)
+    notes = failure_notes(counts.failed, counts.replicates) + blindness_notes(cell)
     if not cell.exact:
         notes += (
             "The test is a bootstrap. Its power is taken at one critical value, that of the "

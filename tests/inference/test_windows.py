@@ -59,13 +59,14 @@ def test_the_null_is_that_of_every_choice_of_signs(fitted):
     lower = np.array([-INF, -INF, 2, 2, 2, 4, 5, 7, 8, 9, 6, 12.0])
     upper = np.array([3, 5, 6, 6, 6, 4, 15, 7, INF, INF, 8, 12.0])
     entry = np.array([-INF, 1, -INF, -INF, -INF, 1, 0, 5, 3, -INF, 6, 2])
-    results = mcgen.goodness_of_fit(
-        Sample.intervals(lower, upper, entry), "normal" if fitted else stats.norm(5, 4), SUITED,
-        replicates=50_000, n_jobs=1,
-    )  # fmt: skip
+    sample, dist = Sample.intervals(lower, upper, entry), "normal" if fitted else stats.norm(5, 4)
+    results = mcgen.goodness_of_fit(sample, dist, SUITED, replicates=50_000, n_jobs=1)
     theta = np.array(list(results["ks"].parameters.values()))
-    lower = np.maximum(lower, entry)
-    a, b, e = stats.norm(*theta).cdf([lower, upper, entry])
+    # The null is taken on the windows after they are moved towards the data's own estimate.
+    moved = FittedWindows(sample, hypothesis(dist))._probabilities.moved_to_fit()
+    rows = np.repeat([moved.lower, moved.upper, moved.entry], moved.counts.astype(int), axis=1)
+    a, b, e = np.exp(moved.log_z)[rows]
+    lower, upper, entry = stats.norm(*theta).ppf([a, b, e])
     edges = np.unique(np.r_[np.linspace(0, 1, 600), a, b, e])
     t, dt = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
     t = np.r_[t, edges[1:] - 1e-12, edges[:-1] + 1e-12][:, None]
@@ -77,7 +78,7 @@ def test_the_null_is_that_of_every_choice_of_signs(fitted):
         hat = score @ np.linalg.pinv(score)
         r = (r - hat @ r) / (1 - np.diag(hat))[:, None]
     mean = np.array(list(itertools.product([-1, 1], repeat=12))) @ r / 12
-    margins = (1 - 12 * np.r_[b - a, 1 - e]) / 36 * (not fitted)
+    margins = (1 - 12 * np.r_[b - a, 1 - e]) / 36
     at_end = np.minimum(abs(t - np.r_[a, e]), abs(t - np.r_[b, np.ones(12)])) < 2e-12
     margin = (margins * at_end * (abs(t - 0.5) < 0.5 - 1e-9)).max(axis=1, initial=0)
     above, below = (mean + margin).max(1), (margin - mean).max(1)
@@ -254,4 +255,4 @@ def test_size_and_power():
     known = case("known", "both sides", 60)
     assert all(binomial(rate, ALPHA, 400) for rate in rates(known, 400).rejected.values())
     fitted = case("normal", "detection limits", 100)
-    assert rates(fitted, 20, fitted.alternative).rejected["ad"] > 0.5
+    assert rates(fitted, 20, fitted.against.one).rejected["ad"] > 0.5

@@ -1,7 +1,16 @@
-"""The cases of the size study."""
+"""The cases of the size and power study."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Against(NamedTuple):
+    """Two frozen distributions, one on either side of the truth."""
+
+    one: object
+    other: object
+    larger: str | None = None  # a family that holds them both, and the null's family too
 
 
 @dataclass(frozen=True)
@@ -11,7 +20,8 @@ class Case:
     name: str
     dist: object
     truth: object
-    alternative: object
+    against: Against
     record: Callable
     options: dict = field(default_factory=dict)
     varies: bool = False  # the null is exact, but differs between samples
+    irregular: bool = False  # the record misleads, so a rejection with a caveat does not count

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 
 from mcgen import Sample
-from size_cases import Case
+from size_cases import Against, Case
 
 FAMILIES = {
     "known": stats.gamma(2, scale=10),
@@ -23,18 +23,20 @@ FAMILIES = {
 
 
 ALTERNATIVES = {
-    "known": stats.gamma(2, scale=14),
-    "normal": stats.lognorm(0.6, scale=100),
-    "lognormal": stats.weibull_min(1.2, scale=60),
-    "exponential": stats.weibull_min(1.6, scale=700),
-    "weibull": stats.lognorm(0.7, scale=2400),
-    "gumbel_min": stats.gumbel_r(4, 2),
-    "gumbel_max": stats.logistic(-3, 0.5),
-    "logistic": stats.expon(-4, 7),
-    "loglogistic": stats.weibull_min(1.5, scale=25),
-    "gamma": stats.invgamma(2, scale=30),
-    "chi2": stats.gamma(6, scale=0.8),
-    "pareto": stats.invweibull(1.0, scale=500),
+    "known": Against(stats.gamma(2, scale=14), stats.gamma(2, scale=7), "gamma"),
+    "normal": Against(stats.lognorm(0.6, scale=100), stats.gumbel_l(100, 15)),
+    "lognormal": Against(stats.weibull_min(1.2, scale=60), stats.invweibull(1.5, scale=40)),
+    "exponential": Against(
+        stats.weibull_min(1.6, scale=700), stats.weibull_min(0.65, scale=700), "weibull"
+    ),
+    "weibull": Against(stats.lognorm(0.7, scale=2400), stats.gompertz(0.1, scale=1200)),
+    "gumbel_min": Against(stats.gumbel_r(4, 2), stats.weibull_max(0.9, 8, 3)),
+    "gumbel_max": Against(stats.genextreme(0.35, -3, 0.5), stats.genextreme(-0.4, -3, 0.5), "gev"),
+    "logistic": Against(stats.expon(-4, 7), stats.weibull_max(1, 6, 7)),
+    "loglogistic": Against(stats.weibull_min(1.5, scale=25), stats.invweibull(2, scale=17)),
+    "gamma": Against(stats.invgamma(2, scale=30), stats.gompertz(0.1, scale=10)),
+    "chi2": Against(stats.gamma(6, scale=0.8), stats.gamma(1.3, scale=4), "gamma"),
+    "pareto": Against(stats.invweibull(1.0, scale=500), stats.weibull_min(0.45, scale=1500)),
 }
 
 
@@ -44,9 +46,9 @@ def ranks(x, *runs):
     return Sample.ranks(np.sort(x)[kept], len(x), kept + 1)
 
 
-def progressive(x, rng):
+def progressive(x, rng, removals=None):
     running, failures = list(np.sort(x)), []
-    removals = [1, 0] * (len(x) // 3 - 1) + [0, 0, len(x) % 3]
+    removals = removals or [1, 0] * (len(x) // 3 - 1) + [0, 0, len(x) % 3]
     for count in removals:
         failures.append(running.pop(0))
         for _ in range(count):

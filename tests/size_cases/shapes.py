@@ -2,18 +2,19 @@
 
 from scipy import stats
 
-from size_cases import Case, windows
+from size_cases import Against, Case, windows
 from size_cases.censored import CENSORING
 
-TWO_MODES = stats.dweibull(1.8, 40, 6)
-# The family, its true law at a shape, and an alternative.
+FLAT_OR_PEAKED = Against(stats.dweibull(1.8, 40, 6), stats.laplace(40, 4))
+HUMPED_OR_STEEP = Against(stats.lognorm(0.7, scale=5), stats.weibull_min(0.5, scale=5))
+# The family, its true law at a shape, and the alternatives.
 FAMILIES = {
-    "gev": (lambda xi: stats.genextreme(-xi, 30, 5), TWO_MODES),
-    "gpd": (lambda xi: stats.genpareto(xi, scale=5), stats.lognorm(0.7, scale=5)),
-    "pareto": (lambda shape: stats.lomax(shape, scale=5 * shape), stats.lognorm(0.9, scale=5)),
-    "weibull3": (lambda shape: stats.weibull_min(shape, 20.3, 10), TWO_MODES),
-    "lognormal3": (lambda sdlog: stats.lognorm(sdlog, 20.3, 10), TWO_MODES),
-    "loglogistic3": (lambda shape: stats.fisk(shape, 20.3, 10), TWO_MODES),
+    "gev": (lambda xi: stats.genextreme(-xi, 30, 5), FLAT_OR_PEAKED),
+    "gpd": (lambda xi: stats.genpareto(xi, scale=5), HUMPED_OR_STEEP),
+    "pareto": (lambda shape: stats.lomax(shape, scale=5 * shape), HUMPED_OR_STEEP),
+    "weibull3": (lambda shape: stats.weibull_min(shape, 20.3, 10), FLAT_OR_PEAKED),
+    "lognormal3": (lambda sdlog: stats.lognorm(sdlog, 20.3, 10), FLAT_OR_PEAKED),
+    "loglogistic3": (lambda shape: stats.fisk(shape, 20.3, 10), FLAT_OR_PEAKED),
 }
 
 
@@ -26,10 +27,10 @@ def case(family, shape, kind, n):
         x = source.rvs(n, random_state=rng)
         return x.round() if kind == "rounded" else CENSORING[kind](x, source, rng)
 
-    truth, alternative = FAMILIES[family]
+    truth, against = FAMILIES[family]
     options = {"resolution": 1} if kind == "rounded" else {}
     name = f"{family} of shape {shape:g}, {kind}, n = {n}"
-    return Case(name, family, truth(shape), alternative, record, options)
+    return Case(name, family, truth(shape), against, record, options)
 
 
 CASES = [

@@ -2,17 +2,23 @@
 
 from scipy import stats
 
-from size_cases import Case
+from size_cases import Against, Case
 from size_cases.censored import CENSORING
 
 FAMILIES = {
-    "laplace": (stats.laplace(30, 2), stats.gumbel_r(30, 2)),
-    "cauchy": (stats.cauchy(30, 2), stats.expon(28, 4)),
-    "exponential2": (stats.expon(30.5, 3), stats.weibull_min(2, 30, 4)),
-    "pareto1": (stats.pareto(2, scale=10), stats.lognorm(0.5, scale=18)),
-    "uniform": (stats.uniform(3.3, 12), stats.beta(2.5, 2.5, 3, 12)),
-    "halfnorm": (stats.halfnorm(30, 5), stats.lognorm(1, 30, 3)),
-}
+    "laplace": (stats.laplace(30, 2), Against(stats.gumbel_r(30, 2), stats.gumbel_l(30, 2))),
+    "cauchy": (stats.cauchy(30, 2), Against(stats.expon(28, 4), stats.weibull_max(1, 32, 4))),
+    "exponential2": (
+        stats.expon(30.5, 3), Against(stats.weibull_min(2, 30, 4), stats.weibull_min(0.6, 30, 4)),
+    ),
+    "pareto1": (
+        stats.pareto(2, scale=10), Against(stats.lognorm(0.5, scale=18), stats.lognorm(2, 10, 2)),
+    ),
+    "uniform": (
+        stats.uniform(3.3, 12), Against(stats.beta(2.5, 2.5, 3, 12), stats.beta(0.5, 0.5, 3, 12)),
+    ),
+    "halfnorm": (stats.halfnorm(30, 5), Against(stats.lognorm(1, 30, 3), stats.norm(35, 2))),
+}  # fmt: skip
 RECORDING = CENSORING | {"rounded": lambda x, dist, rng: x.round()}
 
 

@@ -1,18 +1,14 @@
 """A window for each unit: inspections, detection limits, both sides, late entry, deductibles."""
 
 import numpy as np
-from scipy import stats
 
 from mcgen import Sample
-from size_cases import Case
+from size_cases import Case, censored
 
 INF = np.inf
 FAMILIES = {
-    "known": (stats.gamma(2, scale=10), stats.gamma(2, scale=13)),
-    "normal": (stats.norm(100, 15), stats.lognorm(0.8, scale=100)),
-    "lognormal": (stats.lognorm(0.8, scale=50), stats.weibull_min(1.2, scale=50)),
-    "weibull": (stats.weibull_min(1.7, scale=3000), stats.fisk(2.5, scale=3000)),
-    "gamma": (stats.gamma(2, scale=10), stats.lognorm(1.2, scale=10)),
+    name: (censored.FAMILIES[name], censored.ALTERNATIVES[name])
+    for name in ("known", "normal", "lognormal", "exponential", "weibull", "gamma")
 }
 
 
@@ -89,11 +85,9 @@ def case(family, kind, n):
     def record(source, rng):
         return RECORDING[kind](source, n, rng)
 
-    truth, alternative = FAMILIES[family]
+    truth, against = FAMILIES[family]
     dist = truth if family == "known" else family
-    # A small sample may turn out to have a simpler design, whose default would add G.
-    options = {"statistics": ("ks", "ad", "cvm")}
-    return Case(f"{family}, {kind}, n = {n}", dist, truth, alternative, record, options)
+    return Case(f"{family}, {kind}, n = {n}", dist, truth, against, record)
 
 
 # None of these settings was used in choosing the method.
@@ -113,4 +107,8 @@ CASES = [
     case("known", "delayed entry", 40),
     case("gamma", "deductibles", 100),
     case("normal", "deductibles", 15),
+    case("exponential", "inspections", 50),
+    case("exponential", "detection limits", 40),
+    case("exponential", "delayed entry", 60),
+    case("exponential", "deductibles", 30),
 ]

@@ -1,0 +1,109 @@
+"""The expected empirical CDF of a replicate: that of all n units, given what was observed.
+
+Under the model, a unit that was withdrawn at the probability c is uniform between c and 1. So it
+adds the ramp (t - c)/(1 - c) to n H(t), where a failure adds a step. H runs from 0 to 1.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .draws import Draw
+from .lanes import LANES, Array, buffer, fma, lanes, maximum, put, row
+from .marks import inline, routine
+from .path import Path, complement
+
+_LEAST_TAIL = 1e-280  # so that the slope of a ramp cannot overflow
+
+
+@inline
+def _close(out: Path, rows: int) -> None:
+    """End a path that has so many inner rows at (1, 1)."""
+    put(out.z, rows + 1, 1.0)
+    put(out.s, rows + 1, 0.0)
+    put(out.before, rows + 1, 1.0)
+    put(out.after, rows + 1, 1.0)
+    out.size[0] = rows
+
+
+@routine
+def _extend(path: Path, out: Path) -> None:
+    """Where ranks are known, H is right over the span already, and runs straight on to 0 and 1."""
+    rows = path.size[0] + 2
+    for j in range(rows):
+        put(out.z, j + 1, row(path.z, j))
+        put(out.s, j + 1, complement(path.z, path.s, j))
+        put(out.before, j + 1, row(path.before, j))
+        put(out.after, j + 1, row(path.after, j))
+    _close(out, rows)
+
+
+@routine
+def _list_withdrawals(path: Path, weights: Array, places: Array, counts: Array, out: Path) -> None:
+    """List the events where each group is withdrawn at a row: at a failure, or at the last."""
+    k = path.size[0]
+    for j in range(1, k + 2):
+        put(out.z, j, row(path.z, j))
+        put(out.s, j, complement(path.z, path.s, j))
+        put(out.before, j, row(weights, j) if j <= k else lanes(0.0))
+        put(out.after, j, 0.0)
+    for group in range(len(places)):
+        put(out.after, places[group], row(counts, group))
+    out.size[0] = k + 1
+
+
+@routine
+def _list_suspensions(path: Path, weights: Array, times: Array, counts: Array, out: Path) -> None:
+    """List the events where groups are suspended at times, by merging those with the failures."""
+    k, groups = path.size[0], len(times)
+    for lane in range(LANES):
+        point, group, s = 1, 0, 1.0
+        for j in range(1, k + groups + 1):
+            time = times[min(group, groups - 1), lane]
+            fails = (group == groups) | ((point <= k) & (path.z[point, lane] <= time))
+            s = min(s, path.s[point, lane] if fails else max(1.0 - time, 2.0**-54))  # type: ignore[index]
+            out.z[j, lane] = path.z[point, lane] if fails else time
+            out.s[j, lane] = s  # type: ignore[index]
+            out.before[j, lane] = weights[point, lane] if fails else 0.0
+            out.after[j, lane] = 0.0 if fails else counts[group, lane]
+            point, group = point + int(fails), group + 1 - int(fails)
+    out.size[0] = k + groups
+
+
+@routine
+def _accumulate(out: Path) -> None:
+    """Replace the events by H. Each row has its failures in `before`, and withdrawals in `after`.
+
+    n (1 - H) is the units still running, plus (1 - t)/(1 - c) for each one withdrawn at c.
+    """
+    n, running, slope = out.n, lanes(out.n), lanes(0.0)
+    for j in range(1, out.size[0] + 1):
+        failed, withdrawn, s = row(out.before, j), row(out.after, j), row(out.s, j)
+        level = (n - fma(s, slope, running)) / n
+        put(out.before, j, level)
+        put(out.after, j, fma(failed, 1.0 / n, level))
+        running, slope = running - failed - withdrawn, slope + withdrawn / maximum(s, _LEAST_TAIL)
+    _close(out, out.size[0])
+
+
+def expected_path(draw: Draw, refitted: Callable[[Array], Array] | None) -> Path:
+    """The path of the expected CDF. The first statistic that asks for it adds its stages.
+
+    `refitted` gives a buffer of the fitted probabilities at some true ones.
+    """
+    if draw.expected_path:
+        return draw.expected_path
+    z, s, before, after = (buffer(draw.k + len(draw.marks) + 4) for _ in range(4))
+    s[0] = 1.0
+    out = draw.expected_path = Path(draw.path.n, np.array([0]), z, s, before, after, z, buffer(1))
+    chain, observed = draw.chain, (draw.path, draw.weights)
+    if draw.suspends_at_marks:
+        assert refitted
+        chain.then(_list_suspensions, *observed, refitted(draw.marks), draw.counts, out)
+        chain.then(_accumulate, out)
+    elif draw.withdraws_at is not None:
+        chain.then(_list_withdrawals, *observed, draw.withdraws_at, draw.counts, out)
+        chain.then(_accumulate, out)
+    else:
+        chain.then(_extend, draw.path, out)
+    return out

@@ -1,0 +1,119 @@
+"""Rounding as people have it: down, on uneven grids, and against limits, stops and entries."""
+
+import numpy as np
+from scipy import stats
+
+from mcgen import Sample
+from size_cases import Against, Case
+from size_cases.recorded import HEIGHTS, LIVES, NOT_WEIBULL, SKEWED, complete, to_step
+
+
+def mixed(n, share, coarse, fine):
+    def record(source, rng):
+        x = source.rvs(n, random_state=rng)
+        return np.where(rng.random(n) < share, to_step(coarse)(x), to_step(fine)(x))
+
+    return record
+
+
+def celsius(x):
+    return np.round((np.round(x, 1) - 32) / 1.8, 1)
+
+
+def rain(source, rng):
+    """Hundredths of an inch above 30 mm, shown in tenths of a mm with halves either way."""
+    mm = 0.254 * np.round(source.rvs(150, random_state=rng) / 0.254)
+    return np.round(mm[mm > 30] + rng.uniform(-1e-6, 1e-6, (mm > 30).sum()), 1)
+
+
+def batches(rounded):
+    def record(source, rng):
+        x, stops = source.rvs(1000, random_state=rng), rng.choice([10, 20, 30], 1000)
+        return Sample.censored(np.where(x < stops, rounded(x), stops), x >= stops)
+
+    return record
+
+
+def ages(rounded, n=5000):
+    """Units are followed for up to 15 years. One that leaves in its year of entry is dropped."""
+
+    def record(source, rng):
+        entry = rng.uniform(60, 85, n)
+        x, end = source.isf(source.sf(entry) * rng.random(n)), entry + rng.uniform(0, 15, n)
+        entry, leaves = rounded(entry), rounded(np.minimum(x, end))
+        kept = leaves > entry
+        return Sample.intervals(leaves[kept], np.where(x < end, leaves, np.inf)[kept], entry[kept])
+
+    return record
+
+
+def nondetects(rounded_first):
+    def record(source, rng):
+        x, limits = source.rvs(1000, random_state=rng), rng.choice([1, 2, 5, 10, 20], 1000)
+        below = (np.round(x) if rounded_first else x) < limits
+        return Sample.intervals(
+            np.where(below, -np.inf, np.round(x)), np.where(below, limits, np.round(x))
+        )
+
+    return record
+
+
+def in_service(source, rng):
+    x, times = source.rvs(300, random_state=rng), rng.uniform(0, 10, 300)
+    return Sample.censored(np.floor(np.minimum(x, times)), times < x)
+
+
+def skewed(mean, sd):
+    return Against(stats.gumbel_r(mean - 0.45 * sd, 0.78 * sd), stats.gumbel_l(mean, 0.78 * sd))
+
+
+DAYS, LIFE, TRACE = stats.expon(scale=3), stats.weibull_min(9, scale=87), stats.lognorm(0.9, 0, 3)
+AGEING = Against(stats.weibull_min(1.2, scale=3), stats.weibull_min(0.85, scale=3), "weibull")
+NOT_LIFE = Against(stats.lognorm(0.12, scale=83), stats.gompertz(3e-6, scale=6.9))
+NOT_TRACE = Against(stats.weibull_min(1.2, scale=4), stats.invweibull(1.4, scale=2.2))
+DOWN = {"rounded": "down"}
+CASES = [
+    Case(
+        "normal, n = 100, half to 1 and half to 0.1", "normal", HEIGHTS, SKEWED,
+        mixed(100, 0.5, 1, 0.1),
+    ),
+    Case(
+        "normal, n = 300, three in ten heaped at fives", "normal", stats.norm(75, 12),
+        skewed(75, 12), mixed(300, 0.3, 5, 1),
+    ),
+    Case(
+        "normal, n = 1000, tenths of °F as tenths of °C", "normal", stats.norm(98.2, 0.7),
+        skewed(98.2, 0.7), complete(1000, celsius), irregular=True,
+    ),
+    Case(
+        "gpd, n = 150, inches as mm", "gpd", stats.genpareto(0.1, 30, 8),
+        Against(stats.lognorm(0.8, 30, 6), stats.weibull_min(0.6, 30, 6)), rain,
+        {"known_params": {"loc": 30}},
+    ),
+    Case(
+        "exponential, n = 400, whole days, not said to be", "exponential", DAYS, AGEING,
+        complete(400, np.floor), irregular=True,
+    ),
+    Case(
+        "exponential, n = 400, whole days", "exponential", DAYS, AGEING, complete(400, np.floor),
+        DOWN,
+    ),
+    Case(
+        "exponential, n = 300, whole days, suspensions", "exponential", DAYS, AGEING, in_service,
+        DOWN,
+    ),
+    Case(
+        "weibull, n = 1000, fives, three batches", "weibull", LIVES, NOT_WEIBULL,
+        batches(to_step(5)),
+    ),
+    Case(
+        "weibull, n = 1000, up to twos, three batches", "weibull", LIVES, NOT_WEIBULL,
+        batches(lambda x: 2 * np.ceil(x / 2)), {"rounded": "up"},
+    ),
+    Case("weibull, n = 5000, entry and exit in years", "weibull", LIFE, NOT_LIFE, ages(np.round)),
+    Case("lognormal, n = 1000, five limits", "lognormal", TRACE, NOT_TRACE, nondetects(False)),
+    Case(
+        "lognormal, n = 1000, five limits, met after rounding", "lognormal", TRACE, NOT_TRACE,
+        nondetects(True), irregular=True,
+    ),
+]  # fmt: skip
