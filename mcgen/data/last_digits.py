@@ -47,7 +47,7 @@ def uneven(grid: Grid, values: Floats) -> Uneven | None:
         score = np.sqrt(2 * chi_square) - np.sqrt(2 * df - 1)
         if special.chdtrc(df, chi_square) < _FALSE_ALARMS / len(periods) and score > most:
             can = period in _ROUND_PERIODS and span >= _SPAN_TO_COARSEN * period and not grid.digits
-            counts = np.bincount(cells % period, repeats, period)
+            counts = np.bincount(cells % period, repeats, period).astype(np.float64)
             best, most = Uneven(period, counts, bool(can)), score
     return best
 

@@ -29,6 +29,9 @@ def entered_past_cells(sample: Sample, grid: Grid) -> Sample:
         return sample
     moved = entry.copy()
     moved[late] = np.maximum(entry[late], grid.edge_above(entry[late]))
+    # A time that was rounded down may be recorded as that very edge, and must stay above it.
+    has_time = (lower > entry) & ((lower == upper) | np.isinf(upper))
+    moved = np.where(has_time, np.minimum(moved, np.nextafter(lower, -np.inf)), moved)
     moved = np.where(moved < upper, moved, entry)
     if sample.windows:
         return with_windows(merged(lower, upper, moved, counts))

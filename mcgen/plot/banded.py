@@ -10,7 +10,7 @@ from ..data.rounding import Convention
 from ..inference.band import Band, Rows, band_statistic
 from ..inference.cells import FittedCells
 from ..inference.result import Outcome, Result, decision
-from ..inference.rounded import Spread
+from ..inference.spread import Spread
 from ..inference.windows import FittedWindows
 from ..lookup import Options
 from ..model.checks import Floats

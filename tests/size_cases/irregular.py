@@ -5,6 +5,7 @@ from scipy import stats
 
 from mcgen import Sample
 from size_cases import Against, Case
+from size_cases.censored import progressive, ranks
 from size_cases.recorded import HEIGHTS, LIVES, NOT_WEIBULL, SKEWED, complete, to_step
 
 
@@ -63,6 +64,25 @@ def in_service(source, rng):
     return Sample.censored(np.floor(np.minimum(x, times)), times < x)
 
 
+def with_gaps(source, rng):
+    return ranks(to_step(3)(source.rvs(200, random_state=rng)), (0.05, 0.25), (0.4, 0.75))
+
+
+def deciles(source, rng):
+    x = np.sort(to_step(5)(source.rvs(199, random_state=rng)))
+    return Sample.ranks(x[19::20], 199, range(20, 199, 20))
+
+
+def withdrawn(source, rng):
+    sample = progressive(source.rvs(180, random_state=rng), rng, [2] * 60)
+    return Sample.progressive(np.floor(sample.values), [2] * 60)
+
+
+def above_ten(source, rng):
+    x = 2 * np.floor(source.rvs(300, random_state=rng) / 2)
+    return Sample.complete(x[x > 10]).truncated(10)
+
+
 def skewed(mean, sd):
     return Against(stats.gumbel_r(mean - 0.45 * sd, 0.78 * sd), stats.gumbel_l(mean, 0.78 * sd))
 
@@ -110,7 +130,21 @@ CASES = [
         "weibull, n = 1000, up to twos, three batches", "weibull", LIVES, NOT_WEIBULL,
         batches(lambda x: 2 * np.ceil(x / 2)), {"rounded": "up"},
     ),
+    Case(
+        "weibull, n = 200, threes, gaps of ranks", "weibull", LIVES, NOT_WEIBULL, with_gaps,
+        {"rounded": "nearest"},
+    ),
+    Case(
+        "weibull, n = 199, fives, the deciles", "weibull", LIVES, NOT_WEIBULL, deciles,
+        {"resolution": 5, "rounded": "nearest"},
+    ),
+    Case("weibull, n = 180, down, progressive", "weibull", LIVES, NOT_WEIBULL, withdrawn, DOWN),
+    Case("weibull, n = 245, down, above 10", "weibull", LIVES, NOT_WEIBULL, above_ten, DOWN),
     Case("weibull, n = 5000, entry and exit in years", "weibull", LIFE, NOT_LIFE, ages(np.round)),
+    Case(
+        "weibull, n = 5000, entry and exit as last birthday", "weibull", LIFE, NOT_LIFE,
+        ages(np.floor), DOWN,
+    ),
     Case("lognormal, n = 1000, five limits", "lognormal", TRACE, NOT_TRACE, nondetects(False)),
     Case(
         "lognormal, n = 1000, five limits, met after rounding", "lognormal", TRACE, NOT_TRACE,

@@ -15,7 +15,8 @@ def withdrawn(family, name, removals):
         x = source.rvs(len(removals) + sum(removals), random_state=rng)
         return progressive(x, rng, removals)
 
-    return Case(f"{family}, {name}", family, FAMILIES[family], ALTERNATIVES[family], record)
+    dist = FAMILIES[family] if family == "known" else family
+    return Case(f"{family}, {name}", dist, FAMILIES[family], ALTERNATIVES[family], record)
 
 
 def fleet(young, until, old, age):
