@@ -1,7 +1,7 @@
-"""What release 9364dae made public stays: names, arguments, attributes, flags and JSON keys.
+"""What each release made public stays: names, arguments, attributes, flags and JSON keys.
 
-`python tests/test_released.py` prints the surface of the installed release. The fixture is that
-output for 9364dae, and is never regenerated.
+`python tests/test_released.py` prints the surface of the installed release. Each fixture is that
+output for one release, and is never regenerated.
 """
 
 import dataclasses
@@ -10,6 +10,7 @@ import json
 import typing
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 
 import mcgen
@@ -86,8 +87,9 @@ def surface():
         yield from (f"JSON of {name}: {key}" for record in json.loads(printed) for key in record)
 
 
-def test_nothing_public_has_changed():
-    released = (TESTS / "fixtures" / "public-9364dae.txt").read_text("utf-8").splitlines()
+@pytest.mark.parametrize("release", ["9364dae", "d9e345c"])
+def test_nothing_public_has_changed(release):
+    released = (TESTS / "fixtures" / f"public-{release}.txt").read_text("utf-8").splitlines()
     assert sorted(set(released) - set(surface())) == []
 
 
