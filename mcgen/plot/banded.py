@@ -139,7 +139,9 @@ def _title(name: str, verdict: Result, banded: Outcome) -> str:
     """The band judges one point at a time, and the verdict all together, so they may differ."""
     lines = textwrap.wrap(f"{name}: {decision(verdict)}", 52)
     if verdict.reject and not banded.result.reject:
-        lines.append("No point leaves the band, but together they drift")
+        is_blind = banded.fitted.cell(banded.statistic).is_nearly_blind
+        why = "this censoring widens it" if is_blind else "together they drift"
+        lines.append(f"No point leaves the band, but {why}")
     if banded.result.reject and not verdict.reject:
         lines.append("It fits as a whole, but check the marked points")
     if caveat := verdict.caveat:

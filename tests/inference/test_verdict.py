@@ -75,7 +75,7 @@ def test_a_plot_is_titled_by_the_verdict_and_explains_its_band():
     mcgen.plot.probability(mcgen.read_data(FLEET), "exponential", ax=ax, **QUICK)
     verdict, band = ax.get_title("left").rsplit("\n", 1)
     assert verdict.startswith("exponential: rejected by ad_expected")
-    assert band == "No point leaves the band, but together they drift"
+    assert band == "No point leaves the band, but this censoring widens it"
 
 
 def test_skewed_data_with_two_limits_is_not_normal():
