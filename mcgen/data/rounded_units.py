@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.checks import Floats
-from .rounding import Grid
+from .rounding import HAIR, Grid
 from .sample import Sample, windows, with_windows
 from .windows import Windows, merged
 
@@ -62,10 +62,16 @@ def limits_met_after_rounding(sample: Sample, grid: Grid) -> Sample | None:
     return replace(sample, left=float(limits[undetected][0]))
 
 
-def true_stops(times: Floats, grid: Grid) -> Floats:
+def _middles(x: Floats, grid: Grid, least: float) -> Floats:
+    """The middle of each value's cell, or of the part of it that lies above `least`."""
+    lower, upper = grid.cells(x)
+    return np.where((lower < least) & (least < upper), (least + upper) / 2, grid.middles(x))
+
+
+def true_stops(times: Floats, grid: Grid, least: float) -> Floats:
     """Suspension times at the middles of their cells, if they were rounded as the values were.
 
-    The time of a whole batch is taken to be exact.
+    The time of a whole batch is taken to be exact. `least` is the lower end of the support.
     """
     if not (times.size and grid.holds(times)):
         return times
@@ -75,13 +81,14 @@ def true_stops(times: Floats, grid: Grid) -> Floats:
     adjoining = np.diff(cells) == 1
     beside = np.maximum(np.r_[0, adjoining * units[:-1]], np.r_[adjoining * units[1:], 0])
     is_batch = (units >= _LEAST_BATCH) & (units > _BATCH_OVER_NEIGHBOURS * beside)
-    return np.where(is_batch[place], times, grid.middles(times))
+    return np.where(is_batch[place], times, _middles(times, grid, least))
 
 
-def value_cells(sample: Sample, grid: Grid) -> tuple[Windows, Windows]:
+def value_cells(sample: Sample, grid: Grid, least: float) -> tuple[Windows, Windows]:
     """The windows of the rounded values in ascending order, and those of the other units.
 
     A value's cell is cut at its unit's own stop or detection limit, where one lies inside it.
+    `least` is the lower end of the support, or minus infinity if that is not known.
     """
     every = windows(sample)
     exact = every.lower == every.upper
@@ -90,18 +97,24 @@ def value_cells(sample: Sample, grid: Grid) -> tuple[Windows, Windows]:
     if sample.fixed:  # its other units are known by the values beside them, which were rounded
         for ends in (lower, upper):
             at_values = np.isfinite(ends) & (ends > others.entry)
-            ends[at_values] = grid.middles(ends[at_values])
+            ends[at_values] = _middles(ends[at_values], grid, least)
     else:
         stopped = np.isinf(upper) & (lower > others.entry)
         units = others.counts[stopped].astype(np.int64)
-        lower[stopped] = true_stops(lower[stopped].repeat(units), grid)[np.cumsum(units) - 1]
+        times = true_stops(lower[stopped].repeat(units), grid, least)
+        lower[stopped] = times[np.cumsum(units) - 1]
     others = others._replace(lower=lower, upper=upper)
 
-    # Detection limits are stops seen in a mirror.
     start, end = grid.cells(values.lower)
+    start = np.where(least < end, np.maximum(start, least), start)
+    # A unit that was stopped before the support begins cannot have failed. Where that is not known,
+    # it may begin as late as the middle of the lowest cell.
+    earliest = least if least > -np.inf else grid.middles(values.lower[:1])[0]
+    at_risk = np.isinf(upper) & (lower > earliest + HAIR * grid.step)
+    # Detection limits are stops seen in a mirror.
     undetected = (lower == others.entry) & np.isfinite(upper)
     stops, limits = (
-        _own_stops(start, end, values.counts, lower, others.counts, np.isinf(upper)),
+        _own_stops(start, end, values.counts, lower, others.counts, at_risk),
         _own_stops(-end, -start, values.counts, -upper, others.counts, undetected),
     )
     row = np.arange(start.size).repeat(values.counts.astype(np.int64))

@@ -20,7 +20,7 @@ _LEAST_ODDS = math.log(500)  # against a coarser grid fitting by chance
 # Rounding moves G by about √k mean(λ²)/12 of its sd, where λ is the units expected in a value's
 # cell, and the other statistics by less. A size of 6% needs a move of 0.09.
 _HARMLESS = 0.06
-_HAIR = 1e-6  # of a step: a value this near to a point of the grid is on it
+HAIR = 1e-6  # of a step: a value this near to a point of the grid is on it
 
 
 @dataclass(frozen=True)
@@ -69,11 +69,11 @@ class Grid:
 
     def edge_above(self, x: Floats) -> Floats:
         """The edges that part the values recorded as x or less from the rest."""
-        return self.top(np.floor(self.index(x) + _HAIR))
+        return self.top(np.floor(self.index(x) + HAIR))
 
     def edge_below(self, x: Floats) -> Floats:
         """The edges that part the values recorded as x or more from the rest."""
-        return self.top(np.ceil(self.index(x) - _HAIR) - 1)
+        return self.top(np.ceil(self.index(x) - HAIR) - 1)
 
     def taken_as(self, rounded: Convention) -> Self:
         return replace(self, rounded=rounded)

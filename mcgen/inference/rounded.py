@@ -96,7 +96,7 @@ class RoundedWindows(FittedWindows):
 
     def __init__(self, sample: Sample, question: Hypothesis, grid: Grid, seed: int) -> None:
         self.recorded, self.rounding, self._seed = sample, grid, seed
-        cells, others = value_cells(sample, grid)
+        cells, others = value_cells(sample, grid, question.fixed_ends()[0])
         middles = (cells.lower + cells.upper) / 2
         narrow = _are_narrow(cells.lower, cells.upper)
         lower, upper = np.where(narrow, middles, [cells.lower, cells.upper])

@@ -18,6 +18,7 @@ from .points import FittedPoints
 
 # The further spreads that measure the error of spreading: fewer where each is slow to fit.
 _SPREADS, _SLOW_SPREADS, _SLOW_SIZE = 16, 6, 20_000
+_BISECTIONS = 30  # which place a value to a billionth of its cell
 _SWEEPS = 30  # of the Gibbs sampler, which starts from the expected numbers
 
 
@@ -31,8 +32,9 @@ class Spread(FittedPoints):
     def __init__(self, sample: Sample, grid: Grid, cells: Fitted, seed: int, draw: int = 0) -> None:
         self._source = sample, grid, cells, seed
         rng = np.random.default_rng([seed, sample.n, draw])
+        origin = cells.question.fixed_ends()[0]
         if sample.kind == "multiple":
-            lower, upper, *_ = value_cells(sample, grid)[0]
+            lower, upper, *_ = value_cells(sample, grid, origin)[0]
         else:
             lower, upper = grid.cells(sample.values)
         least = max((x for x in (sample.left, sample.truncation) if x is not None), default=-np.inf)
@@ -44,7 +46,7 @@ class Spread(FittedPoints):
         else:
             share = rng.random(sample.observed)
         values = np.sort(_invert(cells, lower, upper, low + share * (high - low), share))
-        times = np.sort(true_stops(sample.suspensions, grid)).clip(min=least)
+        times = np.sort(true_stops(sample.suspensions, grid, origin)).clip(min=least)
         super().__init__(replace(sample, values=values, suspensions=times), cells.question)
         self.like(cells).parameters = cells.parameters
         self.remarks += (
@@ -114,8 +116,11 @@ def _units_below(
 
 def _invert(fitted: Fitted, lower: Floats, upper: Floats, z: Floats, share: Floats) -> Floats:
     """The values in these cells with these probabilities, or evenly where the CDF cannot tell."""
-    even = lower + share * (upper - lower)
-    if not hasattr(fitted.dist, "isf"):
-        return even
-    x = quantiles(fitted.dist, z, 1 - z, hazard_at(fitted.dist, fitted.evidence.truncation))
-    return np.where((lower < x) & (x < upper), x, even)
+    if hasattr(fitted.dist, "isf"):
+        x = quantiles(fitted.dist, z, 1 - z, hazard_at(fitted.dist, fitted.evidence.truncation))
+    else:  # a bare CDF, which is inverted by bisection
+        x, move = (lower + upper) / 2, (upper - lower) / 4
+        for _ in range(_BISECTIONS):
+            x, move = x + np.where(fitted.cdf(x) < z, move, -move), move / 2
+        x = np.where(fitted.cdf(lower) < fitted.cdf(upper), x, lower)
+    return np.where((lower < x) & (x < upper), x, lower + share * (upper - lower))

@@ -73,6 +73,9 @@ class Hypothesis:
 
     def fixed_ends(self) -> tuple[float, float]:
         """The ends of the support, where no estimate moves them; else they are infinite."""
+        if callable(getattr(self.given, "support", None)):
+            low, high = self.given.support()
+            return float(low), float(high)
         if self.twin:
             return self.twin.question.fixed_ends()
         if self.threshold and self.threshold in self.known:

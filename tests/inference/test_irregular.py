@@ -118,6 +118,24 @@ def test_a_cell_is_cut_at_the_stop_of_its_batch():
     assert result.parameters["scale"] == pytest.approx(1 / best.x, rel=1e-4)
 
 
+@pytest.mark.parametrize("dist", [stats.expon(0, 20), stats.expon(0, 20).cdf, "exponential"])
+def test_units_stopped_at_zero_take_no_failure_out_of_the_support(dist):
+    rng = np.random.default_rng(0)
+    x, times = rng.exponential(20, 400), np.r_[np.zeros(100), rng.uniform(0, 60, 300)]
+    sample = Sample.censored(5 * np.round(np.minimum(x, times) / 5), times < x)
+    assert mcgen.goodness_of_fit(sample, dist, rounded="nearest", **QUICK).verdict.pvalue > 0.001
+
+
+def test_a_bare_cdf_spreads_values_as_its_distribution_does():
+    dist, ranks = stats.expon(0, 20), np.r_[1:60, 100:190]
+    x = 15 * np.round(np.sort(dist.rvs(200, random_state=1)) / 15)
+    bare, whole = (
+        mcgen.ad_test(Sample.ranks(x[ranks - 1], 200, ranks), each, rounded="nearest", **QUICK)
+        for each in (dist.cdf, dist)
+    )
+    assert bare.statistic == pytest.approx(whole.statistic, rel=1e-6)
+
+
 def test_a_rounded_entry_is_at_the_top_of_its_cell():
     """A unit that left in the year of its entry is not in the data."""
     rng = np.random.default_rng(0)

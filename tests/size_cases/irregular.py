@@ -6,7 +6,7 @@ from scipy import stats
 from mcgen import Sample
 from size_cases import Against, Case
 from size_cases.censored import progressive, ranks
-from size_cases.recorded import HEIGHTS, LIVES, NOT_WEIBULL, SKEWED, complete, to_step
+from size_cases.recorded import HEIGHTS, LIVES, NOT_WEIBULL, SKEWED, complete, suspended, to_step
 
 
 def mixed(n, share, coarse, fine):
@@ -121,6 +121,11 @@ CASES = [
     Case(
         "exponential, n = 300, whole days, suspensions", "exponential", DAYS, AGEING, in_service,
         DOWN,
+    ),
+    Case(
+        "known exponential, n = 300, nearest days, suspensions", DAYS, DAYS,
+        Against(stats.expon(scale=3.6), stats.expon(scale=2.5), "exponential"),
+        suspended(300, 1, 10),
     ),
     Case(
         "weibull, n = 1000, fives, three batches", "weibull", LIVES, NOT_WEIBULL,
