@@ -27,7 +27,7 @@ def design(make, replicates, **options):
 
 def data(make, dist, replicates):
     def work():
-        mcgen.goodness_of_fit(make(), dist, replicates=replicates, n_jobs=1)
+        mcgen.goodness_of_fit(make(), dist, FOUR, replicates=replicates, n_jobs=1)
 
     return work, replicates
 

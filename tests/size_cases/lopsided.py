@@ -67,5 +67,9 @@ CASES = [
     ),
     Case("normal, two low detection limits, n = 40", "normal", stats.norm(), GROSS, two_limits),
     Case("normal, one narrow interval, n = 50", "normal", stats.norm(), GROSS, one_interval),
-    Case("normal, two deductibles, n = 50", "normal", stats.norm(), GROSS, two_deductibles),
+    # Against a lognormal tail a truncated normal has no fit, and the test is refused.
+    Case(
+        "normal, two deductibles, n = 50", "normal", stats.norm(),
+        Against(stats.weibull_max(1), stats.cauchy()), two_deductibles,
+    ),
 ]  # fmt: skip
