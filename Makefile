@@ -30,7 +30,7 @@ bench: $(READY)  ## About 7 minutes, with nothing else running
 accuracy: $(READY)  ## 10^9 replicates against exact laws: about 10 minutes on two cores
 	$(BIN)/python tests/accuracy_study.py
 
-size-study: $(READY)  ## Size and power: about 75 minutes on two cores
+size-study: $(READY)  ## Size and power: about an hour on two cores
 	$(BIN)/python tests/size_study.py 1000
 
 band-study: $(READY)  ## Coverage of the probability plot's band: a few minutes
