@@ -24,11 +24,11 @@ import numpy as np
 import releases
 import routes
 from measure import Task, child, peak_megabytes, race, ratios, summary
+from routes import FOUR
 
 import mcgen
 from mcgen.studies.throughput import machine
 
-FOUR = ("ks", "ad", "cvm", "g")
 AVX2 = {
     "NUMBA_CPU_NAME": "haswell",
     "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+sse4.2",
