@@ -23,7 +23,7 @@ from .version import STREAM_VERSION, __version__
 if TYPE_CHECKING:
     from . import plot
     from .data.grouped import Grouped
-    from .data.reader import read_data
+    from .data.reader import read_data, read_groups
     from .data.sample import Sample
     from .inference.compare import Comparison, compare
     from .inference.edf import (
@@ -66,6 +66,7 @@ __all__ = [
     "NullDistribution", "PValue", "Power", "Result", "Sample", "SimulationError", "Table",
     "__version__", "ad_test", "batch_statistics", "chen_test", "chi_square_test", "cluster",
     "compare", "correlation_test", "critical_value", "cvm_test", "goodness_of_fit", "ks_test",
-    "kuiper_test", "make_table", "plot", "power", "pvalue", "read_data", "read_table", "reproduce",
-    "sample_size", "simulate", "statistic", "stephens_test", "throughput", "watson_test",
+    "kuiper_test", "make_table", "plot", "power", "pvalue", "read_data", "read_groups",
+    "read_table", "reproduce", "sample_size", "simulate", "statistic", "stephens_test",
+    "throughput", "watson_test",
 ]  # fmt: skip

@@ -3,13 +3,19 @@
 Until something has to be simulated, this loads no kernel and no scipy.stats.
 """
 
-from collections.abc import Callable, Iterable
+import contextlib
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any, TypedDict, Unpack
 
+from . import asymptotic
 from .counts.distribution import NullDistribution, observed_value
 from .counts.empirical import Empirical
 from .files import PathLike
+from .kernels.statistics import Statistic
 from .model import checks
 from .model.design import Design, as_design
 from .model.hypothesis import Hypothesis, Parameters, hypothesis
@@ -25,6 +31,9 @@ from .storage.table import Table, curves_of
 
 _REMEMBERED = 32
 _recent: dict[tuple[Any, ...], Empirical] = {}  # spares a repeated call the reading of the cache
+# Simulations that the tests of several groups share, whether or not the cache is in use.
+_shared: ContextVar[dict[tuple[Key, Effort], Empirical] | None] = ContextVar("shared", default=None)
+_MOST_SHARED = 256  # at about half a megabyte each
 
 
 class Options(TypedDict, total=False):
@@ -109,6 +118,16 @@ def _passed_over(request: Request) -> tuple[str, ...]:
     return (f"The given table {why}.",)
 
 
+@contextlib.contextmanager
+def sharing_simulations() -> Iterator[None]:
+    """Within this block, a null distribution that is asked for again is not simulated again."""
+    token = _shared.set({})
+    try:
+        yield
+    finally:
+        _shared.reset(token)
+
+
 def _simulated(
     cells: list[Cell], question: Hypothesis, request: Request
 ) -> dict[Cell, NullDistribution]:
@@ -119,7 +138,11 @@ def _simulated(
         null, notes = describe(cell, question), _passed_over(request)
         made[cell] = NullDistribution(cell, null, counts, effort.seed, source, notes)
 
-    for cell in cells if request.use_cache else ():
+    shared = {} if (found := _shared.get()) is None else found
+    for cell in cells:
+        if cell.key.is_pinned and (counts := shared.get((cell.key, effort))):
+            keep(cell, counts, "simulated")
+    for cell in [cell for cell in cells if cell not in made and request.use_cache]:
         identity = (cache, cell.key, effort.seed, effort.replicates)
         if identity not in _recent:
             if not (tally := cache.load(cell, effort.seed, effort.first_target(cell))):
@@ -133,14 +156,18 @@ def _simulated(
         tallies = run(rest, effort, checkpoint=cache.checkpoint)
         if request.use_cache:
             cache.save(tallies, effort.seed)
+        if len(shared) >= _MOST_SHARED:
+            shared.clear()
         for cell, tally in tallies.items():
-            keep(cell, Empirical(tally, cell.has_atoms), "simulated")
+            shared[cell.key, effort] = Empirical(tally, cell.has_atoms)
+            keep(cell, shared[cell.key, effort], "simulated")
     return made
 
 
+@checks.naming_unknown_keywords
 def critical_value(
     statistic: Given,
-    design: Design | int,
+    design: Design | float,
     alpha: float = 0.05,
     *,
     dist: Any = None,
@@ -155,7 +182,8 @@ def critical_value(
     statistic : str or function
         A name such as ks, ad, cvm or g, or your own: see `statistic`.
     design : Design or int
-        An int is a complete sample of that size.
+        An int is a complete sample of that size. With `math.inf`, the statistic is scaled so that
+        it has a limit, as in √n·D, and the notes say how.
     alpha : float
     dist, known_params, at
         The family that is fitted, as in `simulate`. By default all parameters are known.
@@ -171,15 +199,16 @@ def critical_value(
     (0.74, 'table')
     """
     alpha, question = checks.probability(alpha, "alpha"), hypothesis(dist, known_params)
-    cell = make_cell(single(statistic), as_design(design), question, at)
-    found = resolve([cell], question, make_request((alpha,), **options))
-    return found[cell, alpha].critical_value(alpha)
+    request = make_request((alpha,), **options)
+    ((cell, scale),) = cells_for([single(statistic)], [design], question, at, request)
+    return scale.applied(resolve([cell], question, request)[cell, alpha].critical_value(alpha))
 
 
+@checks.naming_unknown_keywords
 def pvalue(
     statistic: Given,
     value: float,
-    design: Design | int,
+    design: Design | float,
     *,
     dist: Any = None,
     known_params: Parameters | None = None,
@@ -197,7 +226,32 @@ def pvalue(
     (0.0001, True)
     """
     value, question = observed_value(value), hypothesis(dist, known_params)
-    cell = make_cell(single(statistic), as_design(design), question, at)
+    request = pvalue_request(**options)
+    ((cell, scale),) = cells_for([single(statistic)], [design], question, at, request)
+    (null,) = resolve([cell], question, request, pvalues=True).values()
+    return scale.noted(null.pvalue(scale.undone(value)))
+
+
+def pvalue_request(**options: Unpack[Options]) -> Request:
     level = 0.05 if options.get("tolerance") else 0.5  # any run resolves the median
-    found = resolve([cell], question, make_request((level,), **options), pvalues=True)
-    return found[cell, level].pvalue(value)
+    return make_request((level,), **options)
+
+
+def cells_for(
+    statistics: Iterable[Statistic],
+    designs: Iterable[Design | asymptotic.Limit | float],
+    question: Hypothesis,
+    at: Parameters | None,
+    request: Request,
+) -> list[tuple[Cell, asymptotic.Scale]]:
+    """What answers for each statistic under each design, and the scale on which it is given."""
+    found = []
+    for design, statistic in itertools.product(designs, statistics):
+        if isinstance(design, float) and design == math.inf:
+            design = asymptotic.Limit(Design.complete(asymptotic.LARGE_N))
+        if isinstance(design, asymptotic.Limit):
+            levels = request.effort.alphas if request.use_tables else None
+            found.append(design.cell(statistic, question, at, levels))
+        else:
+            found.append((make_cell(statistic, as_design(design), question, at), asymptotic.PLAIN))
+    return found

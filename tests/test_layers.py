@@ -20,6 +20,7 @@ LAYERS = [
     "counts",
     "simulation",
     "storage",
+    "asymptotic",
     "lookup",
     "data",
     "inference",

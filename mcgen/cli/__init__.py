@@ -16,8 +16,9 @@ from .output import note
 
 # Each command's module, which is imported only for that command.
 _MODULES = {
-    "test": "verdicts", "compare": "verdicts", "critical": "critical", "table": "critical",
-    "show": "critical", "reproduce": "reproduce", "power": "studies", "bench": "studies",
+    "test": "verdicts", "compare": "verdicts", "critical": "critical", "pvalue": "critical",
+    "table": "critical", "show": "critical", "reproduce": "reproduce", "power": "studies",
+    "bench": "studies",
 }  # fmt: skip
 
 

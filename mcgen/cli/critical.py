@@ -1,17 +1,20 @@
-"""The commands that give critical values: critical, table and show."""
+"""The commands that give critical values: critical, pvalue, table and show."""
 
+import math
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
+from ..asymptotic import Scale
 from ..errors import InputError
 from ..files import check_target, write_output
-from ..lookup import make_request, resolve
+from ..lookup import cells_for, make_request, pvalue_request, resolve
 from ..model import checks
 from ..model.design import told_apart
 from ..model.hypothesis import Parameters, hypothesis
-from ..model.null import make_cell
+from ..model.results import Estimate
 from ..model.statistics import Given, several
 from ..simulation.scheduler import in_parts
 from ..storage.export import supported
@@ -47,47 +50,123 @@ def critical(
     \b
     mcgen critical -s ks,ad --n 15 --ranks 1-4,9-12 --alpha 0.1,0.05
     mcgen critical -s ad --removals 0,0,3,0,3,0,0,5 --dist weibull
+    mcgen critical -s D,A2 --n 10,inf --alpha 5%
     """
     question, alphas = hypothesis(dist, known_params), checks.levels(alpha)
-    designs = options.design_list(given, question, at)
-    chosen = several(statistics)
-    cells = [make_cell(each, design, question, at) for design in designs for each in chosen]
-    request, points = make_request(alphas, **given), []
+    designs = options.designs_and_limits(given, question, at)
+    request = make_request(alphas, **given)
+    cells, answers = cells_for(several(statistics), designs, question, at, request), []
     for part in in_parts(cells):
-        found = resolve(part, question, request)
-        points += [found[cell, level].critical_value(level) for cell in part for level in alphas]
-    if format == "text":
-        nulls = dict.fromkeys(point.null for point in points)
-        patterns = told_apart([point.null.design for point in points])
-        varied = len({null.design.label for null in nulls}) > 1
-        if len(designs) == 1:
-            output.say("\n".join(map(str, nulls)) + "\n")
-        else:
-            output.say("\n".join(dict.fromkeys(null.method for null in nulls)) + "\n")
-        header = ["statistic", "n", *["design"] * varied, "alpha", "critical value", "std error"]
-        output.grid(
-            [*header, "replicates", "source"],
-            (
-                [
-                    p.statistic, p.null.design.n, *[pattern] * varied,
-                    f"{p.alpha:.12g}", supported(p.value, p.standard_error),
-                    output.error_text(p.standard_error), f"{p.replicates:,}", p.source,
-                ]
-                for p, pattern in zip(points, patterns, strict=True)
-            ),
-        )  # fmt: skip
-    else:
-        rows = [
-            {
-                "statistic": p.statistic, "n": p.null.design.n, "alpha": p.alpha,
-                "critical_value": p.value, "standard_error": p.standard_error,
-                "replicates": p.replicates, "source": p.source,
-                "observed": p.null.design.observed, **output.null_fields(p.null), "notes": p.notes,
+        found = resolve([cell for cell, _ in part], question, request)
+        for (cell, scale), level in product(part, alphas):
+            point = scale.applied(found[cell, level].critical_value(level))
+            shown = {
+                "alpha": f"{level:.12g}",
+                "critical value": supported(point.value, point.standard_error),
             }
-            for p in points
-        ]  # fmt: skip
-        output.records(rows, format)
-    output.note(*(text for point in points for text in point.notes))
+            answers.append(
+                _Answer(point, scale, shown, {"alpha": level, "critical_value": point.value})
+            )
+    _print_answers(answers, len(designs), format)
+
+
+@click.command()
+@options.statistics(None, ". Give one.")
+@click.option(
+    "--value", "values", type=options.NUMBERS, required=True, help="The statistic's value."
+)
+@options.pattern
+@options.family()
+@options.at
+@options.table
+@options.tolerance
+@options.simulation()
+@options.output()
+def pvalue(
+    statistics: list[Given] | None,
+    values: list[float],
+    dist: str | None,
+    known_params: Parameters,
+    at: Parameters,
+    format: str,
+    **given: Any,
+) -> None:
+    """Look up or simulate the p-value of a statistic that you have computed.
+
+    Give --dist if its parameters were estimated from the same data.
+
+    \b
+    mcgen pvalue -s ad --value 1.2 --n 20
+    mcgen pvalue -s ks --value 0.21 --n 15 --ranks 1-12 --dist weibull
+    """
+    if len(statistics or ()) != 1:
+        raise InputError("say which one statistic the value is of, as in -s ad")
+    question = hypothesis(dist, known_params)
+    designs = options.designs_and_limits(given, question, at)
+    request = pvalue_request(**given)
+    cells, answers = cells_for(several(statistics or ()), designs, question, at, request), []
+    for part in in_parts(cells):
+        found = resolve([cell for cell, _ in part], question, request, pvalues=True)
+        for (cell, scale), value in product(part, values):
+            p = scale.noted(found[cell, request.effort.alphas[0]].pvalue(scale.undone(value)))
+            shown = {
+                "value": f"{value:.12g}",
+                "p-value": output.pvalue_text(p.value, p.standard_error, p.is_bound),
+            }
+            fields = {"value": value, "pvalue": p.value, "pvalue_is_bound": p.is_bound}
+            answers.append(_Answer(p, scale, shown, fields))
+    _print_answers(answers, len(designs), format)
+
+
+class _Answer(NamedTuple):
+    """A critical value or a p-value, with its own columns in the text and its own keys in JSON."""
+
+    estimate: Estimate
+    scale: Scale
+    shown: dict[str, str]
+    fields: output.Record
+
+    @property
+    def n(self) -> float:
+        return math.inf if self.scale.is_limit else self.estimate.null.design.n
+
+
+def _print_answers(answers: list[_Answer], designs: int, format: str) -> None:
+    if format == "text":
+        _print_as_text(answers, designs)
+    else:
+        output.records([_record(answer) for answer in answers], format)
+    output.note(*(text for answer in answers for text in answer.estimate.notes))
+
+
+def _record(answer: _Answer) -> output.Record:
+    found = answer.estimate
+    observed = math.inf if answer.scale.is_limit else found.null.design.observed
+    return {
+        "statistic": found.statistic, "n": answer.n, **answer.fields,
+        "standard_error": found.standard_error, "replicates": found.replicates,
+        "source": found.source, "observed": observed, **output.null_fields(found.null),
+        "notes": found.notes,
+    }  # fmt: skip
+
+
+def _print_as_text(answers: list[_Answer], designs: int) -> None:
+    nulls = [answer.estimate.null for answer in answers]
+    has_one_size = designs == 1 and not answers[0].scale.n
+    output.say("\n".join(dict.fromkeys(str(n) if has_one_size else n.method for n in nulls)) + "\n")
+    is_censored_limit = answers[-1].scale.n and not nulls[-1].design.is_complete
+    is_shown = is_censored_limit or len({null.design.label for null in nulls}) > 1
+    rows = []
+    for answer, pattern in zip(answers, told_apart([null.design for null in nulls]), strict=True):
+        found, form = answer.estimate, answer.scale.form
+        is_bound = answer.fields.get("pvalue_is_bound")
+        rows.append({
+            "statistic": f"{found.statistic}, as {form}" if form else found.statistic,
+            "n": answer.n, **({"design": pattern} if is_shown else {}), **answer.shown,
+            "std error": "" if is_bound else output.error_text(found.standard_error),
+            "replicates": f"{found.replicates:,}", "source": found.source,
+        })  # fmt: skip
+    output.table(rows)
 
 
 def print_table(found: Table, format: str, alpha: list[float] | None = None) -> None:

@@ -4,12 +4,14 @@ import contextlib
 import functools
 import itertools
 import logging
+import math
 import re
 from collections.abc import Callable
 from typing import Any
 
 import click
 
+from ..asymptotic import LARGE_N, Limit
 from ..data.rounding import SHIFTS
 from ..errors import InputError
 from ..kernels.statistics import STATISTICS
@@ -18,8 +20,9 @@ from ..model.design import Design, as_designs
 from ..model.families import FAMILIES
 from ..model.hypothesis import Hypothesis, Parameters, parse_parameters
 from ..model.own import from_file
-from ..model.statistics import Given
+from ..model.statistics import Given, canonical
 from ..simulation.cluster import cluster
+from . import hints
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -51,13 +54,26 @@ def numbers(text: str) -> list[float]:
     return [number(item) for item in _items(text)]
 
 
+def level(text: str) -> float:
+    """A significance level, such as 0.05 or 5%."""
+    if text.strip().endswith("%"):
+        return float(f"{number(text.strip()[:-1]) / 100:.15g}")
+    if 1 <= number(text) <= 50:
+        raise InputError(f"alpha must lie strictly between 0 and 1: did you mean {text}%?")
+    return number(text)
+
+
+def levels(text: str) -> list[float]:
+    return [level(item) for item in _items(text)]
+
+
 def words(text: str) -> list[str]:
     return [item.lower() for item in _items(text)]
 
 
 def statistic_list(text: str) -> list[Given]:
     """Names, and functions written as file.py:name."""
-    return [from_file(item) if ":" in item else item.lower() for item in _items(text)]
+    return [from_file(item) if ":" in item else canonical(item) for item in _items(text)]
 
 
 def ranges(text: str) -> list[range]:
@@ -73,8 +89,11 @@ def ranges(text: str) -> list[range]:
     return found
 
 
-def sizes(text: str) -> list[int]:
-    return checks.several(itertools.chain(*ranges(text)), "n")
+def sizes(text: str) -> list[float]:
+    """Whole numbers, and then infinity if that is among them."""
+    finite = [item for item in _items(text) if item.lower() not in ("inf", "infinity", "∞")]
+    limit = [math.inf] if len(finite) < len(_items(text)) else []
+    return checks.several(itertools.chain(*(ranges(item)[0] for item in finite), limit), "n")
 
 
 def listed(runs: list[range] | None) -> list[int] | None:
@@ -111,6 +130,7 @@ class Parsed(click.ParamType):  # type: ignore[type-arg, unused-ignore]
 
 WHOLE, NUMBER = Parsed(whole, "integer"), Parsed(number, "number")
 NUMBERS, WORDS = Parsed(numbers, "list"), Parsed(words, "list")
+LEVEL, LEVELS = Parsed(level, "level"), Parsed(levels, "list")
 RANKS, REMOVALS = Parsed(ranges, "ranks"), Parsed(removals, "list")
 
 
@@ -131,10 +151,11 @@ def statistics(default: str | None, more: str = ".") -> Decorator:
     )  # fmt: skip
 
 
-def alpha(default: str | None) -> Decorator:
+def alpha(default: str | None, kind: Parsed = LEVELS) -> Decorator:
     return click.option(
-        "--alpha", type=NUMBERS, default=default, show_default=True, help="Significance levels."
-    )
+        "--alpha", type=kind, default=default, show_default=True, callback=hints.about_alpha,
+        help=f"The significance level{'s' if kind is LEVELS else ''}: 0.05, or 5%.",
+    )  # fmt: skip
 
 
 def output(*formats: str) -> Decorator:
@@ -220,7 +241,10 @@ PATTERN = (
 )
 pattern = together(
     click.option("-n", "--n", type=Parsed(sizes, "sizes"), help="Units: 20, 2-50 or 10-90:10."),
-    click.option("--ranks", type=RANKS, multiple=True, help="The observed ranks: 1-4,9-12."),
+    click.option(
+        "--ranks", type=RANKS, multiple=True, callback=hints.about_ranks,
+        help="The observed ranks: 1-4,9-12.",
+    ),
     click.option("--censored", type=NUMBERS, help="Fractions censored on the right (Type II)."),
     click.option(
         "--removals", type=REMOVALS, multiple=True, help="Progressive Type II: 0,0,3,0*4,5."
@@ -233,7 +257,10 @@ pattern = together(
     ),
     click.option(*LEFT, type=NUMBERS, help="Type I limits on the left."),
     click.option("--truncate", type=NUMBER, help="The point of left truncation."),
-    click.option("--failures", type=NUMBERS, help="The failures of a multiply censored study."),
+    click.option(
+        "--failures", type=NUMBERS, callback=hints.about_failures,
+        help="The times of the failures in a multiply censored study.",
+    ),
     click.option("--suspensions", type=NUMBERS, help="Its suspensions."),
     click.option("--edges", type=NUMBERS, help="Only the counts between these edges are seen."),
 )  # fmt: skip
@@ -242,6 +269,8 @@ pattern = together(
 def designs(given: dict[str, Any], units: Hypothesis, at: Parameters) -> list[Design]:
     """The grid that the pattern options describe, in the units of a distribution if given."""
     n, left, right = given["n"], given["left"], given["right"]
+    if math.inf in (n or ()):
+        raise InputError("only `mcgen critical` and `mcgen pvalue` take --n inf: give a large n")
     multiple = given["failures"] or given["suspensions"]
     edges, dist, values = given["edges"], None, units.check(at)
     if (left or right or multiple or edges or given["truncate"] is not None) and values.keys() >= {
@@ -284,3 +313,15 @@ def design_list(given: dict[str, Any], units: Hypothesis, at: Parameters) -> lis
     """The same at each censored fraction. Takes the pattern options out of `given`."""
     chosen = {name: given.pop(name) for name in PATTERN}
     return as_designs(designs(chosen, units, at), given.pop("censored"))
+
+
+def designs_and_limits(
+    given: dict[str, Any], units: Hypothesis, at: Parameters
+) -> list[Design | Limit]:
+    """The same where --n may be inf."""
+    sizes = given["n"] or []
+    if math.inf not in sizes:
+        return [*design_list(given, units, at)]
+    finite = design_list(given | {"n": sizes[:-1]}, units, at) if sizes[:-1] else []
+    given["n"] = [LARGE_N]
+    return [*finite, *map(Limit, design_list(given, units, at))]

@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -63,6 +64,23 @@ def records(rows: list[Record], format: str) -> None:
 
 def grid(header: Sequence[str], rows: Iterable[Sequence[Any]], format: str = "text") -> None:
     say(layout(header, rows, format))
+
+
+def table(rows: list[Record]) -> None:
+    """Rows as text, under all the headings that any of them has."""
+    header = list(dict.fromkeys(key for row in rows for key in row))
+    grid(header, ([row.get(key, "") for key in header] for row in rows))
+
+
+def paragraph(label: str, text: str) -> None:
+    """Wrapped text, with its label in the margin."""
+    head = (f"{label}:" if label else "").ljust(9)
+    say(
+        textwrap.fill(
+            printable(text), 100, initial_indent=head, subsequent_indent=" " * 9,
+            break_on_hyphens=False,
+        )
+    )  # fmt: skip
 
 
 def check_picture(path: str | None, overwrite: bool) -> None:

@@ -23,7 +23,7 @@ from .critical import print_table
 @options.at
 @click.option("--form", help="What is printed, such as 'D*sqrt(n)'.")
 @options.pattern
-@click.option("--alpha", type=options.NUMBER, help="The level of a table that has only one.")
+@click.option("--alpha", type=options.LEVEL, help="The level of a table that has only one.")
 @click.option("--across", type=click.Choice(ACROSS), help="What the headings are.")
 @click.option("--shape", metavar="FORM", help="The family's shape from the table's: -k or 1/c.")
 @click.option("--table-replicates", type=options.WHOLE, help="The replicates behind the table.")

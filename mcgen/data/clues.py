@@ -5,8 +5,11 @@ import re
 import numpy as np
 
 from . import headings, status
+from .column import Column
+from .missing import ABSENT, MARKS
 from .numerals import is_number, is_unit
-from .table import ABSENT, Column
+
+_UNIT_OF_LIFE = re.compile(r"h|hrs?|hours?|s|secs?|mins?|d|days?|weeks?|months?|years?|km|k?cycles")
 
 
 def lists_suspensions(column: Column) -> bool:
@@ -45,6 +48,37 @@ def could_count(column: Column) -> bool:
     return not measured and column.is_whole
 
 
+def holds_lifetimes(column: Column) -> bool:
+    """Whether the heading, or the unit in it or in the cells, is one of time or distance run."""
+    unit = re.search(r"[(\[](.*)[)\]]|$", column.heading)
+    units = (unit and unit[1]) or "", column.cells[0].lstrip("0123456789.,+ ")
+    in_time = any(_UNIT_OF_LIFE.fullmatch(each) for each in units)
+    return in_time or headings.has(column.name, headings.AGE_WORDS)
+
+
+def determines(column: Column, other: Column) -> bool:
+    """Whether rows that are alike in one column are always alike in the other."""
+    return len(set(zip(column.cells, other.cells, strict=True))) == len(set(column.cells))
+
+
+def tells_who_failed(column: Column, outcome: Column | None) -> bool:
+    """Whether it goes with the status as a failure mode does, which only failures have."""
+    if outcome is None or len(outcome.distinct) < 2:
+        return False
+    pairs = set(zip(column.cells, outcome.cells, strict=True))
+    with_a_mode = {code for cell, code in pairs if cell.lower() not in MARKS}
+    return set() < with_a_mode < outcome.distinct or determines(column, outcome)
+
+
+def has_odd_labels(column: Column, start: int) -> bool:
+    """Whether it has words from this row on, each once, where above there are none like them."""
+    last, above = column.cells[start:], column.cells[max(0, start - 200) : start]
+    are_words = all(re.match(r"[^\W\d]", cell) and not re.search(r"\d", cell) for cell in last)
+    words = {cell for cell in above if cell and not re.search(r"\d", cell)}
+    is_new = len(set(last) - words) == len(last)
+    return are_words and is_new and 2 * len(words) <= len(above)
+
+
 def could_be_end(column: Column) -> bool:
     return column.is_numeric or all(cell.lower() in ABSENT for cell in column.distinct)
 
@@ -53,6 +87,14 @@ def is_below(lower: Column, upper: Column) -> bool:
     """Whether one is never above the other, but for a slip in a hundred rows, and not a copy."""
     above = np.count_nonzero(lower.numbers > upper.numbers)
     return bool(above <= len(lower.numbers) // 100 and lower.cells != upper.cells)
+
+
+def is_limit_of(limits: Column, values: Column) -> bool:
+    """Whether it has a few levels, which some values equal and none is below."""
+    is_met = (limits.numbers == values.numbers).any()
+    return bool(
+        is_met and 2 * len(limits.distinct) <= len(limits.cells) and is_below(limits, values)
+    )
 
 
 def is_tied_below(lower: Column, upper: Column) -> bool:

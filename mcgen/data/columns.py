@@ -1,55 +1,111 @@
 """The one place that decides what each column is.
 
 The user's choices come first, then headings that state a role, then the values, then cells that
-speak for themselves. What is left over goes to `doubts`, which can only ask.
+speak for themselves. What is left over goes to `questions` and `caveats`, which decide nothing.
 """
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from ..errors import InputError
-from . import clues, doubts, headings, status
+from . import clues, dates, headings, status
+from .column import Column
 from .headings import has
-from .numerals import hours, is_nondetect
-from .table import Column, Table
+from .missing import MARKS
+from .numerals import hours
+from .options import Choice, ReadOptions
+from .table import Table
 
-Choices = Mapping[str, str | int | None]  # by role: a heading, a number, "none", or None to detect
 Roles = dict[str, Column]
 
+# The roles that a user can give to a column, each with its keyword, which is also its flag.
 OPTIONS = {
-    "value": "--column", "status": "--status", "count": "--count", "entry": "--entry",
-    "lower": "--lower", "upper": "--upper",
+    "value": "column", "status": "status", "count": "count", "entry": "entry", "lower": "lower",
+    "upper": "upper", "limit": "limit", "removed": "removed", "start": "start", "end": "end",
 }  # fmt: skip
 _ENDS = {"lower", "upper"}
+_DATES = {"start", "end"}
 _ALWAYS_STATUS = ("status", "event", "failed", "censored", "censor", "f s")
 
 
-def assign(table: Table, choices: Choices) -> tuple[Roles, tuple[str, ...]]:
-    """The columns in use, by role, and any notes on the others.
+class Layout(NamedTuple):
+    """A table, and the column that has each role.
 
-    There is a `value`, or else a `lower` and an `upper`. The other roles are `status`, `count`,
-    `entry`, `rank`, `removed`, `limit` (for ND) and `suspensions` (more values, all censored).
+    The values are in `value`, or between `lower` and `upper`, or are the days from `start` to
+    `end` (or to `as_of`). The other roles are `status`, `count`, `entry`, `rank`, `removed`,
+    `limit` (of non-detects) and `suspensions` (more values, all censored).
     """
-    decision = _Decision(table, choices)
-    if len(decision.rest) + len(decision.roles) > 1:
+
+    table: Table
+    roles: Roles
+    denied: set[str]  # the roles that the user says no column has
+    groups: list[Column]  # the columns, in full, by which the user splits the rows
+
+    @property
+    def value(self) -> Column:
+        """The column of the values, or the one that comes nearest to that."""
+        return next(self.roles[role] for role in ("value", "upper", "end") if role in self.roles)
+
+    @property
+    def outcome(self) -> Column | None:
+        """What tells who failed: the status, or else whether a unit has an end date."""
+        if "status" in self.roles or "end" not in self.roles:
+            return self.roles.get("status")
+        return Column(0, "", [str(cell.lower() in MARKS) for cell in self.roles["end"].cells])
+
+    @property
+    def unused(self) -> list[Column]:
+        """The columns that have something in them, and no purpose."""
+        columns = _without(self.table, self.roles)
+        return [column for column in columns if column.in_full not in self.groups]
+
+    def lacks(self, role: str) -> bool:
+        """Whether no column has this role, and the user has not said that none does."""
+        return role not in self.roles and role not in self.denied
+
+    def take(self, indices: Sequence[int]) -> "Layout":
+        """The same for these rows alone."""
+        table = self.table.take(indices)
+        roles = {role: table.columns[column.place - 1] for role, column in self.roles.items()}
+        return self._replace(table=table, roles=roles)
+
+
+def choices_in(options: ReadOptions) -> dict[str, Choice]:
+    """What the user has said of each role."""
+    said: dict[str, object] = dict(options)
+    return {role: str(said[key]) for role, key in OPTIONS.items() if said.get(key) is not None}
+
+
+def assign(table: Table, options: ReadOptions, groups: list[Column]) -> Layout:
+    """Give the columns their roles. The values are not looked for among the `groups`."""
+    decision = _Decision(table, choices_in(options))
+    roles, as_of = decision.roles, options.get("as_of")
+    if as_of is not None or _DATES & roles.keys():
+        decision.take_dates(None if as_of is None else str(as_of))
+    if len(decision.rest) + len(roles) > 1:
         decision.take_ends()
         decision.take_by_heading()
-    decision.take_values()
+    decision.take_values(groups)
     decision.take_by_contents()
-    roles = decision.roles
     if "value" in roles and (end := _ENDS & roles.keys()):  # the values are the other end
         roles[(_ENDS - end).pop()] = roles.pop("value")
-    return roles, doubts.check_unused(doubts.Known(table, roles, decision.denied, decision.rest))
+    return Layout(table, roles, decision.denied, groups)
+
+
+def _without(table: Table, roles: Roles) -> list[Column]:
+    return [c for c in table.columns if c not in roles.values() and (c.name or any(c.cells))]
 
 
 class _Decision:
-    def __init__(self, table: Table, choices: Choices) -> None:
-        self.table, self.roles = table, Roles()
-        self.settled = {role for role, choice in choices.items() if choice is not None}
+    def __init__(self, table: Table, choices: dict[str, Choice]) -> None:
+        self.table, self.roles, self.settled = table, Roles(), set(choices)
         self.denied = {role for role in self.settled - {"value"} if choices[role] == "none"}
         for role, choice in choices.items():
-            if choice is not None and role not in self.denied:
-                self._take_chosen(role, _choose(table.columns, choice))
+            if choice == "all" and role == "value":
+                self.roles[role] = table.columns[0]
+            elif choice is not None and role not in self.denied:
+                self._take_chosen(role, table.column(choice))
         if {"value", *_ENDS} <= self.roles.keys():
             raise InputError("--lower and --upper give the values: leave out --column")
         if self.denied & _ENDS:
@@ -60,21 +116,42 @@ class _Decision:
 
     def _take_chosen(self, role: str, column: Column) -> None:
         if column in self.roles.values():
-            raise InputError(f"{OPTIONS[role]} and another option name the same column")
+            raise InputError(f"--{OPTIONS[role]} and another option name the same column")
         listed = role == "status" and clues.lists_suspensions(column)
         self.roles["suspensions" if listed else role] = column
 
     @property
     def rest(self) -> list[Column]:
         """The columns that have something in them, and no role yet."""
-        taken = self.roles.values()
-        return [c for c in self.table.columns if c not in taken and (c.name or any(c.cells))]
+        return _without(self.table, self.roles)
 
     def _take(self, role: str, column: Column) -> None:
-        if role in self.roles:
-            fix = f"choose one with {OPTIONS[role]}" if role in OPTIONS else "rename one"
-            raise InputError(f"{self.roles[role]} and {column} both give the {role}: {fix}")
-        self.roles[role] = column
+        first = self.roles.setdefault(role, column)
+        # A laboratory's qualifier, for one, may say again what its detect flag says.
+        if first is not column and not (role == "status" and clues.determines(column, first)):
+            fix = f"choose one with --{OPTIONS[role]}" if role in OPTIONS else "rename one"
+            raise InputError(f"{first} and {column} both give the {role}: {fix}")
+
+    def take_dates(self, as_of: str | None) -> None:
+        """The dates between which an age runs. Two columns of them need not be named."""
+        if self.roles.keys() & {"value", *_ENDS}:
+            raise InputError(
+                "--start, --end and --as-of make the values from dates: leave out --column, "
+                "--lower and --upper"
+            )
+        if as_of is not None and not dates.is_date(as_of) and not dates.day_of(as_of, "ymd"):
+            try:
+                self.roles["as_of"] = self.table.column(as_of)
+            except InputError:
+                raise InputError(
+                    f"--as-of takes a date such as 2025-06-30, or a column, and not {as_of!r}"
+                ) from None
+        wanted = [role for role in ("start", "end") if role not in self.roles]
+        found = _in_time_order([column for column in self.rest if column.holds_dates])
+        if wanted and (len(found) != len(wanted) or self.denied & _DATES):
+            raise InputError("an age needs two columns of dates: name them with --start and --end")
+        self.roles |= zip(wanted, found, strict=False)
+        self.settled |= {"value", *_ENDS}
 
     def take_ends(self) -> None:
         """Two columns such as `lower` and `upper`, or `left_age` and `right_age`."""
@@ -114,17 +191,19 @@ class _Decision:
             if fits:
                 self._take(role, column)
 
-    def take_values(self) -> None:
-        if "value" in self.roles or self.roles.keys() >= _ENDS:
+    def take_values(self, groups: list[Column]) -> None:
+        if self.roles.keys() & {"value", "end"} or self.roles.keys() >= _ENDS:
             return
-        columns, headed = self.rest, self.table.has_header
+        columns, headed = [c for c in self.rest if c not in groups], self.table.has_header
         labels = [c for c in columns if headed and headings.is_label(c.name)]
         numeric = [c for c in columns if c.is_numeric and (headed or c.is_filled)]
         free = [c for c in numeric if not clues.has_other_use(c)]
         worded = [c for c in columns if hours(c.cells[0][-8:]) is None]  # not a time of day
         own = [c for c in free if c not in labels and not headings.FREQUENCY.fullmatch(c.name)]
+        ranges = [c for c in columns if c.holds_ranges and c not in labels]
         for candidates in (
             [c for c in free if headings.is_value(c.name)],
+            ranges if not own or any(map(_are_classes, ranges)) else [],
             [c for c in worded if c.name in headings.VALUE_WORDS - {"x"}],
             [c for c in own if c.is_filled and not clues.has_few_levels(c)],
             own if len(own) == 1 and len(numeric) == len(columns) and not labels else [],
@@ -140,11 +219,12 @@ class _Decision:
                     f"{', '.join(map(str, candidates[:20]))} could each be the data: "
                     f"choose with --column{every}"
                 )
-        raise InputError("no column holds the values: name it with --column")
+        advice = ages_from_dates(columns)
+        raise InputError(f"no column holds the values: {advice or 'name it with --column'}")
 
     def take_by_contents(self) -> None:
         """Roles that a heading only hints at, where the cells bear them out."""
-        value = self.roles.get("value") or self.roles["upper"]
+        value = Layout(self.table, self.roles, self.denied, []).value
         # A frequency comes last, since it is a count only if nothing else is left unexplained.
         for column in sorted(self.rest, key=lambda c: headings.says_count(c.name)):
             role = self._role_by_contents(column, value)
@@ -166,9 +246,8 @@ class _Decision:
         if "entry" not in self.roles and has(name, headings.ENTRY_WORDS):
             sure = has(value.name, {"exit"}) and column.is_numeric and not headings.is_label(name)
             return "entry" if sure else None
-        if "limit" not in self.roles and headings.role_of(name) == "limit" and column.is_numeric:
-            return "limit" if any(map(is_nondetect, set(value.cells))) else None
-        return None
+        is_limit = headings.role_of(name) == "limit" and column.is_numeric
+        return "limit" if is_limit and "limit" not in self.roles else None
 
     def _is_plainly_status(self, column: Column) -> bool:
         if not self.table.has_header and status.are_codes(column.distinct):
@@ -181,7 +260,8 @@ class _Decision:
     def _is_frequency_table(self, column: Column, value: Column) -> bool:
         """Whether a frequency or a quantity can only be a number of units."""
         ordered = column.name in ("qty", "quantity") and has(value.name, headings.PRICE_WORDS)
-        if self.rest != [column] or (ordered and "status" not in self.roles):
+        is_alone = self.rest == [column] or value.holds_ranges
+        if not is_alone or (ordered and "status" not in self.roles):
             return False
         return clues.could_count(column) and (len(column.distinct) > 1 or "1" in column.distinct)
 
@@ -192,16 +272,27 @@ def _could_be_inside(lower: Column, column: Column, upper: Column) -> bool:
     return headings.is_value(column.name) or (inside and not headings.is_label(column.name))
 
 
-def _choose(columns: list[Column], wanted: str | int) -> Column:
-    text = str(wanted).strip()
-    found = [c for c in columns if c.heading and c.heading.lower() == text.lower()]
-    found = found or [c for c in columns if c.name and c.name == headings.name_of(text)]
-    if not found and text.isdecimal() and 1 <= int(text) <= len(columns):
-        found = [columns[int(text) - 1]]
-    if len(found) != 1:
-        how_many = "no column is" if not found else "several columns are"
-        raise InputError(
-            f"{how_many} called {text!r}: give a name or a number; there are "
-            + ", ".join(map(str, columns[:20]))
-        )
-    return found[0]
+def _are_classes(column: Column) -> bool:
+    """Whether each range comes once, as in a frequency table and not as in an age band."""
+    return len(column.distinct) == len(column.cells)
+
+
+def _in_time_order(columns: list[Column]) -> list[Column]:
+    """Columns of dates, earliest first. One with gaps is last, since some units have no end yet."""
+
+    def lateness(column: Column) -> tuple[bool, float]:
+        days = [dates.day_of(c, "dmy") or dates.day_of(c, "mdy") for c in column.cells[:200]]
+        known = [day for day in days if day]
+        return 20 * (len(days) - len(known)) > len(days), sum(known) / max(len(known), 1)
+
+    return sorted(columns, key=lateness)
+
+
+def ages_from_dates(columns: list[Column]) -> str | None:
+    """The advice that turns dates into ages, if two or more of these columns hold dates."""
+    found = _in_time_order([column for column in columns if column.holds_dates])
+    if len(found) < 2:
+        return None
+    start, end = (column.option for column in found) if len(found) == 2 else ("COLUMN", "COLUMN")
+    as_of = " --as-of DATE, the day on which the file was made" if "" in found[-1].distinct else ""
+    return f"for ages in days, give --start {start} --end {end}{as_of}"

@@ -3,7 +3,9 @@
 import re
 
 from ..errors import InputError
-from .numerals import CURRENCY, is_datum, is_measure, is_nondetect, is_number
+from .margins import is_labelled_remark
+from .missing import MARKS
+from .numerals import CURRENCY, is_datum, is_measure, is_nondetect, is_number, range_ends
 
 ONE_PER_LINE = "\x1f"  # a delimiter that no line holds
 _QUOTED = re.compile(r'"[^"]*"')
@@ -32,6 +34,8 @@ def detect(lines: list[str], decimal: str | None) -> str:
     if _are_measures(data, heading):
         return ONE_PER_LINE
     data = [line for line in data if not is_nondetect(line)] or data
+    if all(map(is_number, data)) and any(re.search(r"[UJD]\)?$|^N", line) for line in data):
+        return ONE_PER_LINE  # results such as 0.5 U or ND (0.5)
     with_comma, tokens = sum("," in line for line in data), [split_at_spaces(x) for x in data]
     if with_comma and all(_COMMA_NUMBER.fullmatch(line) for line in data):
         return _comma_or_decimal(data, heading, decimal, lines)
@@ -87,10 +91,13 @@ def _are_thousands(data: list[str], gap: str, decimal: str | None) -> bool:
 def _sample(lines: list[str]) -> tuple[str, list[str]]:
     """The line above the data, if any, and some lines of data with their quoted text left out."""
     filled = [line.strip() for line in lines[:2000] if line.strip(' \t,;"')]
-    numeric = [any(map(is_datum, re.split(r'[,;|\s"]+', line))) for line in filled]
+    while len(filled) > 2 and is_labelled_remark(filled[-1].strip('"')):  # footnotes
+        filled.pop()
+    words = (re.split(r'[,;|\s"]+', line) for line in filled)
+    numeric = [any(is_datum(word) or range_ends(word) for word in line) for line in words]
     starts = [i for i in range(1, min(len(filled), 30)) if numeric[i] and not numeric[i - 1]]
     # A title or a header may hold a number too. Then its words set it apart from bare data.
-    wordy = [re.search(r"[^\W\deE]", line) is not None for line in filled]
+    wordy = [bool(re.search(r"[^\W\deE]", line)) and line.lower() not in MARKS for line in filled]
     if not all(wordy) and not any(wordy[wordy.index(False) :]):
         starts = [wordy.index(False)]
     start = starts[0] if starts else 0

@@ -1,24 +1,44 @@
 """From a file of any format, or a data frame, to a sheet."""
 
-import datetime
+import bz2
+import gzip
 import io
-import math
+import lzma
 import re
-import warnings
-import zipfile
-from collections.abc import Iterable
+import zlib
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from ..errors import InputError
-from ..model import checks
-from .numerals import is_datum, is_number, may_be_thousands
-from .sheet import Sheet, check_size, tidy
+from ..files import read_stream
+from .sheet import Sheet, as_text, check_size
 from .text import read_text
+from .workbook import read_workbook
 
-_HOUR = datetime.timedelta(hours=1)
 _TICKS_AN_HOUR = {"s": 3600.0, "ms": 3.6e6, "us": 3.6e9, "ns": 3.6e12}
-# The parts of an Excel number format. Those that are captured are shown, or stand for digits.
-_FORMAT_PART = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|(?<![Ee])([+<>≤≥;0#?]|General)')
+_COMPRESSED: dict[bytes, Callable[..., Any]] = {
+    rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open,
+}  # fmt: skip
+# Formats that are not read, by the way in which their files begin.
+_NOT_READ = {
+    rb"\xd0\xcf\x11\xe0": "an old (xls) or encrypted Excel file",
+    rb"PK.{28}mimetypeapplication/vnd.oasis": "an OpenDocument (ods) file",
+    rb"\$FL[23]": "an SPSS file",
+    rb"<stata_dta>|[n-s][\x01\x02]\x01\x00": "a Stata file",
+    rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}": "a SAS file",
+    rb"RD[AX][23]\n|X\n\x00\x00\x00": "an R data file",
+    rb"MATLAB \d": "a MATLAB file",
+    rb"\x89HDF|CDF[\x01\x02\x05]": "an HDF5 or NetCDF file",
+    rb"\x93NUMPY": "a NumPy file",
+    rb"\x80[\x02-\x05]": "a Python pickle",
+    rb"ARROW1|FEA1": "an Arrow or Feather file",
+    rb"SQLite format": "an SQLite database",
+    rb"%PDF-": "a PDF document",
+    rb"\x89PNG|\xff\xd8\xff": "a picture",
+    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|.{257}ustar": "a zstd, 7z, rar or tar archive",
+    rb"(?i:(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table))": "an HTML or XML file",
+    rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"|\[\s*\[?[-\d.]+,': "a JSON file",
+}
 
 
 def is_frame(data: Any) -> bool:
@@ -32,37 +52,53 @@ def load(
     source: Any, delimiter: str | None, decimal: str | None, sheet: str | None, header: bool | None
 ) -> Sheet:
     """A frame, or a file's bytes. The format is recognised by the content, never by the name."""
-    start, mark = source[:4] if isinstance(source, bytes) else None, decimal or "."
-    if start == b"PK\x03\x04":
-        found = _workbook(source, sheet, mark)
+    mark = decimal or "."
+    content = decompressed(source) if isinstance(source, bytes) else None
+    if content is not None and (kind := _format_not_read(content)):
+        raise InputError(f"this is {kind}, which mcgen does not read: save it as CSV or xlsx")
+    if content is not None and content.startswith(b"PK\x03\x04"):
+        found = read_workbook(content, sheet, mark)
     elif sheet is not None:
         raise InputError("--sheet is for xlsx files, and this is not one")
-    elif start is None:
+    elif content is None:
         found = _frame(source, mark)
-    elif start == b"PAR1":
-        found = _parquet(source, mark)
-    elif start == b"\xd0\xcf\x11\xe0":
-        raise InputError("this is an old or encrypted Excel file: save it as xlsx or CSV")
+    elif content.startswith(b"PAR1"):
+        found = _parquet(content, mark)
     else:
-        return read_text(source, delimiter, decimal, header)
+        return read_text(content, delimiter, decimal, header)
     unused = ("This is not a text file, so --delimiter does not apply.",)
     return found._replace(notes=unused * (delimiter is not None))
 
 
-def _cell(value: Any, mark: str) -> str:
-    """A stored number is written with the decimal mark that text cells will be read with."""
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return ""
-    if isinstance(value, datetime.timedelta):
-        return f"{_cell(value / _HOUR, mark)} hours"
-    if isinstance(value, str | datetime.date | datetime.time):
-        return str(value).strip()
-    return str(value).replace(".", mark)
+def decompressed(content: bytes) -> bytes:
+    for start, opener in _COMPRESSED.items():
+        if re.match(start, content):
+            try:
+                with opener(io.BytesIO(content)) as stream:
+                    return read_stream(stream, "its content")
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                raise InputError(f"the compressed file is damaged: {error}") from None
+    return content
+
+
+def _format_not_read(content: bytes) -> str | None:
+    for start, kind in _NOT_READ.items():
+        if re.match(start, content, re.DOTALL):
+            return kind
+    # A workbook is a zip archive too. The names of an archive's members stand in it as they are.
+    if content.startswith(b"PK\x03\x04") and b"PK\x05\x06" in content[-70_000:]:
+        if b"xl/workbook.bin" in content:
+            return "a binary Excel (xlsb) file"
+        if b"word/document" in content:
+            return "a Word document"
+        if b"[Content_Types].xml" not in content:
+            return "a zip archive"
+    return None
 
 
 def _of_columns(columns: list[tuple[Any, Iterable[Any]]], mark: str) -> Sheet:
     """A row of nulls is a missing value, not a blank line."""
-    cells = [[str(title).strip(), *(_cell(v, mark) for v in values)] for title, values in columns]
+    cells = [[str(name).strip(), *(as_text(v, mark) for v in values)] for name, values in columns]
     rows = list(zip(*cells, strict=True))
     return Sheet(rows, range(len(rows)), has_header=True)
 
@@ -101,7 +137,7 @@ def _arrow(table: Any, mark: str) -> Sheet:
         kind = column.type
         if pa.types.is_duration(kind):
             ticks, scale = column.cast(pa.int64()).to_pylist(), _TICKS_AN_HOUR[kind.unit]
-            return [None if t is None else f"{_cell(t / scale, mark)} hours" for t in ticks]
+            return [None if t is None else f"{as_text(t / scale, mark)} hours" for t in ticks]
         if pa.types.is_nested(kind):
             return ["..."] * len(column)
         if pa.types.is_timestamp(kind):
@@ -112,65 +148,3 @@ def _arrow(table: Any, mark: str) -> Sheet:
 
     named = zip(table.column_names, table.columns, strict=True)
     return _of_columns([(n, listed(c)) for n, c in named if not n.startswith("__index_")], mark)
-
-
-def _workbook(content: bytes, name: str | None, mark: str) -> Sheet:
-    openpyxl = checks.optional("openpyxl", "excel")
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            check_size(0, 0, sum(member.file_size for member in archive.infolist()))
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            books = [
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
-                for computed in (True, False)
-            ]
-            if name is not None and name not in books[0].sheetnames:
-                raise checks.unknown("sheet", name, books[0].sheetnames)
-            titles = [page.title for page in books[0].worksheets] if name is None else [name]
-            sheets = {title: _page(books[0][title], books[1][title], mark) for title in titles}
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # openpyxl passes on whatever zipfile or the XML parser raises
-        raise InputError(f"this is not a readable xlsx file: {error}") from None
-    filled = [t for t, sheet in sheets.items() if any(is_datum(c) for r in sheet.rows for c in r)]
-    if len(filled) > 1:
-        raise InputError(
-            f"the sheets {', '.join(filled)} all hold numbers: choose one with --sheet"
-        )
-    return sheets[filled[0]] if filled else Sheet([], [])
-
-
-def _page(computed: Any, written: Any, mark: str) -> Sheet:
-    for page in (computed, written):
-        page.reset_dimensions()  # the recorded size is often wrong, and would cut rows off
-    rows, stored, typed = [], set(), set()
-    for cells in computed.iter_rows():
-        rows.append([_shown(cell, mark) for cell in cells])
-        for place, cell in enumerate(cells):
-            if type(cell.value) in (int, float):
-                stored.add(place)
-            elif may_be_thousands(rows[-1][place]):
-                typed.add(place)
-    if any("" in row for row in rows):  # a formula that was never calculated reads as empty
-        for row, formulas in zip(rows, written.iter_rows(values_only=True), strict=True):
-            row[:] = [cell or _cell(text, mark) for cell, text in zip(row, formulas, strict=True)]
-    # If Excel took the rest of a column for numbers, but not 1.234, that may be a foreign spelling.
-    return tidy(enumerate(rows, 1))._replace(usual_decimal="" if stored & typed else ".")
-
-
-def _shown(cell: Any, mark: str) -> str:
-    """The stored number, with any censoring mark that its format displays: 0"+" or "<"0.0."""
-    text = _cell(cell.value, mark)
-    if not is_number(text) or cell.number_format == "General" or re.search(r"^[<>≤≥]|[+*]$", text):
-        return text
-    sections = "".join(map("".join, _FORMAT_PART.findall(cell.number_format))).split(";")
-    if len(sections) > 1 and re.search(r"\[[<>=]", cell.number_format):
-        if re.search(r"[<>≤≥]|[0#?l] *[+*]", "".join(sections)):
-            return f"{text} shown as {cell.number_format}"  # refused, if this column is used
-        return text
-    chosen = 1 if text.startswith("-") else 2 if cell.value == 0 else 0
-    shown = sections[chosen if chosen < len(sections) else 0].strip()
-    if shown.startswith(tuple("<>≤≥")):
-        # Labs also store a limit as a negative number, whose own section hides the sign.
-        return shown[0] + (text.lstrip("-") if chosen == 1 < len(sections) else text)
-    return text + "+" * bool(re.search(r"(?:[0#?]|General).*[+*]", shown))

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..model import checks
+from .missing import skipped
 
 
 class Grouped:
@@ -37,10 +38,13 @@ class Grouped:
             raise InputError(f"the first cell begins below the truncation point {truncation:g}")
         self.notes: tuple[str, ...] = ()
         self.columns: dict[str, str] = {}
+        self.caveats: tuple[str, ...] = ()
+        self.missing = 0
 
     def __str__(self) -> str:
         cut = "" if self.truncation is None else f", truncated at {self.truncation:g}"
-        return f"{self.n:,} units in {self.counts.size:,} cells{cut}"
+        gaps = f", {skipped(self.missing)}" if self.missing else ""
+        return f"{self.n:,} units in {self.counts.size:,} cells{cut}{gaps}"
 
     def __repr__(self) -> str:
         return f"<Grouped: {self}>"

@@ -4,21 +4,20 @@ import itertools
 import re
 
 from ..errors import InputError
+from .dates import is_date
 from .headings import is_familiar, is_value, name_of
-from .numerals import is_datum, is_measure, is_number, is_unit
+from .missing import ABSENT, Missing
+from .numerals import is_datum, is_measure, is_number, is_unit, mend, range_ends
 from .sheet import Row, Sheet
 from .status import is_status_word
 
-_MISSING = re.compile(
-    r"(?i)[+-]?(nan|n[./]?a\.?|null|none|inf|infinity|-+|\.|\?|#.+|missing|lost|unknown|tntc|(?-i:N[SM])"
-    r"|no (data|result|sample)|not (sampled|measured|analy[sz]ed|recorded|available))"
-)
+_IN_PLACE_OF_A_VALUE = re.compile(r"(?i)#.+|lost|unknown|tntc")
 _UNITS_OR_RULE = re.compile(r"[(\[].*[^\d.,].*[)\]]|[-=]{3,}|")
 _MISTYPED = re.compile(r"[<>(~≈]?[+\-−]?[\d.,]+\s?\S{0,3}\d*|[OolI][\d.,]+")
 _NEAR = 30  # rows
 
 
-def find_header(sheet: Sheet, said: bool | None) -> tuple[Row, int]:
+def find_header(sheet: Sheet, said: bool | None, missing: Missing) -> tuple[Row, int]:
     """The header, which is empty if there is none, and the index of the first row of data.
 
     `said` is the user's word on whether there is one.
@@ -36,6 +35,9 @@ def find_header(sheet: Sheet, said: bool | None) -> tuple[Row, int]:
     for index in range(start + 1, min(len(rows) - 1, _NEAR)):
         if _is_late_header(rows, index):
             return rows[index], index + 1
+    if start > 1 and _is_units(rows, start - 1):
+        return rows[start - 2], start
+    start = _with_rows_that_lack_a_number(sheet, start, missing, trusted=bool(said))
     header = _header_above(sheet, start, trusted=bool(said)) if start else ()
     if header or not (said or _is_pandas_header(rows[start:][:3])):
         return header, start
@@ -64,38 +66,59 @@ def _first_data(rows: list[Row]) -> int | None:
             below = [r[place] for r in rows[index + 1 : index + 3] if place < len(r)]
             if is_datum(cell) and not (is_measure(cell) and below and all(map(is_number, below))):
                 return index
-    return None
+    return next((i for i, row in enumerate(rows) if any(map(_is_range_or_date, row))), None)
+
+
+def _is_range_or_date(cell: str) -> bool:
+    return range_ends(cell) is not None or is_date(cell)
+
+
+def _with_rows_that_lack_a_number(sheet: Sheet, start: int, missing: Missing, trusted: bool) -> int:
+    """Where the data starts, if rows above the first number belong to it."""
+    rows, data = sheet.rows, sheet.rows[start : start + _NEAR]
+    while start and all(cell in missing for cell in rows[start - 1]):
+        start -= 1
+    stray, is_sure = _stray_row(sheet, start, data) if start else (None, False)
+    if stray is None:
+        return start
+    shown = next((c for c, d in zip(rows[stray], data[0], strict=False) if is_datum(d)), "")
+    if is_sure or (shown in missing and not trusted):
+        return stray
+    if trusted:
+        return start
+    raise InputError(
+        f"row {sheet.numbers[stray]}: {shown[:40]!r} is not a number: {mend(shown)}. If row "
+        f"{sheet.numbers[start - 1]} holds the headings, give --header"
+    )
 
 
 def _header_above(sheet: Sheet, start: int, trusted: bool) -> Row:
-    """The header among the lines of text above the first number."""
-    rows, data = sheet.rows, sheet.rows[start : start + _NEAR]
-    width, last = max(map(len, data)), start - 1
-    if last and len(rows[last - 1]) >= max(width, len(rows[last])) and _is_units(rows, last):
-        return rows[last - 1]
-    row = rows[last]
-    stray, sure = _stray_row(sheet, start, data)
-    if stray is not None and (sure or not trusted):
-        shown = next((c for c, d in zip(rows[stray], data[0], strict=False) if is_datum(d)), "")
-        problem = f"{shown[:40]!r} is not a number" if shown else "the value is empty"
-        fix = f": correct it or, if row {sheet.numbers[last]} holds the headings, give --header"
-        raise InputError(f"row {sheet.numbers[stray]}: {problem}{'' if sure else fix}")
+    """The line above the data, if it is a header and not a title."""
+    rows = sheet.rows
+    row, width = rows[start - 1], max(map(len, rows[start : start + _NEAR]))
     if len(row) == width - 1 and _has_row_names(row, rows[start:]):
         return ("row", *row)
     if len(row) == width - 1 > 1 and _familiar(row) and _numbers_the_rows(rows[start:], -1):
         return (*row, "")
-    wider = len(row) > width > 1 and trusted
+    # The last columns may be empty. But between spaces, or with them, the words may be a title.
+    is_terse = sheet.delimiter != " " and not any(" " in cell for cell in row)
+    wider = len(row) > width > 1 and (trusted or is_terse or sheet.delimiter in ("\t", ";", None))
     return row if len(row) == width or wider or (len(row) > 1 and _familiar(row)) else ()
 
 
 def _is_units(rows: list[Row], index: int) -> bool:
-    """Whether this is a line of units, or a rule, under a header."""
-    if any(_MISSING.fullmatch(cell) and not cell.startswith("---") for cell in rows[index]):
+    """Whether this is a line of units, or a rule, between a header and the data."""
+    header, row, below = rows[index - 1 : index + 2]
+    if len(header) < max(len(row), *map(len, rows[index + 1 : index + _NEAR])):
         return False
-    if all(map(_UNITS_OR_RULE.fullmatch, rows[index])):
-        return len(rows[index - 1]) > 1 or _familiar(rows[index - 1])
-    plain = all(is_unit(cell) or _UNITS_OR_RULE.fullmatch(cell) for cell in rows[index])
-    return plain and _familiar(rows[index - 1])
+    if all(map(_UNITS_OR_RULE.fullmatch, row)):
+        return len(header) > 1 or _familiar(header)
+    # A column that has no unit, such as the specimen's number, often gets a dash.
+    units = [cell for cell in row if cell not in ("", "-", "–", "#", "1", "/")]
+    if not units or not all(is_unit(cell) or _UNITS_OR_RULE.fullmatch(cell) for cell in units):
+        return False
+    is_data = any(cell == under and cell in units for cell, under in zip(row, below, strict=False))
+    return not is_data and (len(header) > 1 or _familiar(header))
 
 
 def _stray_row(sheet: Sheet, start: int, data: list[Row]) -> tuple[int | None, bool]:
@@ -103,7 +126,7 @@ def _stray_row(sheet: Sheet, start: int, data: list[Row]) -> tuple[int | None, b
     rows, width, last = sheet.rows, max(map(len, data)), start - 1
     row = rows[last]
     broken = any(
-        is_datum(below) and (_MISSING.fullmatch(cell) or _MISTYPED.fullmatch(cell))
+        is_datum(below) and (_is_no_heading(cell) or _MISTYPED.fullmatch(cell))
         for cell, below in zip(row, data[0], strict=False)
     )
     repeated = last > 0 and rows[last - 1] == row
@@ -119,6 +142,10 @@ def _stray_row(sheet: Sheet, start: int, data: list[Row]) -> tuple[int | None, b
         if wide and (terse or _familiar(above)) and not _shares_a_cell(above, data):
             return index + 1, like_data
     return last if like_data else None, False
+
+
+def _is_no_heading(cell: str) -> bool:
+    return bool(cell) and (cell.lower() in ABSENT or bool(_IN_PLACE_OF_A_VALUE.fullmatch(cell)))
 
 
 def _shares_a_cell(row: Row, data: list[Row]) -> bool:

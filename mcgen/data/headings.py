@@ -13,7 +13,8 @@ _ROLES = {
     "entry": re.compile(r"(left )?truncat(ion|ed)( at| point| time)?|deductibles?|entry"),
     "lower": re.compile(r"last (inspect\w*|(seen |known )?(ok|good|working|negative))( \w+)?"),
     "limit": re.compile(
-        r"l?lo[dqr]|m?dl|m?rl|pql|(detection|reporting|quantitation|policy) limit|limit( of \w+)?"
+        r"l?lo[dqr]|m?dl|m?rl|pql|limit( of \w+)?"
+        r"|(\w+ )?(detection|reporting|quantitation|policy) limit"
     ),
 }
 TIME_WORDS = {

@@ -1,7 +1,9 @@
 """Numbers as people write them: either decimal mark, groups, currency, a unit, censoring marks."""
 
+import contextlib
 import re
-from collections.abc import Sequence
+import shlex
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +36,21 @@ _UNIT = re.compile(
 _ACCOUNTING = re.compile(rf"\(({CURRENCY} *\d.*)\)|({CURRENCY}) *\((\d.*)\)")
 _DURATION = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)", re.ASCII)
 _NONDETECT = re.compile(
-    r"(?i)n\.?d\.?|b[dqr]l|bl[dq]|blo[dq]|no[nt][ -]?detect(ed)?|undetected"
-    r"|(<|below) ?(l?lo[dqr]|m?dl|m?rl|pql|detection( limit)?)"
+    r"n\.?d\.?|b[dqr]l|bl[dq]|blo[dq]|no[nt][ -]?detect(ed)?|undetected"
+    r"|(<|below) ?(l?lo[dqr]|m?dl|m?rl|pql|detection( limit)?)",
+    re.IGNORECASE,
+)
+# A laboratory's qualifier after the number: U is undetected, and J is estimated.
+_QUALIFIED = re.compile(r"(?:< ?)?(?P<number>[\d.,]*\d) ?(?:UJ?|\(?ND\)?|(?P<estimated>J[+-]?))")
+_NONDETECT_AT = re.compile(
+    rf"(?:{_NONDETECT.pattern})(?: ?[(\[] ?<? ?| ?< ?| (?:at )?)(?P<number>\d[^)\]]*)[)\]]?",
+    re.IGNORECASE,
+)
+_RANGE = re.compile(
+    rf"[(\[]? ?(?P<lower>-?{_DIGITS}) ?(?:-|–|—|to|\.\.\.?|…) ?<? ?(?P<upper>-?{_DIGITS})[)\]]?"
+)
+_BRACKETED_RANGE = re.compile(
+    r"(?i)[(\[](?P<lower>-?[\d.e+]+|-inf), ?(?P<upper>-?[\d.e+]+|inf)[)\]]"
 )
 _PLAIN_COLUMN = re.compile(r"[\d.eE+\-\n]*", re.ASCII)
 _THREE_AFTER = re.compile(r"[+\-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
@@ -54,15 +69,21 @@ class Numbers(NamedTuple):
     unit: str = ""
 
 
-def _signed(cell: str) -> str:
-    """Accountants put a negative amount in parentheses."""
-    debit = _ACCOUNTING.fullmatch(cell) if cell.endswith(")") else None
-    return "-" + "".join(debit.groups("")) if debit else cell
+def _plainly(cell: str) -> str:
+    """The cell with a sign for an accountant's parentheses, and < for 0.5 U or ND (0.5)."""
+    if cell[:1].isdigit() and cell[-1].isdigit():
+        return cell
+    if debit := _ACCOUNTING.fullmatch(cell):
+        return "-" + "".join(debit.groups(""))
+    if result := _QUALIFIED.fullmatch(cell) or _NONDETECT_AT.fullmatch(cell):
+        is_detected = result.groupdict().get("estimated") and not cell.startswith("<")
+        return result["number"] if is_detected else "<" + result["number"]
+    return cell
 
 
 def is_number(cell: str) -> bool:
     """Whether the cell looks like a number, in any spelling."""
-    return _NUMBER.fullmatch(_signed(cell)) is not None
+    return _NUMBER.fullmatch(_plainly(cell)) is not None
 
 
 def may_be_thousands(cell: str) -> bool:
@@ -79,7 +100,7 @@ def is_unit(text: str) -> bool:
 
 def is_measure(cell: str) -> bool:
     """Whether the cell is a number, perhaps with a well-known unit."""
-    match = _MEASURE.fullmatch(_signed(cell))
+    match = _MEASURE.fullmatch(_plainly(cell))
     return match is not None and (not match["unit"] or is_unit(match["unit"]))
 
 
@@ -88,9 +109,21 @@ def is_nondetect(cell: str) -> bool:
     return _NONDETECT.fullmatch(cell) is not None
 
 
+def is_censored(cell: str) -> bool:
+    """Whether the cell itself says that it is censored, as <5, 120+, ND and 0.5 U do."""
+    text = _plainly(cell)
+    return text.startswith(tuple("<>≤≥")) or text.endswith("+") or is_nondetect(cell)
+
+
 def is_datum(cell: str) -> bool:
     """Whether the cell could be an observation."""
     return is_measure(cell) or is_nondetect(cell) or hours(cell) is not None
+
+
+def range_ends(cell: str) -> tuple[str, str] | None:
+    """The two ends of a range such as 10-20 or (10, 20], as they are written."""
+    match = _BRACKETED_RANGE.fullmatch(cell) or _RANGE.fullmatch(cell)
+    return (match["lower"].strip(), match["upper"].strip()) if match else None
 
 
 def hours(cell: str) -> float | None:
@@ -120,6 +153,44 @@ def parse(
     return Numbers(values, marks, unit)
 
 
+def loosely(cells: Sequence[str], decimal: str | None = None) -> Floats:
+    """The numbers as well as they can be read, with NaN for all other cells."""
+    values = _plain(cells, decimal != ",")
+    if values is not None:
+        return values
+    numbers = [cell for cell in dict.fromkeys(cells) if is_measure(cell)]
+    digits = [_digits(cell) for cell in numbers]
+    mark = decimal or shown_mark(digits) or "."
+    found = {}
+    for cell, text in zip(numbers, digits, strict=True):
+        with contextlib.suppress(InputError):
+            found[cell] = _value(text, mark, 0)
+    return np.array([found.get(cell, np.nan) for cell in cells], dtype=np.float64)
+
+
+def rounds_to(exact: float, cell: str, shown: float) -> bool:
+    """Whether `exact`, to the decimal places of the cell, is the number `shown` in it."""
+    places = re.search(r"[.,](\d+)\D*$", cell)
+    return abs(exact - shown) <= 0.5001 * 10.0 ** -min(len(places[1]) if places else 0, 9)
+
+
+def _digits(cell: str) -> str:
+    match = _MEASURE.fullmatch(_plainly(cell))
+    assert match
+    return ((match["sign"] or "") + match["digits"]).rstrip(_GAPS).replace("−", "-")
+
+
+def shown_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark that the first telling number shows. 1,234 and 1.234 tell nothing."""
+    for cell in cells:
+        if ("." in cell or "," in cell) and is_measure(cell):
+            text = _digits(cell)
+            last = max(text.rfind("."), text.rfind(","))
+            if last >= 0 and not may_be_thousands(text):
+                return text[last] if text.count(text[last]) == 1 else ".,".replace(text[last], "")
+    return None
+
+
 def _plain(cells: Sequence[str], points: bool) -> Floats | None:
     """The quick way, for a column of nothing but ordinary numbers."""
     text = "\n".join(cells)
@@ -130,6 +201,12 @@ def _plain(cells: Sequence[str], points: bool) -> Floats | None:
         return None
 
 
+def mend(cell: str) -> str:
+    """What to do about a cell that cannot be read."""
+    code = shlex.quote(cell) if len(cell) <= 40 else "CODE"
+    return f"correct it or, if it stands for a missing value, give --missing {code}"
+
+
 def _take_apart(
     cells: Sequence[str], rows: Sequence[int], what: str
 ) -> tuple[list[str], Integers, str]:
@@ -137,13 +214,13 @@ def _take_apart(
     digits, marks = [], np.zeros(len(cells), dtype=np.int64)
     units: dict[str, int] = {}  # each with the first cell that has it
     for index, cell in enumerate(cells):
-        match = _MEASURE.fullmatch(_signed(cell))
+        match = _MEASURE.fullmatch(_plainly(cell))
         side, sign, before, number, after, early, unit, plus = (
             match.groups("") if match else [""] * 8
         )
         below = side.startswith(("<", "≤"))
         if not match or (below and (plus or early)):
-            problem = f"{cell[:40]!r} is not a number" if cell else "is empty"
+            problem = f"{cell[:40]!r} is not a number: {mend(cell)}" if cell else "is empty"
             raise InputError(f"row {rows[index]}: the {what} {problem}")
         if side or plus or early:
             marks[index] = LEFT if below else RIGHT
@@ -168,16 +245,13 @@ def _take_apart(
 
 
 def _decimal_mark(digits: Sequence[str], rows: Sequence[int], usual: str, unit: str) -> str:
-    """The mark that the first telling number shows. 1,234 and 1.234 tell nothing."""
+    """The mark that the numbers show, or else the only one that is likely."""
+    if shown := shown_mark(digits):
+        return shown
     doubtful: dict[str, tuple[str, int]] = {}
     for text, row in zip(digits, rows, strict=True):
-        if "." not in text and "," not in text:
-            continue
         if match := _THREE_AFTER.fullmatch(text):
             doubtful.setdefault(match[1], (text, row))
-            continue
-        last = text[max(text.rfind("."), text.rfind(","))]
-        return last if text.count(last) == 1 else ".,".replace(last, "")
     if unit in ("$", "US$", "USD", "£", "GBP", "¥", "₹") and "." not in doubtful:
         return "."  # these are never written with a decimal comma
     if re.fullmatch(CURRENCY, unit) and unit not in ("$", "US$", "USD", "£", "GBP"):

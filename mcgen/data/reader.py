@@ -1,30 +1,34 @@
-"""From a file, as its owner saved it, to a sample. The forms are in docs/input-files.md.
+"""From a file, as its owner saved it, to a sample or to several. See docs/input-files.md.
 
-`formats` gives rows of text, `table` cuts them into columns under the header, `columns` decides
-what each column is, and `units` reads them as the ends and the entry of each unit.
+`_prepare` shows the steps that are taken once for a file, and `rows.read_rows` those for a sample.
 """
 
+import contextlib
+import datetime
 import logging
 import os
 import sys
-from collections.abc import Iterable
-from dataclasses import replace
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple, Unpack, cast
 
 from ..errors import InputError
 from ..files import read_input, read_stream
 from ..model import checks
-from ..model.checks import Floats
-from .columns import OPTIONS, Choices, assign
+from . import selection
+from .ages import calendar_of
+from .codes import read_codes
+from .columns import OPTIONS, Layout, assign, choices_in
 from .formats import is_frame, load
 from .grouped import Grouped
-from .sample import CENSORING, Sample, from_intervals
+from .groups import Groups, label
+from .missing import Missing
+from .options import ReadOptions, check
+from .questions import ask_about_unused
+from .rows import read_rows
+from .sample import Sample
 from .sheet import Sheet
-from .study import Study, censor
-from .table import ABSENT, cut
-from .units import SIDES, Cells, Coding
+from .table import cut
+from .units import Coding
 
 
 def read_data(
@@ -32,12 +36,23 @@ def read_data(
     *,
     column: str | int | None = None,
     status: str | int | None = None,
-    failed: str | int | None = None,
+    failed: Any = None,
+    suspended: Any = None,
     side: str | None = None,
+    limit: str | int | None = None,
     count: str | int | None = None,
+    removed: str | int | None = None,
     entry: str | int | None = None,
     lower: str | int | None = None,
     upper: str | int | None = None,
+    start: str | int | None = None,
+    end: str | int | None = None,
+    as_of: str | datetime.date | None = None,
+    date_order: str | None = None,
+    where: Mapping[str, Any] | Iterable[str] | str | None = None,
+    pool: bool = False,
+    missing: Any = None,
+    hidden: str | None = None,
     header: bool | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
@@ -53,21 +68,39 @@ def read_data(
     """Read CSV, TSV, a plain list, Parquet, xlsx, or a pandas or Polars frame or series.
 
     What is ambiguous is refused, with the row and the option that settles it. Counts in adjoining
-    cells give a `Grouped`; anything else gives a `Sample`. Its `columns` say what each column was
-    taken for.
+    classes give a `Grouped`; anything else gives a `Sample`. Its `columns` say what each column
+    was taken for, and its `caveats` what was assumed that could change a verdict.
 
     Parameters
     ----------
     path : path or frame
         "-" is standard input.
-    column, status, count, entry, lower, upper : str or int, optional
-        The columns of the values, the status, the number of units in a row, the point at which a
-        unit came under observation, and an interval's ends, by heading or by number from 1.
-        ``column="all"`` takes every number. For the others, ``"none"`` says that there is none.
-    failed : str, optional
-        The status that marks a failure, or several with commas between them.
+    column, status, limit, count, removed, entry, lower, upper : str or int, optional
+        Columns, by heading or by number from 1: the values, the status, the detection limit of
+        non-detects, the number of units in a row, the units withdrawn at each failure, the point
+        at which a unit came under observation, and an interval's ends. ``column="all"`` takes
+        every number. For the others, ``"none"`` says that there is no such column.
+    failed : code or list of codes, optional
+        The statuses that mark a failure. Every other code, and a blank, is then censored.
+    suspended : code or list of codes, optional
+        Or those that mark a suspension, with "" for a blank. Every other code is then a failure.
     side : {"left", "right"}, optional
         Whether a value flagged as censored is a detection limit, or a suspension.
+    start, end : str or int, optional
+        Two columns of dates. The values are the days from one to the other.
+    as_of : date or str, optional
+        The day on which units without an end were still running, or a column of such days.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year, where the dates do not show it.
+    where : dict, str or list of str, optional
+        The rows to keep: ``{"Part": "P-100"}``, ``{"Part": ["A", "B"]}`` or
+        ``["Part!=C", "mm>15"]``.
+    pool : bool
+        Say that all rows belong together, though their values differ between groups.
+    missing : code or list of codes, optional
+        What stands for a missing value, such as -999, besides a blank, NA and the like.
+    hidden : {"skip", "keep"}, optional
+        What to do with a worksheet's hidden rows. By default they are kept, with a caveat.
     header : bool, optional
     delimiter, decimal, sheet : str, optional
         By default these four are detected.
@@ -85,200 +118,124 @@ def read_data(
     <Sample: 3 units, 2 failures, 1 suspended>
     >>> read_data("units.csv").columns
     {'hours': 'value', 'status': 'status (F = failure, S = right-censored)'}
+    >>> read_data("units.csv", where="hours>15")
+    <Sample: 2 units, 1 failure, 1 suspended>
     """
-    if decimal not in (None, ".", ","):
-        raise InputError(f"the decimal mark must be . or , and not {decimal!r}")
-    if side not in (None, *SIDES):
-        raise checks.unknown("side", side, SIDES)
-    if censoring not in (None, *CENSORING):
-        raise checks.unknown("kind of censoring", censoring, CENSORING)
-    if header not in (None, True, False):
-        raise InputError(f"header must be True, False or None, not {header!r}")
-    choices = dict(zip(OPTIONS, (column, status, count, entry, lower, upper), strict=True))
-    several = any(c not in (None, "none") for c in (status, failed, count, entry, lower, upper))
-    name, source = _open(path)
+    options = cast(ReadOptions, {key: x for key, x in locals().items() if key != "path"})
+    with _naming(path):
+        return read_rows(*_prepare(path, options, by=[]))
+
+
+@checks.naming_unknown_keywords
+def read_groups(path: Any, by: Any, **options: Unpack[ReadOptions]) -> Groups:
+    """Read a file or a frame as one sample for each group of its rows.
+
+    Parameters
+    ----------
+    path : path or frame
+    by : str, int, or a list of them
+        The column that names the groups, or several columns.
+    **options
+        As in `read_data`. They apply to every group.
+
+    Returns
+    -------
+    dict of str to Sample
+        The keys are the cells of that column, or tuples of cells for several. The attribute
+        `not_read` gives the reason for each group that is not among them, and the method `apply`
+        runs a test on each group.
+
+    Examples
+    --------
+    >>> _ = Path("parts.csv").write_text("part,hours\\nA,5\\nB,70\\nA,9\\nB,85+\\nA,14\\n")
+    >>> groups = read_groups("parts.csv", by="part")
+    >>> groups["A"]
+    <Sample: 3 values, none censored>
+    >>> groups.apply(ks_test, "exponential")["A"].reject
+    False
+    """
+    groups = split_into_groups(path, by, options)
+    for key, reason in groups.not_read.items():
+        logging.getLogger("mcgen").warning(f"The group {label(key)} was not read: {reason}.")
+    return groups
+
+
+def split_into_groups(path: Any, by: Any, options: ReadOptions) -> Groups:
+    """`read_groups`, for a caller that will itself report the groups that were not read."""
+    # Each group reads the ranks or removals, which an iterator would give only once.
+    listed = {name: list(x) if isinstance(x, Iterator) else x for name, x in options.items()}
+    options = cast(ReadOptions, listed)
+    with _naming(path):
+        layout, coding, caveats = _prepare(path, options, checks.several(by, "column of groups"))
+        columns = [layout.table.columns[column.place - 1] for column in layout.groups]
+        rows = selection.split(columns)
+        groups = Groups(tuple(column.key for column in columns), tuple(rows))
+        for key, indices in rows.items():
+            try:
+                groups[key] = read_rows(layout.take(indices), coding, caveats)
+            except InputError as error:
+                groups.not_read[key] = str(error)
+        if not groups:
+            raise groups.none_left("read", groups.not_read)
+    return groups
+
+
+class _Prepared(NamedTuple):
+    layout: Layout
+    coding: Coding
+    caveats: tuple[str, ...]
+
+
+def _prepare(path: Any, options: ReadOptions, by: list[str | int]) -> _Prepared:
+    """All that is decided once for a file. Roles are judged on all rows, even those not kept."""
+    check(options)
+    missing = Missing(options.get("missing"))
+    named = [role for role, choice in choices_in(options).items() if choice != "none"]
+    is_block = options.get("column") == "all"
+    if is_block and len(named) > 1:
+        raise InputError(f"--column all makes every cell a value: leave out --{OPTIONS[named[1]]}")
+
+    sheet = _load(path, options, has_columns=bool(by) or named not in ([], ["value"]))
+    table = cut(sheet, options.get("header"), missing, is_block if named else None)
+    usual_decimal, hidden_rows = sheet.usual_decimal, sheet.hidden_rows
+    del sheet  # each form of a large file is freed as soon as the next is made
+
+    layout = assign(table, options, groups=list(dict.fromkeys(map(table.column, by))))
+    layout, caveats = selection.keep_rows(layout, options, hidden_rows)
+    if not is_block:
+        ask_about_unused(layout)
+    codes = read_codes(layout, options, missing)
+    coding = Coding(options, usual_decimal, missing, codes.meanings, calendar_of(layout, options))
+    return _Prepared(layout, coding, caveats + codes.caveats)
+
+
+def _load(path: Any, options: ReadOptions, has_columns: bool) -> Sheet:
+    """`has_columns` says that there is more than one to read, so that 12,1 is two cells."""
+    source = path
+    if not is_frame(path):
+        name = os.fsdecode(path)
+        source = read_stream(sys.stdin.buffer, "it") if name == "-" else read_input(name)
+    has_columns = has_columns or any(
+        options.get(key) is not None for key in ("failed", "suspended")
+    )
+    decimal = options.get("decimal") or ("." if has_columns else None)
+    return load(
+        source, options.get("delimiter"), decimal, options.get("sheet"), options.get("header")
+    )
+
+
+@contextlib.contextmanager
+def _naming(path: Any) -> Iterator[None]:
+    """Errors in this block begin with the file's name."""
+    if not (is_frame(path) or isinstance(path, str | bytes | os.PathLike)):
+        raise InputError(f"give a path or a data frame to read, not {type(path).__name__}")
+    name = "the data frame" if is_frame(path) else os.fsdecode(path)
+    name = "standard input" if name == "-" else name
     try:
-        # With a second column to read, 12,1 is two cells.
-        found = load(source, delimiter, decimal or ("." if several else None), sheet, header)
-        del source  # each form of a large file is freed as soon as the next is made
-        code = None if failed is None else str(failed)
-        cells = _cells(
-            found, choices, header, Coding(decimal, found.usual_decimal, code, side, left)
-        )
-        del found
-        return _data(cells, Study(censoring, n, ranks, removals, left, right), truncation)
+        yield
     except InputError as error:
-        hint = " (in Python, these are keywords of read_data)" * (
-            is_frame(path) and "--" in str(error)
-        )
+        if str(error).startswith((f"cannot read {name}", f"{name} is larger")):
+            raise
+        has_flags = is_frame(path) and "--" in str(error)
+        hint = " (in Python, these are keywords of read_data)" if has_flags else ""
         raise InputError(f"{name}: {error}{hint}") from None
-
-
-def as_data(data: Any) -> Sample | Grouped:
-    """Whatever is given as data. A frame is read as a file is."""
-    if isinstance(data, Sample | Grouped):
-        return data
-    if is_frame(data) and not _is_plain_column(data):
-        found = read_data(data)
-        used = "; ".join(f"{title!r} as {use}" for title, use in found.columns.items())
-        logging.getLogger("mcgen").warning(" ".join([f"Read {found}: {used}.", *found.notes]))
-        return found
-    if not hasattr(data, "num_censored"):
-        return Sample.complete(data)
-    parts = (data._uncensored, data._right, data._left)  # CensoredData has no public way to read it
-    exact, right, left = (checks.vector(part, "the data") for part in parts)
-    return from_intervals(
-        np.r_[exact, right, np.full(left.size, -np.inf), data._interval[:, 0]],
-        np.r_[exact, np.full(right.size, np.inf), left, data._interval[:, 1]],
-    )
-
-
-def as_sample(data: Any) -> Sample:
-    """A Sample, a scipy.stats.CensoredData, a data frame, or the values of a complete sample."""
-    found = as_data(data)
-    if not isinstance(found, Sample):
-        raise InputError("this needs the values themselves, and the data is grouped")
-    return found
-
-
-def _is_plain_column(frame: Any) -> bool:
-    """Whether there is nothing to read: one column, and not of text."""
-    shape = getattr(frame, "shape", (0, 0))
-    return shape[1:] in ((), (1,)) and np.asarray(frame).dtype.kind not in "OUS"
-
-
-def _open(path: Any) -> tuple[str, Any]:
-    """A name for messages, and the bytes or the frame."""
-    if is_frame(path):
-        return "the data frame", path
-    if not isinstance(path, str | bytes | os.PathLike):
-        raise InputError(f"read_data takes a path or a data frame, not {type(path).__name__}")
-    if (name := os.fsdecode(path)) == "-":
-        return "standard input", read_stream(sys.stdin.buffer, "standard input")
-    return name, read_input(name)
-
-
-def _cells(sheet: Sheet, choices: Choices, header: bool | None, coding: Coding) -> Cells:
-    named = [role for role, choice in choices.items() if choice not in (None, "none")]
-    if choices["value"] != "all":
-        table = cut(sheet, header, as_list=False if named else None)
-        roles, notes = assign(table, choices)
-        return Cells(table._replace(notes=table.notes + notes), roles, coding)
-    if len(named) > 1:
-        raise InputError(f"--column all makes every cell a value: leave out {OPTIONS[named[1]]}")
-    table = cut(sheet, header, as_list=True)
-    return Cells(table, {"value": table.columns[0]}, coding)
-
-
-def _data(cells: Cells, study: Study, truncation: float | None) -> Sample | Grouped:
-    lower, upper = cells.ends()
-    if cells.used_limit:
-        study = study._replace(left=None)
-    entry, notes = _entry(cells, lower, upper, truncation), cells.table.notes
-    counts = cells.whole("count", 0) if "count" in cells.roles else np.ones(len(lower), np.int64)
-    if _are_cells(cells, lower, upper, entry):
-        if any(option is not None for option in study):
-            raise InputError("grouped data takes no censoring options: leave its last cell open")
-        order, point = np.argsort(lower), float(entry[0]) if np.isfinite(entry[0]) else None
-        grouped = Grouped(np.r_[lower[order], upper.max()], counts[order], truncation=point)
-        grouped.notes, grouped.columns = notes, cells.uses()
-        return grouped
-
-    counts[np.isnan(lower) | np.isnan(upper)] = 0
-    idle = (_exit(lower, upper) == entry) & (counts > 0)
-    if "entry" in cells.roles and idle.any():
-        counts[idle] = 0
-        notes += (f"Rows that end at their entry add nothing, and were left out: {idle.sum():,}.",)
-    checks.points(int(counts.sum()))
-    units = [np.repeat(each, counts) for each in (lower, upper, entry)]
-    if {"rank", "removed"} & cells.roles.keys():
-        if (counts != 1).any() or "count" in cells.roles or (lower != upper).any():
-            raise InputError("ranks and removals give the censoring, and go with no other kind")
-        study, order, more = _listed_pattern(cells, lower, study)
-        units, notes = [each[order] for each in units], notes + more
-    sample = _sample(units[0], units[1], units[2], study)
-    if sample.fixed and sample.observed == sample.n and (study.censoring or study.patterns):
-        notes += ("No unit turns out to be censored, so the sample is a complete one.",)
-    return replace(sample, notes=notes + sample.notes, columns=cells.uses())
-
-
-def _exit(lower: Floats, upper: Floats) -> Floats:
-    """When each unit was last seen."""
-    return np.where(np.isinf(upper), lower, upper)
-
-
-def _entry(cells: Cells, lower: Floats, upper: Floats, given: float | None) -> Floats:
-    """The point that each row's value had to pass to be seen at all."""
-    point = -np.inf if given is None else checks.number(given, "the truncation point")
-    if "entry" not in cells.roles:
-        above = ~(upper <= point) & ~(_exit(lower, upper) < point)
-        cells.require(above, f"the value is not above the truncation point {point:g}")
-        entry = np.full(len(lower), point)
-    else:
-        entry = cells.numbers("entry", ABSENT)
-        entry[np.isnan(entry)] = -np.inf
-        column = cells.roles["entry"]
-        if given is not None:
-            cells.require(
-                entry == point,
-                f"{column} contradicts --truncate: leave that out, or give --entry none",
-            )
-        cells.require(
-            _exit(lower, upper) >= entry,
-            f"the value is below its entry in {column}: correct it, or give --entry none",
-        )
-    cells.require(
-        ~(lower < entry) | np.isinf(lower), "the interval begins below the truncation point"
-    )
-    return entry
-
-
-def _are_cells(cells: Cells, lower: Floats, upper: Floats, entry: Floats) -> bool:
-    """Whether the rows are counts in adjoining cells."""
-    if cells.roles.keys() - {"entry"} != {"lower", "upper", "count"}:
-        return False
-    order = np.argsort(lower)
-    adjoin = (lower[order[1:]] == upper[order[:-1]]).all()
-    return bool(adjoin and (lower < upper).all() and (entry == entry[0]).all())
-
-
-def _listed_pattern(
-    cells: Cells, values: Floats, study: Study
-) -> tuple[Study, checks.Integers, tuple[str, ...]]:
-    """The study with a column's ranks or removals, the order of the rows in it, and any note."""
-    if study.patterns or {"rank", "removed"} <= cells.roles.keys():
-        raise InputError(
-            "the censoring is given twice: a column of ranks or removals goes with no other, nor "
-            "with --ranks, --removals, --left or --right"
-        )
-    if "removed" in cells.roles:
-        order = np.argsort(values, kind="stable")
-        return study._replace(removals=cells.whole("removed", 0, ("",))[order].tolist()), order, ()
-    ranks = cells.whole("rank", 1)
-    order, ascends = np.argsort(ranks), np.ones(len(ranks), dtype=bool)
-    ascends[order[1:]] = np.diff(values[order]) >= 0
-    cells.require(ascends, "the value is below that of a lower rank")
-    study = study._replace(ranks=ranks.tolist())
-    if study.n is None and ranks.max() == len(ranks):
-        note = f"n was taken as {len(ranks):,}. If there were more units, give --n."
-        return study._replace(n=len(ranks)), order, (note,)
-    return study, order, ()
-
-
-def _sample(lower: Floats, upper: Floats, entry: Floats, study: Study) -> Sample:
-    """Apply the censoring that the file shows, or else the one that the options describe."""
-    marked = bool((lower != upper).any())
-    if study.patterns + marked > 1:
-        raise InputError(
-            "the censoring is given twice: use one of marks in the file, ranks, removals or limits"
-        )
-    if marked or not lower.size or (not study.patterns and study.n in (None, len(lower))):
-        sample = from_intervals(lower, upper, entry, study.censoring)
-    elif (entry != entry[0]).any():
-        raise InputError("the units enter at different points, so mark censoring in the file")
-    else:
-        sample = censor(lower, study)
-        sample = sample.truncated(entry[0]) if np.isfinite(entry[0]) else sample
-    if study.n is not None and sample.n != study.n:
-        raise InputError(f"the data has {sample.n:,} units, but n is given as {study.n:,}")
-    return sample

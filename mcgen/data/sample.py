@@ -14,6 +14,7 @@ from ..kernels.patterns.ranks import Ranks
 from ..model import checks
 from ..model.checks import MOST_UNITS, Floats
 from ..model.design import Design, one_run
+from .missing import skipped
 from .windows import Windows, checked, merged
 
 CENSORING = ("type1", "type2", "progressive", "multiple")
@@ -35,6 +36,10 @@ class Sample:
         How a file was read.
     columns : dict
         What each of its columns was taken for, by heading.
+    caveats : tuple of str
+        What was assumed about the file, and could change a verdict. Every result repeats them.
+    missing : int
+        How many values were missing, and were left out.
 
     Examples
     --------
@@ -56,6 +61,8 @@ class Sample:
     truncation: float | None = None
     notes: tuple[str, ...] = ()
     columns: dict[str, str] = field(default_factory=dict)
+    caveats: tuple[str, ...] = ()
+    missing: int = 0
 
     @classmethod
     def complete(cls, values: ArrayLike) -> "Sample":
@@ -168,7 +175,7 @@ class Sample:
             if np.isfinite(entry).any():
                 raise InputError("the sample is truncated already: its units have entries")
             found = with_windows(merged(*checked(lower, upper, at), counts))
-            return replace(found, notes=self.notes, columns=self.columns)
+            return replace(self, windows=found.windows, truncation=found.truncation)
         limits = [limit for limit in (self.left, self.right) if limit is not None]
         lowest = min([*self.values[:1], *limits])
         if lowest <= at or (self.suspensions[:1] < at).any():
@@ -191,6 +198,8 @@ class Sample:
 def summary(sample: Sample, lifetimes: bool = False) -> str:
     """The sample in a line. Values are failures if others outlasted them, or are `lifetimes`."""
     cut = [] if sample.truncation is None else [f"truncated at {sample.truncation:g}"]
+    if sample.missing:
+        cut.append(skipped(sample.missing))
     if sample.windows:
         return ", ".join([_count(sample.n, "unit"), str(sample.windows), *cut])
     rest, runs = sample.n - sample.observed, rank_runs(sample)

@@ -1,7 +1,9 @@
 """Rows of text cells, which every format is turned into, and the limits on their size."""
 
+import datetime
+import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..memory import memory_limit
@@ -24,6 +26,20 @@ class Sheet(NamedTuple):
     is_list: bool = False  # or that the values run along the lines
     notes: tuple[str, ...] = ()
     delimiter: str | None = None  # of a text file
+    title: str = ""  # of a worksheet
+    columns: Sequence[int] = ()  # its number for each of ours, since far and empty ones are dropped
+    hidden_rows: frozenset[int] = frozenset()  # by a filter, or by hand
+
+
+def as_text(value: Any, mark: str) -> str:
+    """A stored value as a cell. A number gets the decimal mark that cells will be read with."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, datetime.timedelta):
+        return f"{as_text(value / datetime.timedelta(hours=1), mark)} hours"
+    if isinstance(value, str | datetime.date | datetime.time):
+        return str(value).strip()
+    return str(value).replace(".", mark)
 
 
 def tidy(numbered: Iterable[tuple[int, Iterable[str]]]) -> Sheet:

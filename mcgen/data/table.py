@@ -1,97 +1,19 @@
 """A sheet cut into columns, before anything is known of what they mean."""
 
-import contextlib
-import re
-import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
-from ..model.checks import Floats
-from . import numerals
+from . import margins, numerals
+from .column import Column
 from .header import find_header, may_be_pandas_header
-from .headings import name_of
+from .headings import is_label, name_of
+from .missing import Missing
 from .sheet import Row, Sheet
 
-# How tools write an end that is open, or a cell that does not apply.
-ABSENT = frozenset(("", "na", "nan", "n/a", "#n/a", "null", "#null!", "none", ".", "-", "*", "inf",
-                    "+inf", "-inf", "infinity", "+infinity", "-infinity", "∞", "-∞"))  # fmt: skip
-_GLANCE = 2000  # rows that are enough to judge a column by
-
-
-@dataclass(eq=False)
-class Column:
-    """A column's cells, and what a glance at them shows."""
-
-    place: int  # from 1
-    heading: str
-    cells: Sequence[str]
-    repeated: bool = False  # another column has the same heading
-
-    @cached_property
-    def name(self) -> str:
-        return name_of(self.heading)
-
-    @property
-    def key(self) -> str:
-        """What tells it from the others."""
-        if not self.heading:
-            return f"column {self.place}"
-        return f"{self.heading} (column {self.place})" if self.repeated else self.heading
-
-    @property
-    def option(self) -> str:
-        """How to name it on a command line."""
-        usable = not self.repeated and re.fullmatch(r"(?!none$|all$)\w[ -~\w]{0,39}", self.heading)
-        return shlex.quote(self.heading) if usable else str(self.place)
-
-    def __str__(self) -> str:
-        return repr(self.key[:40]) if self.heading else self.key
-
-    @cached_property
-    def distinct(self) -> set[str]:
-        """Its different cells: all of them if they are few, and else plenty."""
-        first = set(self.cells[:_GLANCE])
-        return first if len(first) > 100 else set(self.cells)
-
-    @cached_property
-    def is_numeric(self) -> bool:
-        """Whether it is mostly numbers. Times of day are not; durations past 24 hours are."""
-        cells = [cell for cell in self.cells[:200] if cell.lower() not in ABSENT]
-        if any((numerals.hours(cell) or 0) >= 24 for cell in cells):
-            return True
-        found = sum(numerals.is_measure(cell) or numerals.is_nondetect(cell) for cell in cells)
-        return 2 * found >= len(cells) > 0
-
-    @property
-    def is_filled(self) -> bool:
-        return 2 * self.cells[:200].count("") <= len(self.cells[:200])
-
-    @cached_property
-    def numbers(self) -> Floats:
-        """The first cells as well as they can be read, with NaN for the others."""
-        cells = self.cells[:_GLANCE]
-        found = np.full(len(cells), np.nan)
-        kept = [i for i, cell in enumerate(cells) if self.is_numeric and numerals.is_measure(cell)]
-        for mark in (".", ",", None):  # the last that works holds
-            with contextlib.suppress(InputError):
-                found[kept] = numerals.parse([cells[i] for i in kept], kept, "", mark, ".").values
-        return found
-
-    @property
-    def is_whole(self) -> bool:
-        """Whether it could count units."""
-        x = self.numbers[~np.isnan(self.numbers)]
-        return bool(x.size and ((x == np.floor(x)) & (x >= 0)).all())
-
-    @property
-    def is_index(self) -> bool:
-        """Whether it just numbers the rows."""
-        return len(self.cells) > 2 and bool((np.diff(self.numbers) == 1).all())
+ALL_CELLS = "all cells"  # the heading of the one column that a block of numbers becomes
 
 
 class Table(NamedTuple):
@@ -102,22 +24,49 @@ class Table(NamedTuple):
     has_header: bool
     notes: tuple[str, ...]
 
+    def column(self, wanted: str | int) -> Column:
+        """The column that a user names: by its heading, as a message gave it, or by its number."""
+        text, columns = str(wanted).strip(), self.columns
+        found = (
+            [c for c in columns if text == c.key]
+            or [c for c in columns if c.heading and text.lower() == c.heading.lower()]
+            or [c for c in columns if c.name and c.name == name_of(text)]
+        )
+        if not found and text.isdecimal() and 1 <= int(text) <= len(columns):
+            found = [columns[int(text) - 1]]
+        if len(found) != 1:
+            how_many = "no column is" if not found else "several columns are"
+            raise InputError(
+                f"{how_many} called {text!r}: give a name or a number; there are "
+                + ", ".join(map(str, columns[:20]))
+            )
+        return found[0]
 
-def cut(sheet: Sheet, header: bool | None, as_list: bool | None) -> Table:
+    def take(self, indices: Sequence[int]) -> "Table":
+        """The table of these rows alone."""
+        columns = [column.take(indices) for column in self.columns]
+        return self._replace(columns=columns, rows=[self.rows[i] for i in indices])
+
+    def noting(self, *notes: str) -> "Table":
+        return self._replace(notes=self.notes + notes)
+
+
+def cut(sheet: Sheet, header: bool | None, missing: Missing, as_list: bool | None) -> Table:
     """The columns under the header. If `as_list`, or if it looks like one, all cells make one."""
-    headings, start = find_header(sheet, header)
-    body, numbers = sheet.rows[start:], sheet.numbers[start:]
-    notes = sheet.notes
-    if titles := start - bool(headings):
-        notes += (f"Lines of text passed over above the data: {titles}.",)
-    first = sheet.numbers[start - 1] + 1 if headings else numbers[0]
-    if blank := numbers[-1] - first + 1 - len(numbers):
-        notes += (f"Blank or comment lines within the data: {blank:,}.",)
+    headings, start = find_header(sheet, header, missing)
+    end = len(sheet.rows) - margins.count_footnotes(sheet.rows[start:], sheet.delimiter == " ")
+    body, numbers = sheet.rows[start:end], sheet.numbers[start:end]
+    notes = sheet.notes + _passed_over(sheet, bool(headings), start, end)
     if header is None and not start and not sheet.is_list and may_be_pandas_header(body[0]):
         notes += (
             f"Row {numbers[0]}, {', '.join(body[0][:4])}, was taken as data. It may be a heading, "
             "as pandas writes one: if so, give --header.",
         )
+    blocks: list[int] = []
+    if headings and not sheet.has_header and headings in body[1:]:
+        kept, blocks = margins.without_repeated_headers(body, sheet.rows[:start])
+        notes += (f"Lines that repeat the header, passed over: {len(body) - len(kept):,}.",)
+        body, numbers = [body[i] for i in kept], [numbers[i] for i in kept]
 
     widths = list(map(len, body))
     if as_list is None:
@@ -125,27 +74,82 @@ def cut(sheet: Sheet, header: bool | None, as_list: bool | None) -> Table:
             len(headings) < 2 and max(widths) > 1 and _is_list(body, widths)
         )
     if as_list:
-        rows = [number for row, number in zip(body, numbers, strict=True) for cell in row if cell]
-        cells = [cell for row in body for cell in row if cell]
         if headings:
-            notes += (f"Row {first - 1}, {' '.join(headings)[:40]!r}, was taken as the header.",)
-        return Table([Column(1, "all cells", cells)], rows, False, notes)
+            notes += (f"The line {' '.join(headings)[:40]!r} was taken as the header.",)
+        return _stacked(Table([], numbers, False, notes), body, headings)
     width = len(headings) or max(widths)
     if max(widths) > width:
         index = next(index for index, size in enumerate(widths) if size > width)
         raise InputError(f"row {numbers[index]} has {widths[index]} cells, but the header {width}")
+    columns = _columns(body, headings or ("",) * width)
+    if blocks and blocks[-1] > 1:  # tables that were pasted together may be different groups
+        columns.append(Column(width + 1, "block", [f"block {block}" for block in blocks]))
+    return Table(columns, numbers, bool(headings), notes)
+
+
+def _columns(body: list[Row], headings: Row) -> list[Column]:
     lowered = [heading.lower() for heading in headings]
-    columns = [
+    return [
         Column(
             i + 1, heading, [row[i] if i < len(row) else "" for row in body],
             repeated=lowered.count(heading.lower()) > 1,
         )
-        for i, heading in enumerate(headings or [""] * width)
+        for i, heading in enumerate(headings)
     ]  # fmt: skip
-    return Table(columns, numbers, bool(headings), notes)
+
+
+def _passed_over(sheet: Sheet, has_header: bool, start: int, end: int) -> tuple[str, ...]:
+    """Notes on the lines that are not among the rows from `start` to `end`."""
+    notes, numbers = [], sheet.numbers
+    if titles := start - has_header:
+        notes.append(f"Lines of text passed over above the data: {titles}.")
+    first = numbers[start - 1] + 1 if has_header else numbers[start]
+    if blank := numbers[end - 1] - first + 1 - (end - start):
+        notes.append(f"Blank or comment lines within the data: {blank:,}.")
+    if footnotes := sheet.rows[end:]:
+        text = " / ".join(" ".join(filter(None, row)) for row in footnotes)
+        notes.append(f"Footnotes passed over, from row {numbers[end]}: {text[:200]!r}.")
+    return tuple(notes)
 
 
 def _is_list(body: list[Row], widths: list[int]) -> bool:
     """Whether numbers run along the lines, as in a textbook, and not down columns."""
     ragged = max(widths) > 2 and widths[-1] < widths[0] == min(widths[:-1], default=0)
     return (len(body) == 1 or ragged) and all(numerals.is_datum(c) for row in body for c in row)
+
+
+def _stacked(table: Table, body: list[Row], headings: Row) -> Table:
+    """A block of numbers as one column. What labels its rows, such as the year, stays beside it."""
+    width, labels = max(map(len, body)), []
+    if 1 < width <= 1000 and len(body) > 1 and len(headings) in (0, width):
+        labels = _beside_the_block(_columns(body, headings or ("",) * width))
+    apart = {label.place - 1 for label in labels}
+    places = [
+        (index, place)
+        for index, row in enumerate(body)
+        for place, cell in enumerate(row)
+        if cell and place not in apart
+    ]
+    indices = [index for index, _ in places]
+    values = Column(1, ALL_CELLS, [body[index][place] for index, place in places])
+    others = [
+        Column(place, label.key, [label.cells[i] for i in indices])
+        for place, label in enumerate(labels, 2)
+    ]
+    return table._replace(columns=[values, *others], rows=[table.rows[i] for i in indices])
+
+
+def _beside_the_block(columns: list[Column]) -> list[Column]:
+    """The columns that number or name the rows, and a last one that sums them up."""
+    first, last = columns[0], columns[-1]
+    labels = [c for c in columns if c.heading and any(c.cells) and not c.is_numeric]
+    has_label = first.heading and is_label(first.name) and not is_label(last.name)
+    counts_rows = first.is_index and len(first.cells) > 4 and not last.is_index
+    if first not in labels and (has_label or counts_rows or not first.is_numeric):
+        labels.insert(0, first)
+    parts = np.array([c.numbers for c in columns[:-1] if c not in labels])
+    if last.heading and len(parts) > 2:
+        summaries = parts.sum(axis=0), parts.mean(axis=0), parts.max(axis=0)
+        if any(np.nanmean(np.isclose(each, last.numbers, rtol=5e-3)) > 0.8 for each in summaries):
+            labels.append(last)
+    return labels if len(labels) < len(columns) else []

@@ -17,6 +17,7 @@ _BOMS = (
 )  # fmt: skip
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _R_POSITION = re.compile(r"\s*\[\d+\]\s")  # R starts each line of a printed vector with [1]
+_FIELD_WIDTHS = re.compile(r"\d+[sdn](\t\d+[sdn])+")  # under the header of a USGS file
 _CHUNK = 2**22
 
 
@@ -31,6 +32,8 @@ def read_text(
         delimiter, lines[0] = delimiter or hint[1], ""
     if "#" in text:
         _drop_comments(lines, keep_header=header is not False)
+    if "\t" in text:
+        lines[:200] = ["" if _FIELD_WIDTHS.fullmatch(line) else line for line in lines[:200]]
     printed = "[1]" in text and all(
         _R_POSITION.match(line) or line.startswith("> ") or not line.strip() for line in lines
     )

@@ -1,4 +1,4 @@
-"""From columns with roles to what is known of each unit: lower, upper and entry."""
+"""From columns with roles to what is known of each unit: the two ends between which it lies."""
 
 import re
 from collections.abc import Collection
@@ -10,47 +10,59 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats, Integers
-from . import headings, numerals, status
-from .columns import Roles
+from . import ages, codes, headings, numerals
+from .ages import Calendar
+from .column import Column
+from .columns import Layout
+from .missing import ABSENT, Missing
 from .numerals import EXACT, LEFT, RIGHT, Numbers
-from .status import FLAGGED, INTERVAL
-from .table import ABSENT, Table
+from .options import SIDES, ReadOptions
+from .status import INTERVAL, UNKNOWN
 
-SIDES = {"left": LEFT, "right": RIGHT}
 _USES = {
     "lower": "lower end", "upper": "upper end", "removed": "removals", "entry": "entry",
     "limit": "limit of the non-detects", "suspensions": "censored values",
+    "start": "start of an age in days", "end": "its end", "as_of": "as-of date",
 }  # fmt: skip
+_WHOLE_NUMBERS = ("count", "rank", "removed")
 
 
 class Coding(NamedTuple):
-    """What the user says of the way that cells are written."""
+    """How the cells of a file are written. It holds for all the groups in it."""
 
-    decimal: str | None
+    options: ReadOptions
     usual_decimal: str
-    failed: str | None
-    side: str | None
-    limit: float | None  # of cells such as ND
+    missing: Missing
+    meanings: dict[str, int]  # of the status column's cells
+    calendar: Calendar
 
 
 class Cells:
     """Reads the columns that have a role, with errors that name the row."""
 
-    def __init__(self, table: Table, roles: Roles, coding: Coding) -> None:
-        self.table, self.roles, self.coding = table, roles, coding
-        self.used_limit = False
+    def __init__(self, layout: Layout, coding: Coding) -> None:
+        self.layout, self.coding = layout, coding
+        self.table, self.roles, self.options = layout.table, layout.roles, coding.options
+        self.notes: tuple[str, ...] = ()
+        self.caveats: tuple[str, ...] = ()
+        self.limits_used: set[str] = set()  # of "left", "right" and "limit", the column
+        self.padding = 0  # cells that are empty because of the layout, and are no missing values
         self._units: dict[str, str] = {}
-        self._legend = ""
 
     def require(self, sound: NDArray[np.bool_], problem: str) -> None:
         if not sound.all():
             rows = self.table.rows
             raise InputError(f"row {rows[int(sound.argmin()) % len(rows)]}: {problem}")
 
-    def _marked(self, role: str, blanks: Collection[str] = ()) -> Numbers:
-        """Cells among `blanks` give NaN."""
-        cells, rows = self.roles[role].cells, self.table.rows
-        spelling = self.coding.decimal, self.coding.usual_decimal
+    def _parsed(self, role: str, blanks: Collection[str], column: Column | None = None) -> Numbers:
+        """Cells that are missing, or among `blanks`, give NaN."""
+        column, missing = column or self.roles[role], self.coding.missing
+        cells, rows = column.cells, self.table.rows
+        # A group's own few numbers may not show the decimal mark that the whole column does.
+        shown = column.part_of.decimal_mark if column.part_of else None
+        spelling = self.options.get("decimal") or shown, self.coding.usual_decimal
+        is_coded = role not in _WHOLE_NUMBERS  # a code such as 0 or 99 is not meant for a count
+        blanks = {*blanks, *(missing if is_coded else Missing()).among(cells)}
         if not blanks:
             found = numerals.parse(cells, rows, role, *spelling)
         else:
@@ -60,162 +72,208 @@ class Cells:
             )
             found = Numbers(np.full(len(cells), np.nan), np.zeros(len(cells), np.int64), some.unit)
             found.values[kept], found.marks[kept] = some.values, some.marks
-        if found.unit and role not in ("count", "rank", "removed"):
-            for other, unit in self._units.items():
-                if unit != found.unit:
-                    raise InputError(
-                        f"{self.roles[other]} is in {unit} and {self.roles[role]} in "
-                        f"{found.unit}: convert them to one unit"
-                    )
-            self._units[role] = found.unit
+        if is_coded:
+            found.values[np.isin(found.values, missing.numbers) & (found.marks == EXACT)] = np.nan
+            self._check_unit(role, found.unit)
         return found
 
-    def numbers(self, role: str, blanks: Collection[str] = ()) -> Floats:
-        values, marks, _ = self._marked(role, blanks)
+    def _check_unit(self, role: str, unit: str) -> None:
+        for other, its_unit in self._units.items() if unit else ():
+            if its_unit != unit:
+                raise InputError(
+                    f"{self.roles[other]} is in {its_unit} and {self.roles[role]} in {unit}: "
+                    "convert them to one unit"
+                )
+        if unit:
+            self._units[role] = unit
+
+    def numbers(self, role: str, column: Column | None = None) -> Floats:
+        """The numbers of a column in which no cell has a mark, and any may be absent."""
+        values, marks, _ = self._parsed(role, ABSENT, column)
         self.require(marks == EXACT, f"the {role} has a censoring mark")
         return values
 
-    def whole(self, role: str, least: int, blanks: Collection[str] = ()) -> Integers:
-        values = np.nan_to_num(self.numbers(role, blanks))
-        sound = (values == np.floor(values)) & (values >= least) & (values <= checks.MOST_UNITS)
+    def whole(self, role: str, least: int) -> Floats:
+        """Whole numbers, with NaN for those that are missing."""
+        values, marks, _ = self._parsed(role, ())
+        is_whole = (values == np.floor(values)) & (marks == EXACT)
+        sound = (is_whole & (values >= least) & (values <= checks.MOST_UNITS)) | np.isnan(values)
         self.require(sound, f"the {role} must be a whole number from {least} to a billion")
-        return values.astype(np.int64)
+        return values
 
     def ends(self) -> tuple[Floats, Floats]:
-        """Where each row's value lies. Equal ends are exact, and an open end is infinite."""
-        if "status" not in self.roles:
-            if self.coding.failed is not None:
-                raise InputError("--failed needs a status column: name it with --status")
-            if self.coding.side and "suspensions" not in self.roles:
-                raise InputError("--side needs a status column: name it with --status")
+        """Where each row's value lies. Equal ends are exact, and an open end is infinite.
+
+        Both are NaN if the value or the status is missing.
+        """
         if "suspensions" in self.roles:
             values, states = self._two_lists()
-        elif "value" in self.roles:
-            values, states = self._values()
-        else:
+        elif "end" in self.roles:
+            values, states = self._ages()
+        elif "value" not in self.roles:
             return self._intervals()
-        return np.where(states == LEFT, -np.inf, values), np.where(states == RIGHT, np.inf, values)
+        elif self.roles["value"].holds_ranges:
+            return self._ranges()
+        else:
+            values, states = self._values()
+        return _as_ends(np.where(states == UNKNOWN, np.nan, values), states)
+
+    def _statuses(self) -> Integers:
+        levels, level_of_row = self.roles["status"].levels
+        return np.array([self.coding.meanings.get(c, UNKNOWN) for c in levels])[level_of_row]
 
     def _values(self) -> tuple[Floats, Integers]:
-        column, missed = self.roles["value"], set()
-        if re.search("[BbDdLlRr]", "".join(column.cells)):  # spares plain columns the search
-            missed = {cell.lower() for cell in set(column.cells) if numerals.is_nondetect(cell)}
-        values, states, _ = self._marked("value", missed)
-        if missed:
-            states[np.isnan(values)] = LEFT
-            values = self._with_limits(values)
+        cells, nondetects = self.roles["value"].cells, set()
+        if re.search("[BbDdLlRr]", "".join(cells)):  # spares plain columns the search
+            nondetects = {cell.lower() for cell in set(cells) if numerals.is_nondetect(cell)}
+            nondetects -= self.coding.missing.codes
+        values, states, _ = self._parsed("value", nondetects)
+        if nondetects:
+            states[[cell.lower() in nondetects for cell in cells]] = LEFT
+        is_marked = states != EXACT
         if "status" in self.roles:
-            said = self._states(values, states)
+            said = self._statuses()
             self.require(
                 said != INTERVAL,
                 "the status means interval censoring: name the other end with --lower or --upper",
             )
-            self.require((states == EXACT) | (states == said), "the mark and the status disagree")
-            states = said
-        return values, states
+            agrees = ~is_marked | (states == said) | (said == UNKNOWN)
+            self.require(agrees, "the mark and the status disagree")
+            states = np.where(is_marked, states, said)
+        values = self._with_detection_limits(values, states == LEFT, is_marked)
+        return self._with_stop(values, states == RIGHT), states
 
-    def _with_limits(self, values: Floats) -> Floats:
-        """Put its limit in the place of each ND."""
-        if "limit" in self.roles:
-            values = np.where(np.isnan(values), self.numbers("limit", ABSENT), values)
-        if not (unknown := np.isnan(values)).any():
+    def _with_detection_limits(
+        self, values: Floats, is_below: NDArray[np.bool_], is_marked: NDArray[np.bool_]
+    ) -> Floats:
+        """Put its limit in the place of each non-detect that is stored as ND, a gap or 0."""
+        is_zero = is_below & ~is_marked & (values == 0) & ~(values < 0).any()
+        if "limit" in self.roles and is_below.any():
+            limits = self.numbers("limit")
+            is_half = is_below & ~is_marked & (values == limits / 2)  # a common substitute
+            lacking = is_below & (np.isnan(values) | is_zero | is_half) & ~np.isnan(limits)
+            if lacking.any():
+                self.limits_used.add("limit")
+            values, is_zero = np.where(lacking, limits, values), is_zero & ~lacking
+        lacking, left = is_below & np.isnan(values), self.options.get("left")
+        if left is not None and (lacking | is_zero).any():
+            self.limits_used.add("left")
+            return np.where(lacking | is_zero, checks.number(left, "the left limit"), values)
+        advice = "give --left LIMIT, or --limit COLUMN if each row has its own"
+        cell = self.roles["value"].cells[int(lacking.argmax())]
+        shown = repr(cell) if numerals.is_nondetect(cell) else "the non-detect"
+        self.require(~lacking, f"{shown} needs its detection limit: {advice}")
+        if is_zero.any():
+            self.caveats += (
+                f"the left-censored values that are stored as 0 were taken as below 0. If 0 "
+                f"stands for a value below a detection limit, {advice}.",
+            )
+        return values
+
+    def _with_stop(self, values: Floats, is_above: NDArray[np.bool_]) -> Floats:
+        """If no suspended unit has a time, they are no missing values: they ran to the stop."""
+        lacking = is_above & np.isnan(values)
+        if not lacking.any() or (lacking != is_above).any():
             return values
-        cell = self.roles["value"].cells[int(unknown.argmax())]
-        if self.coding.limit is None:
-            self.require(~unknown, f"{cell!r} needs its detection limit: give --left LIMIT")
-        self.used_limit = True
-        return np.where(unknown, checks.number(self.coding.limit, "the left limit"), values)
+        if (stop := self.options.get("right")) is None:
+            self.require(
+                ~lacking,
+                "the value is empty, as for every censored unit, and leaving those out would "
+                "bias the fit: fill them in or, if all were stopped at one time, give --right TIME",
+            )
+        self.limits_used.add("right")
+        return np.where(lacking, checks.number(stop, "the right limit"), values)
+
+    def _ages(self) -> tuple[Floats, Integers]:
+        days, has_no_end, ends_later = ages.ages(
+            self.layout, self.coding.calendar, self.coding.missing
+        )
+        days[np.isin(days, self.coding.missing.numbers)] = np.nan
+        states = np.full(days.size, EXACT)
+        if "status" in self.roles:
+            states = self._statuses()
+            self.require(np.isin(states, (EXACT, RIGHT, UNKNOWN)), "an age can only be suspended")
+            days[has_no_end & (states == EXACT)] = np.nan  # it failed, and nobody knows when
+        if ends_later.any():
+            self.notes += (
+                f"Units that ended after the as-of date, taken as running on it: "
+                f"{ends_later.sum():,}.",
+            )
+        return days, np.where(has_no_end | ends_later, RIGHT, states)
 
     def _two_lists(self) -> tuple[Floats, Integers]:
-        """Failures in one column and suspensions in another. NaN stands for an empty cell."""
+        """Failures in one column and suspensions in another."""
         if extra := self.roles.keys() - {"value", "suspensions"}:
             raise InputError(
                 f"with suspensions in a column of their own, {self.roles[min(extra)]} cannot be "
                 "matched to units: give each unit a row, with a status"
             )
-        lists = self.numbers("value", ABSENT), self.numbers("suspensions", ABSENT)
+        lists = self.numbers("value"), self.numbers("suspensions")
         empty = np.isnan(lists)
-        if (empty[0] == empty[1]).any():  # not a row for each unit, so a gap is a lost value
-            gaps = empty & ~np.logical_and.accumulate(empty[:, ::-1], axis=1)[:, ::-1]
-            self.require(~(gaps[0] | gaps[1]), "a value is missing")
-        values = np.concatenate(lists)
-        side = self.coding.side or ("left" if "left" in self.roles["suspensions"].name else "right")
-        return values, np.repeat([EXACT, SIDES[side]], len(self.table.rows))
+        if (empty[0] | empty[1]).all():  # each unit has a row, and so one empty cell
+            self.padding = len(self.table.rows)
+        else:  # the lists stand side by side, and one may be shorter
+            self.padding = int(np.logical_and.accumulate(empty[:, ::-1], axis=1).sum())
+        usual = "left" if "left" in self.roles["suspensions"].name else "right"
+        side = SIDES[self.options.get("side") or usual]
+        return np.concatenate(lists), np.repeat([EXACT, side], len(self.table.rows))
+
+    def _ranges(self) -> tuple[Floats, Floats]:
+        """Cells such as 10-20, among which there may be plain or marked values."""
+        if "status" in self.roles:
+            raise InputError("a range says all that is known of a unit: give --status none")
+        column = self.roles["value"]
+        pairs = [numerals.range_ends(cell) or (cell, cell) for cell in column.cells]
+        starts, stops = (
+            self._parsed("value", ABSENT, Column(column.place, column.heading, cells))
+            for cells in zip(*pairs, strict=True)
+        )
+        lower, upper = _as_ends(starts.values, starts.marks)[0], _as_ends(*stops[:2])[1]
+        self.require(~(lower > upper), "the range begins above its end")
+        return _with_open_ends(lower, upper)
 
     def _intervals(self) -> tuple[Floats, Floats]:
-        lower, upper = self.numbers("lower", ABSENT), self.numbers("upper", ABSENT)
-        self.require(~(np.isnan(lower) & np.isnan(upper)), "both ends are empty")
+        lower, upper = self.numbers("lower"), self.numbers("upper")
         self.require(~(lower > upper), "the lower end is above the upper")
         if "status" in self.roles:
-            time = np.fmax(lower, upper)
-            states = self._states(time, np.where(np.isnan(lower), LEFT, EXACT))
+            time, states = np.fmax(lower, upper), self._statuses()
+            is_known = ~np.isnan(time) & (states != UNKNOWN)
             self.require(
-                ~np.isnan(upper) | (states == RIGHT), "the open upper end and the status disagree"
+                ~(is_known & np.isnan(upper)) | (states == RIGHT),
+                "the open upper end and the status disagree",
             )
             if headings.role_of(self.roles["lower"].name) == "lower":
                 self.require(
-                    ~np.isnan(lower) | (states != EXACT),
+                    ~(is_known & np.isnan(lower)) | (states != EXACT),
                     "the last inspection is empty: repeat the time if it is exact, or put 0",
                 )
-            lower = np.select([states == RIGHT, states == LEFT], [time, np.nan], lower)
-            upper = np.where(states == RIGHT, np.nan, upper)
-        return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
-
-    def _states(self, values: Floats, marks: Integers) -> Integers:
-        column, side = self.roles["status"], self.coding.side
-        codes = status.decode(
-            str(column), column.name, column.cells, self.table.rows, self.coding.failed
-        )
-        states = np.array([codes[cell] for cell in column.cells], dtype=np.int64)
-        flagged = states == FLAGGED
-        if side is not None and not flagged.any():
-            against = LEFT + RIGHT - SIDES[side]
-            self.require(states != against, f"the status is not {side}-censored: leave out --side")
-        if side is None and (marks[flagged] == LEFT).any():
-            side = "left"
-        if side is None and self._like_limits(values[flagged], values[states == EXACT]):
-            raise InputError(
-                f"{column} does not say on which side values are censored, and they look like "
-                "detection limits: give --side left if they are, or --side right if the true "
-                "values are larger"
+            lower = np.select(
+                [~is_known | (states == LEFT), states == RIGHT], [np.nan, time], lower
             )
-        states[flagged] = meant = SIDES[side or "right"]
-        codes = {cell: meant if state == FLAGGED else state for cell, state in codes.items()}
-        self._legend = _legend(codes)
-        return states
-
-    def _like_limits(self, flagged: Floats, exact: Floats) -> bool:
-        """Detection limits are few and low. Suspensions are scattered, or high."""
-        column = self.roles.get("value")
-        if column is None or not flagged.size or not exact.size:
-            return False
-        if headings.CONCENTRATION.search(f"{column.heading} {self._units.get('value', '')}"):
-            return True
-        lowest, limits = flagged.max() <= exact.min(), np.unique(flagged).size
-        if headings.has(column.name, headings.AGE_WORDS):
-            return bool(
-                lowest and limits == 1 < flagged.size and "cens" in self.roles["status"].name
-            )
-        low = flagged.min() <= np.quantile(exact, 0.25) and np.median(flagged) <= np.median(exact)
-        return bool(lowest or (low and 2 * limits <= flagged.size))
+            upper = np.where(~is_known | (states == RIGHT), np.nan, upper)
+        return _with_open_ends(lower, upper)
 
     def uses(self) -> dict[str, str]:
         """What each column was taken for, once they have been read."""
         found = {c.key: "not used" for c in self.table.columns if c.heading or any(c.cells)}
+        found |= {column.key: "group" for column in self.layout.groups}
         for role, column in self.roles.items():
             unit = f", in {self._units[role]}" if role in self._units else ""
-            legend = f" ({self._legend})" if role == "status" else ""
-            found[column.key] = _USES.get(role, role) + unit + legend
+            legend = f" ({codes.legend(self.coding.meanings)})" if role == "status" else ""
+            if role != "limit" or role in self.limits_used or self.options.get("limit"):
+                found[column.key] = _USES.get(role, role) + unit + legend
         return found
 
 
-def _legend(codes: dict[str, int]) -> str:
-    lifetimes = RIGHT in codes.values() and LEFT not in codes.values()
-    meanings = {
-        EXACT: "failure" if lifetimes else "observed", RIGHT: "right-censored",
-        LEFT: "left-censored", INTERVAL: "between the ends",
-    }  # fmt: skip
-    by_state = {
-        state: [c[:20] or "blank" for c in codes if codes[c] == state] for state in meanings
-    }
-    return ", ".join(f"{' or '.join(c[:5])} = {meanings[s]}" for s, c in by_state.items() if c)
+def _as_ends(values: Floats, states: Integers) -> tuple[Floats, Floats]:
+    is_known = ~np.isnan(values)
+    lower = np.where(is_known & (states == LEFT), -np.inf, values)
+    return lower, np.where(is_known & (states == RIGHT), np.inf, values)
+
+
+def _with_open_ends(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """One absent end is open. Where both are absent, the value is missing."""
+    no_lower, no_upper = np.isnan(lower), np.isnan(upper)
+    return np.where(no_lower > no_upper, -np.inf, lower), np.where(
+        no_upper > no_lower, np.inf, upper
+    )

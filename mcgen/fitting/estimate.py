@@ -21,6 +21,7 @@ from .counts import of_counts
 from .evidence import Evidence, no_maximum
 from .generic import by_scipy
 from .shapes import check_from_origin, of_shape_map
+from .support import BelowSupport
 from .thresholds import check_above_threshold, on_the_data, on_the_ends
 
 TOLERANCE = 1e-5  # of the last Newton step
@@ -97,10 +98,7 @@ def _working(data: Evidence, question: Hypothesis, family: Family) -> Evidence:
     impossible = np.r_[data.values[np.isinf(values)], data.upper[upper == -np.inf]]
     if impossible.size:
         origin = question.known.get("loc", 0.0)
-        raise InputError(
-            f"{family.name} cannot be fitted: {impossible[0]:g} is outside its support, "
-            f"which is above {origin:g}"
-        )
+        raise BelowSupport(family.name, impossible[0], origin, is_open=True)
     cut = None if data.truncation is None else float(working(question, np.array(data.truncation)))
     return data._replace(
         values=values, lower=lower, upper=upper, truncation=None if cut == -np.inf else cut,

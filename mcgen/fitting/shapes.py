@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..errors import InputError
 from ..kernels.laws.mapped import LEAST_XI, Estimate, Mapped
 from ..model.families import FAMILIES, Slot
 from ..model.hypothesis import Hypothesis
 from .evidence import Evidence, Ruled, no_maximum
+from .support import BelowSupport
 
 
 def check_from_origin(data: Evidence, question: Hypothesis) -> None:
@@ -20,11 +20,7 @@ def check_from_origin(data: Evidence, question: Hypothesis) -> None:
     # With a value at 0, the Pareto's likelihood would have no bound, and its rule no remedy.
     low = data.values <= origin if family.limit else data.values < origin
     if (below := np.r_[data.values[low], data.upper[data.upper <= origin]]).size:
-        hint = ": give its loc" if "loc" in family.parameters else ""
-        raise InputError(
-            f"{question.name} cannot be fitted: {below[0]:g} is outside its support, "
-            f"which is above {origin:g}{hint}"
-        )
+        raise BelowSupport(question.name, below[0], origin, is_open=True)
 
 
 def of_shape_map(data: Evidence, question: Hypothesis, fit: Estimate) -> Ruled:

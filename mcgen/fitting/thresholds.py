@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..errors import InputError
 from ..model.hypothesis import Hypothesis
 from .evidence import Evidence
+from .support import BelowSupport
 
 
 def check_above_threshold(data: Evidence, question: Hypothesis) -> None:
@@ -13,10 +13,7 @@ def check_above_threshold(data: Evidence, question: Hypothesis) -> None:
         return
     least = question.fixed_ends()[0]
     if (below := np.r_[data.values[data.values < least], data.upper[data.upper <= least]]).size:
-        raise InputError(
-            f"{question.name} cannot be fitted: {below[0]:g} is outside its support, "
-            f"which starts at {least:g}"
-        )
+        raise BelowSupport(question.name, below[0], least, is_open=False)
 
 
 def on_the_data(data: Evidence, question: Hypothesis, found: dict[str, float]) -> dict[str, float]:

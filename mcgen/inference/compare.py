@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Unpack
 
+from ..data.given import NanPolicy, as_data
 from ..data.rounding import Convention
 from ..errors import InputError
 from ..fitting.estimate import estimate
@@ -163,6 +164,7 @@ def _pvalue(test: Result | LikelihoodRatio) -> str:
     return pvalue_text(test.pvalue, test.pvalue_error, test.pvalue_is_bound)
 
 
+@checks.naming_unknown_keywords
 def compare(
     data: Any,
     dists: Iterable[Any] = USUAL_FAMILIES,
@@ -171,6 +173,7 @@ def compare(
     alpha: float = 0.05,
     resolution: float | None = None,
     rounded: Convention | None = None,
+    nan_policy: NanPolicy | None = None,
     **options: Unpack[Options],
 ) -> Comparison:
     """Fit and test each family, and rank them. The arguments are those of `goodness_of_fit`.
@@ -184,7 +187,9 @@ def compare(
     (['exponential', 'weibull'], 0.22)
     """
     request = make_request((checks.probability(alpha, "alpha"),), **options)
-    return fit_and_rank(data, dists, statistics, resolution, rounded, request)[0]
+    return fit_and_rank(as_data(data, nan_policy), dists, statistics, resolution, rounded, request)[
+        0
+    ]
 
 
 def fit_and_rank(

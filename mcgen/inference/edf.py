@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, Unpack
 
+from ..data.given import NanPolicy
 from ..data.rounding import Convention
 from ..lookup import Options, make_request
 from ..model import checks
@@ -20,8 +21,10 @@ class TestOptions(Options, total=False):
     alpha: float
     resolution: float | None
     rounded: Convention | None
+    nan_policy: NanPolicy | None
 
 
+@checks.naming_unknown_keywords
 def goodness_of_fit(
     data: Any,
     dist: Any,
@@ -31,6 +34,7 @@ def goodness_of_fit(
     alpha: float = 0.05,
     resolution: float | None = None,
     rounded: Convention | None = None,
+    nan_policy: NanPolicy | None = None,
     **options: Unpack[Options],
 ) -> Results:
     """Test data against a distribution and give one verdict, from one fit and one simulation.
@@ -52,6 +56,9 @@ def goodness_of_fit(
     rounded : {"nearest", "down", "up"}, optional
         How they were rounded. If this is not said they are taken as rounded to the nearest step,
         and the results have a caveat if down or up would change the verdict.
+    nan_policy : {"omit", "raise"}, optional
+        Whether missing values are left out, with a note, or are an error. By default they are an
+        error among plain values, and are left out of a data frame, as they are of a file.
     table, replicates, tolerance, seed, n_jobs
         As in `critical_value`.
 
@@ -72,10 +79,11 @@ def goodness_of_fit(
     chosen = None if statistics is None else several(statistics)
     request = make_request((checks.probability(alpha, "alpha"),), **options)
     question = hypothesis(dist, known_params)
-    fitted = fitted_to(data, question, resolution, request.effort.seed, rounded)
+    fitted = fitted_to(data, question, resolution, request.effort.seed, rounded, nan_policy)
     return run_tests(fitted, chosen, request)
 
 
+@checks.naming_unknown_keywords
 def ks_test(
     data: Any, dist: Any, *, alternative: str = "two-sided", **options: Unpack[TestOptions]
 ) -> Result:
@@ -94,6 +102,7 @@ def ks_test(
     return goodness_of_fit(data, dist, sides[alternative], **options)[sides[alternative]]
 
 
+@checks.naming_unknown_keywords
 def ad_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
     """The Anderson-Darling test. See `goodness_of_fit`.
 
@@ -105,6 +114,7 @@ def ad_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
     return goodness_of_fit(data, dist, "ad", **options)["ad"]
 
 
+@checks.naming_unknown_keywords
 def cvm_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
     """The Cramér-von Mises test. See `goodness_of_fit`.
 
@@ -116,6 +126,7 @@ def cvm_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
     return goodness_of_fit(data, dist, "cvm", **options)["cvm"]
 
 
+@checks.naming_unknown_keywords
 def chen_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
     """Chen's test, by the spacings statistic G. See `goodness_of_fit`.
 
@@ -127,6 +138,7 @@ def chen_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
     return goodness_of_fit(data, dist, "g", **options)["g"]
 
 
+@checks.naming_unknown_keywords
 def kuiper_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
     """Kuiper's test. See `goodness_of_fit`.
 
@@ -138,6 +150,7 @@ def kuiper_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
     return goodness_of_fit(data, dist, "kuiper", **options)["kuiper"]
 
 
+@checks.naming_unknown_keywords
 def watson_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
     """Watson's test. See `goodness_of_fit`.
 
@@ -149,6 +162,7 @@ def watson_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Result:
     return goodness_of_fit(data, dist, "watson", **options)["watson"]
 
 
+@checks.naming_unknown_keywords
 def correlation_test(data: Any, dist: str, **options: Unpack[TestOptions]) -> Result:
     """The correlation test Z = n (1 - r²) for a location-scale family. See `goodness_of_fit`.
 

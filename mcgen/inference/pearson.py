@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..data.given import NanPolicy, as_data
 from ..data.grouped import Grouped, cell_edges
 from ..data.rounding import Convention
 from ..data.sample import Sample, rank_runs
@@ -64,6 +65,7 @@ class _Binned(NamedTuple):
     drawn: Design | None = None  # a quicker way to the same counts
 
 
+@checks.naming_unknown_keywords
 def chi_square_test(
     data: Any,
     dist: Any,
@@ -74,6 +76,7 @@ def chi_square_test(
     alpha: float = 0.05,
     resolution: float | None = None,
     rounded: Convention | None = None,
+    nan_policy: NanPolicy | None = None,
     **options: Unpack[Options],
 ) -> ChiSquareResult:
     """Pearson's test. Censored units at either end form a cell of their own.
@@ -83,7 +86,7 @@ def chi_square_test(
     data : array-like, Sample, scipy.stats.CensoredData or Grouped
         Parameters are fitted to raw data as it is, and to grouped, rounded or counted data by the
         counts in the cells.
-    dist, known_params, alpha, resolution, rounded, table, replicates, tolerance, seed, n_jobs
+    dist, known_params, alpha, resolution, rounded, nan_policy, **options
         As in `goodness_of_fit`.
     edges : array-like, optional
         Where to divide raw data; a value on an edge goes to the lower cell. The outer cells
@@ -100,7 +103,7 @@ def chi_square_test(
     alpha, question = checks.probability(alpha, "alpha"), hypothesis(dist, known_params)
     request = make_request((alpha,), **options)
     recorded, inner = (
-        Recorded(data, [question], resolution, rounded),
+        Recorded(as_data(data, nan_policy), [question], resolution, rounded),
         None if edges is None else cell_edges(edges),
     )
     data = recorded.data

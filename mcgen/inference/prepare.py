@@ -1,6 +1,8 @@
 """From data, as it was recorded, to the kind of fit that suits it."""
 
 import contextlib
+import re
+import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -8,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from ..data.given import NanPolicy, as_data
 from ..data.grouped import Grouped
-from ..data.reader import as_data
 from ..data.rounded_units import limits_met_after_rounding, limits_on_edges, without_value
 from ..data.rounding import SHIFTS, Convention, CountGrid, Grid
 from ..data.sample import Sample
 from ..errors import InputError
+from ..fitting.support import BelowSupport
 from ..model import checks
 from ..model.checks import Floats
 from ..model.hypothesis import Hypothesis, hypothesis
@@ -65,11 +68,17 @@ class Recorded:
 
     def fitted_to(self, question: Hypothesis, seed: int = DEFAULT_SEED) -> Fitted:
         with naming_the_other_family(question):
-            fitted = self._fitted_to(question, seed)
+            try:
+                fitted = self._fitted_to(question, seed)
+            except BelowSupport as error:
+                raise _with_advice(error, self.data, question) from None
         if self._rounding and (fitted.resolution or not question.is_discrete):
             fitted.remarks = (*self._rounding.remarks, *fitted.remarks)
             fitted.caveat = joined(self._rounding.caveat, fitted.caveat)
+        fitted.caveat = joined(*self.data.caveats, fitted.caveat)
         fitted.remarks += other_family_remarks(fitted)
+        if self.data.missing and not self.data.columns:
+            fitted.remarks += (f"Missing values, left out: {self.data.missing:,}.",)
         fitted.recorded_as = str(self.data)
         if fitted.resolution:
             fitted.recorded_as += f"; rounded to {self.grid}"
@@ -141,11 +150,31 @@ def fitted_to(
     resolution: float | None = None,
     seed: int = DEFAULT_SEED,
     rounded: Convention | None = None,
+    nan_policy: NanPolicy | None = None,
 ) -> Fitted:
     """Check and fit the data, once. Everything after this takes the result."""
     if isinstance(data, Fitted):
         return data
-    return Recorded(data, [question], resolution, rounded).fitted_to(question, seed)
+    recorded = Recorded(as_data(data, nan_policy), [question], resolution, rounded)
+    return recorded.fitted_to(question, seed)
+
+
+def _with_advice(error: BelowSupport, data: Sample | Grouped, question: Hypothesis) -> InputError:
+    """The refusal with a value as it was recorded, not a cell's edge, and with the ways on."""
+    start = error.start
+    if isinstance(data, Grouped) or not data.observed or data.values[0] > start:
+        return error
+    text = str(BelowSupport(error.family, data.values[0], start, error.is_open))
+    column = next((key for key, use in data.columns.items() if use.startswith("value")), None)
+    if column:
+        name = re.sub(r"^column (\d+)$", r"\1", column)
+        how = f"give --where {shlex.quote(f'{name}>{start:.12g}')}"
+    else:
+        how = "leave out the others"
+    advice = f"To test only the values above {start:.12g}, {how}"
+    if question.family and "loc" in question.family.parameters and "loc" not in question.known:
+        advice += "; if the distribution starts lower, give its loc"
+    return InputError(f"{text}. {advice}")
 
 
 def _for_cells(question: Hypothesis, x: Floats, grid: Grid) -> Hypothesis:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from ..errors import InputError
+from ..model import checks
 from ..model.hypothesis import hypothesis
 from ..simulation.effort import make_effort
 from ..storage.published import modified_ks
@@ -28,6 +29,7 @@ class StephensResult(Result):
     printed_reject: bool | None
 
 
+@checks.naming_unknown_keywords
 def stephens_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> StephensResult:
     """Stephens' modified D for a complete sample: known, or a fitted normal or exponential.
 
@@ -41,7 +43,8 @@ def stephens_test(data: Any, dist: Any, **options: Unpack[TestOptions]) -> Steph
     """
     question = hypothesis(dist, options.get("known_params"))
     seed = make_effort(seed=options.get("seed")).seed
-    fitted = fitted_to(data, question, options.get("resolution"), seed, options.get("rounded"))
+    resolution, rounded = options.get("resolution"), options.get("rounded")
+    fitted = fitted_to(data, question, resolution, seed, rounded, options.get("nan_policy"))
     return modified(ks_test(fitted.as_points(), dist, **options))
 
 

@@ -2,12 +2,14 @@
 
 import contextlib
 import difflib
+import functools
 import importlib
+import inspect
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, ParamSpec, TypeAlias, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +18,9 @@ from ..errors import InputError
 
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 MOST_UNITS = 10**9
 MOST_POINTS = 5 * 10**6  # order statistics held for one replicate or one fit
@@ -127,3 +132,24 @@ def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     close = difflib.get_close_matches(str(name), names, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     return InputError(f"unknown {what} {name!r}: choose from {', '.join(names)}.{hint}")
+
+
+def naming_unknown_keywords(function: Callable[P, T]) -> Callable[P, T]:
+    """Make a function whose `**options` are a TypedDict refuse other keywords in its own name.
+
+    Otherwise the error would name whichever inner function they were passed on to.
+    """
+    *named, rest = inspect.signature(function).parameters.values()
+    known = [*(each.name for each in named), *get_args(rest.annotation)[0].__annotations__]
+
+    @functools.wraps(function)
+    def checked(*args: P.args, **kwargs: P.kwargs) -> T:
+        for keyword in kwargs.keys() - known:
+            close = difflib.get_close_matches(keyword, known, n=1)
+            hint = f"Did you mean {close[0]!r}?" if close else f"It takes {', '.join(known)}."
+            raise TypeError(
+                f"{function.__name__}() got an unexpected keyword argument {keyword!r}. {hint}"
+            )
+        return function(*args, **kwargs)
+
+    return checked

@@ -234,7 +234,7 @@ def told_apart(designs: Sequence[Design]) -> list[str]:
     return [d.pattern if len(labels[d.pattern]) == 1 else d.label for d in designs]
 
 
-def as_design(design: Design | int) -> Design:
+def as_design(design: Any) -> Design:
     """A bare int means a complete sample."""
     return design if isinstance(design, Design) else Design.complete(design)
 

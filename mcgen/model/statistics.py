@@ -9,6 +9,18 @@ from .own import Function, Own
 
 Given = str | Function | Statistic
 MAIN = ("ks", "ad", "cvm", "g")
+SYMBOLS = {
+    "ks": "D", "ks_plus": "D+", "ks_minus": "D-", "kuiper": "V", "cvm": "W2", "watson": "U2",
+    "ad": "A2", "g": "G", "shapiro": "W",
+}  # fmt: skip
+SUPREMA = ("ks", "ks_plus", "ks_minus", "kuiper", "ks_expected")  # these shrink as 1/√n
+_BY_SYMBOL = {symbol.lower(): name for name, symbol in SYMBOLS.items()}
+
+
+def canonical(text: str) -> str:
+    """The name of a statistic that may be given by a textbook's symbol, such as A2 or A²."""
+    name = text.strip().lower()
+    return _BY_SYMBOL.get(name.replace("²", "2").replace("^", ""), name)
 
 
 def single(given: Given) -> Statistic:
@@ -19,7 +31,7 @@ def single(given: Given) -> Statistic:
         return Own.of_function(given)
     if not isinstance(given, str):
         raise InputError(f"statistic must be one name or function, not {given!r}")
-    if (name := given.strip().lower()) not in STATISTICS:
+    if (name := canonical(given)) not in STATISTICS:
         raise checks.unknown("statistic", name, STATISTICS)
     return STATISTICS[name]
 

@@ -12,7 +12,7 @@ from ..inference.cells import FittedCells
 from ..inference.result import Outcome, Result, decision
 from ..inference.spread import Spread
 from ..inference.windows import FittedWindows
-from ..lookup import Options
+from ..model import checks
 from ..model.checks import Floats
 from ..model.hypothesis import Parameters
 from . import style
@@ -20,6 +20,7 @@ from .paper import Paper, expit, rule_probabilities
 from .style import BAND, CENSORED, DATA, MARK, MODEL
 from .subject import (
     Censored,
+    PlotOptions,
     band_label,
     censored,
     grid_over,
@@ -31,6 +32,7 @@ from .subject import (
 )
 
 
+@checks.naming_unknown_keywords
 def probability(
     data: Any,
     dist: Any,
@@ -40,7 +42,7 @@ def probability(
     resolution: float | None = None,
     rounded: Convention | None = None,
     ax: Any = None,
-    **options: Unpack[Options],
+    **options: Unpack[PlotOptions],
 ) -> Any:
     """The data on the family's own paper, with the censored units and a simultaneous band.
 
@@ -61,6 +63,7 @@ def probability(
     return draw_probability(banded, verdict_of(fitted, request), ax)
 
 
+@checks.naming_unknown_keywords
 def pp(
     data: Any,
     dist: Any,
@@ -70,7 +73,7 @@ def pp(
     resolution: float | None = None,
     rounded: Convention | None = None,
     ax: Any = None,
-    **options: Unpack[Options],
+    **options: Unpack[PlotOptions],
 ) -> Any:
     """Each value's fitted probability against the one expected there, in `probability`'s band.
 

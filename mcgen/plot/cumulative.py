@@ -9,14 +9,15 @@ from ..inference.cells import FittedCells
 from ..inference.points import FittedPoints
 from ..inference.result import Outcome
 from ..inference.windows import FittedWindows
-from ..lookup import Options
+from ..model import checks
 from ..model.checks import Floats
 from ..model.hypothesis import Parameters
 from . import style
 from .style import BAND, CENSORED, DATA, MODEL
-from .subject import band_label, censored, grid_over, prepared, residual_curve, tested
+from .subject import PlotOptions, band_label, censored, grid_over, prepared, residual_curve, tested
 
 
+@checks.naming_unknown_keywords
 def edf(
     data: Any,
     dist: Any,
@@ -26,7 +27,7 @@ def edf(
     resolution: float | None = None,
     rounded: Convention | None = None,
     ax: Any = None,
-    **options: Unpack[Options],
+    **options: Unpack[PlotOptions],
 ) -> Any:
     """The empirical CDF against the fitted one, with the KS band and the censored units.
 

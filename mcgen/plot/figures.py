@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any, Unpack
 
+from ..data.given import as_data
 from ..data.rounding import Convention
 from ..inference.band import band_statistic
 from ..inference.cells import FittedCounts, FittedGroups
@@ -13,7 +14,7 @@ from ..inference.outcomes import outcomes
 from ..inference.result import Result, listed
 from ..inference.windows import FittedWindows
 from ..kernels.statistics.kolmogorov import KS
-from ..lookup import Options, Request, make_request
+from ..lookup import Request
 from ..model import checks
 from ..model.hypothesis import Parameters
 from ..model.statistics import Given, single
@@ -21,12 +22,13 @@ from .banded import draw_pp, draw_probability
 from .cumulative import draw_edf
 from .null import draw_null
 from .style import literal
-from .subject import prepared, tested, verdict_of
+from .subject import PlotOptions, prepared, request_for, tested, verdict_of
 from .units import draw_recorded
 
 _PANEL = (4.5, 3.6)  # inches
 
 
+@checks.naming_unknown_keywords
 def report(
     data: Any,
     dist: Any,
@@ -36,7 +38,7 @@ def report(
     alpha: float = 0.05,
     resolution: float | None = None,
     rounded: Convention | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[PlotOptions],
 ) -> Any:
     """The figure that `mcgen test --plot` saves: `probability`, `edf`, `pp` and the null.
 
@@ -63,6 +65,7 @@ def draw_report(fitted: Fitted, verdict: Result, statistic: Given | None, reques
     return figure
 
 
+@checks.naming_unknown_keywords
 def comparison(
     data: Any,
     dists: Iterable[Any] = USUAL_FAMILIES,
@@ -70,7 +73,7 @@ def comparison(
     alpha: float = 0.05,
     resolution: float | None = None,
     rounded: Convention | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[PlotOptions],
 ) -> Any:
     """The figure that `mcgen compare --plot` saves: each family's `probability` plot, best first.
 
@@ -80,8 +83,7 @@ def comparison(
     >>> [ax.get_title("left").partition(":")[0] for ax in figure.axes]
     ['exponential', 'weibull']
     """
-    checks.optional("matplotlib", "plot")
-    request = make_request((checks.probability(alpha, "alpha"),), **options)
+    request, data = request_for(alpha, options), as_data(data, options.get("nan_policy"))
     return draw_comparison(*fit_and_rank(data, dists, None, resolution, rounded, request), request)
 
 

@@ -8,14 +8,15 @@ from ..counts.empirical import replicates_needed
 from ..data.rounding import Convention
 from ..errors import InputError
 from ..inference.result import Outcome, p_text
-from ..lookup import Options
+from ..model import checks
 from ..model.hypothesis import Parameters
 from ..model.statistics import Given
 from . import style
 from .style import DATA, MARK, MODEL
-from .subject import prepared, tested
+from .subject import PlotOptions, prepared, tested
 
 
+@checks.naming_unknown_keywords
 def null_distribution(
     data: Any,
     dist: Any,
@@ -26,7 +27,7 @@ def null_distribution(
     resolution: float | None = None,
     rounded: Convention | None = None,
     ax: Any = None,
-    **options: Unpack[Options],
+    **options: Unpack[PlotOptions],
 ) -> Any:
     """The null density of a statistic, with its rejection region and the observed value.
 

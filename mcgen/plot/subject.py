@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..data.given import NanPolicy
 from ..data.rounding import Convention
 from ..data.sample import evidence
 from ..inference.fitted import Fitted
@@ -22,6 +23,12 @@ from ..model.statistics import Given, several
 from .style import plain_log_ticks, thinned
 
 
+class PlotOptions(Options, total=False):
+    """The further keywords of `goodness_of_fit` that every plot of data takes."""
+
+    nan_policy: NanPolicy | None
+
+
 def prepared(
     data: Any,
     dist: Any,
@@ -29,13 +36,18 @@ def prepared(
     alpha: float,
     resolution: float | None,
     rounded: Convention | None,
-    options: Options,
+    options: PlotOptions,
 ) -> tuple[Fitted, Request]:
     """The arguments of `goodness_of_fit`, taken as it takes them."""
+    request, question = request_for(alpha, options), hypothesis(dist, known_params)
+    seed, nan_policy = request.effort.seed, options.get("nan_policy")
+    return fitted_to(data, question, resolution, seed, rounded, nan_policy), request
+
+
+def request_for(alpha: float, options: PlotOptions) -> Request:
     checks.optional("matplotlib", "plot")  # before any work
-    request = make_request((checks.probability(alpha, "alpha"),), **options)
-    question = hypothesis(dist, known_params)
-    return fitted_to(data, question, resolution, request.effort.seed, rounded), request
+    of_simulation: dict[str, Any] = {key: x for key, x in options.items() if key != "nan_policy"}
+    return make_request((checks.probability(alpha, "alpha"),), **of_simulation)
 
 
 def tested(fitted: Fitted, statistic: Given, request: Request) -> Outcome:

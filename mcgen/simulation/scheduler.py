@@ -9,7 +9,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 from ..counts.tally import PILOT, AnyTally, SparseTally, Tally, is_sparse, place_bins
 from ..kernels.tabulation import Source
@@ -26,9 +26,10 @@ from .store import Checkpoint
 _SAVE_EVERY = 2.0  # seconds
 _CELLS_AT_ONCE = 240
 _Range = tuple[Job, int, int]
+T = TypeVar("T")
 
 
-def in_parts(cells: list[Cell]) -> list[list[Cell]]:
+def in_parts(cells: list[T]) -> list[list[T]]:
     """A grid in parts that are run one after another, which bounds the memory of their tallies."""
     return [cells[start : start + _CELLS_AT_ONCE] for start in range(0, len(cells), _CELLS_AT_ONCE)]
 

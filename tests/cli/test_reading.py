@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 from mcgen import InputError
-from mcgen.cli import main, verdicts
+from mcgen.cli import main
+from mcgen.cli.reading import lines as reading_lines
+from mcgen.cli.reading import read
 
 # No heading means anything, so each option has to do all of its own work.
 ROWS = "".join(
@@ -38,10 +40,10 @@ def reading(command, file, line):
     """The lines that the command would print, and the values; or None if it refuses."""
     words = [file, "--dist", "weibull", *shlex.split(line)]
     try:
-        data = verdicts._read(main.get_command(None, command).make_context(command, words).params)
+        data = read(main.get_command(None, command).make_context(command, words).params)
     except InputError:
         return None
-    return verdicts._reading_lines(data, []), list(getattr(data, "values", ()))
+    return reading_lines(data, []), list(getattr(data, "values", ()))
 
 
 def agrees_already(option, lines):

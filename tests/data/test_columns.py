@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mcgen import InputError, read_data
-from mcgen.cli import main
-from mcgen.data import reader
+from mcgen import InputError
+from mcgen.cli import main, reading
+from mcgen.data import rows
 
 TIMES = (12, 31, 47, 58, 73, 95)
 SUSPENDED = "6 units, 4 failures, 2 suspended"
@@ -20,8 +20,8 @@ INF = np.inf
 
 
 def table(**columns):
-    rows = [columns, *zip(*columns.values(), strict=True)]
-    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+    lines = [columns, *zip(*columns.values(), strict=True)]
+    return "".join(",".join(map(str, row)) + "\n" for row in lines)
 
 
 def beside(heading, cells, value="hours", values=TIMES):
@@ -44,8 +44,7 @@ def read(content, line=""):
         .make_context("compare", ["data", *shlex.split(line)])
         .params
     )
-    names = read_data.__kwdefaults__
-    return read_data("data", **{name: given[name] for name in names})
+    return reading.read(given)
 
 
 @pytest.mark.parametrize(
@@ -199,7 +198,7 @@ def test_every_file_becomes_ends_and_entries(content, line, units, monkeypatch):
         seen.extend(zip(lower, upper, entry, strict=True))
         raise InputError("recorded")
 
-    monkeypatch.setattr(reader, "from_intervals", record)
+    monkeypatch.setattr(rows, "from_intervals", record)
     with pytest.raises(InputError, match="recorded"):
         read(content, line)
     assert seen == [(*unit, -INF)[:3] for unit in units]
@@ -216,20 +215,16 @@ def test_rows_that_end_at_their_entry():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("Well,Zinc\nW-1,lost\nW-2,lost\nW-3,4\nW-4,5\n", "row 2: 'lost'"),
-        ("Well,Zinc\nnorth,\nsouth,4\neast,5\n", "row 2"),
+        ("Well,Zinc\nW-1,lost\nW-2,lost\nW-3,4\nW-4,5\n", "row 2: the value 'lost'"),
         ("Zinc (mg/L)\ndry\n4\n5\n", "row 2: 'dry'"),
         ("Zinc\ndry\ndry\n4\n5\n", "'dry' is not a number"),
         ("time status\n4 S\n5 S\n", "every unit is censored"),
-        ("failure time,censored at\nNaN,4\n5,6\n7,\n", "row 2: a value is missing"),
-        ("time\nn/a\n4\n5\n", "row 2: 'n/a'"),
         ("Year,Level\n1990,\n1991,\n", "no column holds the values"),
         ("W-1,lost\nW-2,4\nW-3,5\n", "row 1: 'lost'"),
         ("dry,Failed\n4,Failed\n5,Suspended\n", "row 1: 'dry'"),
         ("ND\n4\n5\n", "row 1: 'ND' needs its detection limit"),
         ("zinc,unit\n4,mg/L\n500,ug/L\n", "one unit"),
         ("left,right\n1,2\n4,3\n", "row 3: the lower end is above"),
-        ("left,right\n1,2\nNA,NA\n", "row 3"),
         ("time,last inspected,state\n5,,F\n6,3,F\n", "row 2: the last inspection is empty"),
         ("time,failures,suspensions\n10,2,0\n20,1,7\n", "each value a row"),
     ],
@@ -240,5 +235,6 @@ def test_no_row_or_column_is_passed_over(content, message):
 
 
 def test_saying_that_there_is_a_header_loses_no_row():
-    with pytest.raises(InputError, match=r"row 2: 'NaN' is not a number$"):
-        read("time,status\nNaN,F\n4,F\n5,S\n", "--header")
+    assert read("time,status\nNaN,F\n4,F\n5,S\n", "--header").missing == 1
+    with pytest.raises(InputError, match="row 2: the value 'lost' is not a number"):
+        read("time,status\nlost,F\n4,F\n5,S\n", "--header")

@@ -17,7 +17,7 @@ import pytest
 import mcgen
 from mcgen import InputError, files, read_data
 from mcgen.data import sheet
-from mcgen.data.reader import as_sample
+from mcgen.data.given import as_data
 
 AMOUNTS = [850, 1300, 24_500]
 COLUMNS = {"serial": ["a", "b", "c", "d"], "time": [1.5, 2.25, 3.0, 9.0], "event": [1, 0, 1, 1]}
@@ -134,14 +134,13 @@ def test_nanoseconds_need_no_pandas():
 
 @pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pl.LazyFrame, pa.table])
 def test_a_frame_is_read_as_a_file_is(make):
-    sample = as_sample(make(COLUMNS))
+    sample = as_data(make(COLUMNS))
     assert (sample.values.tolist(), sample.suspensions.tolist()) == ([1.5, 3, 9], [2.25])
     assert sample.columns["serial"] == "not used"
-    with pytest.raises(InputError, match="row 2: the value is empty"):
-        as_sample(make(COLUMNS | {"time": [1.5, None, 3.0, 9.0]}))
+    assert as_data(make(COLUMNS | {"time": [1.5, 2.25, None, 9.0]})).missing == 1
     two = make({"a": [0.1 + 0.2, 1e-30], "b": [7.5, 3.5]})
     with pytest.raises(InputError, match=r"--column.*read_data"):
-        as_sample(two)
+        as_data(two)
     assert read_data(two, column="a").values.tolist() == [1e-30, 0.1 + 0.2]
 
 
@@ -154,7 +153,7 @@ def test_a_frame_is_read_as_a_file_is(make):
 )  # fmt: skip
 def test_one_column_is_data(make):
     x = [0.1, 0.45, 0.8]
-    assert as_sample(make(x)).values.tolist() == x
+    assert as_data(make(x)).values.tolist() == x
 
 
 def test_a_frame_of_counts_in_cells_is_grouped():

@@ -96,17 +96,12 @@ def test_every_form_gives_the_same_sample(content):
         ("time;status\n1.500;1\n2.250;0\n3;1\n1200;1", "row 2: 1.500 is ambiguous", None),
         ("12,1\n15,0\n", "row 1: 12,1 is ambiguous", None),
         ("time,status\n1,5,1\n2,0\n", "row 2 has 3 cells", None),
-        ("time,status\n1,1\n,1\n", "row 3: the value is empty", None),
         ("time,status\n1,1\n2,\n", "row 3: the status is empty", None),
         ("time,status\n1,1\n2,0\n3,7\n", "row 4.*'7'", None),
         ("time,status\n1+,1\n2,0\n", "row 2: the mark and the status disagree", None),
         ("time,status\nlost,1\n2,0\n3,1\n", "row 2", None),
-        ("time,status\n1,1\ntime,status\n2,0\n", "row 3", None),
         ("time,status\n1,F\n2,I\n", "interval censoring", None),
-        ("1\nNaN\n3\n", "row 2.*'NaN' is not a number", None),
-        ("nan\n2\n3\n", "row 1", None),
         ("1.4x\n2\n3\n", "row 1", None),
-        ("x\n1\n#N/A\n3\n", "row 3", None),
         ("x\n1\n1_000\n", "row 3", None),
         ("x\n1\n1e999\n", "row 3.*too large", None),
         ("x\n1\n2\nTotal 3\n", "row 4", None),
@@ -119,7 +114,6 @@ def test_every_form_gives_the_same_sample(content):
         ("failure times,suspensions\n10,15\n20,\n", "more units", None),
         ("size,number of claims\n10,15\n20,3\n", "may count units", None),
         ("time,F/S\n10,F\n20,S\n40,FF\n", "row 4", None),
-        ("time,how\n10,F\n20,S\n40,\n", "row 4", None),
         ("time,result\n10,fail\n20,pass\n", "--failed", None),
         ("time\n(120)\n130\n", "row 2", None),
         ("time\n105 210 333\n610 705\n", "one number or three", None),
@@ -183,18 +177,18 @@ def test_labels_and_lists_are_not_taken_for_values(content):
 
 
 def test_what_was_passed_over_is_said():
-    notes = " ".join(read("My test\nheight,owner\n1.7,0\n\n1.8,1\n").notes)
+    sample = read("My test\nheight,owner\n1.7,0\n\n1.8,1\n")
+    notes = " ".join(sample.notes)
     assert "within the data: 1" in notes
     assert "above the data: 1" in notes
-    assert "If 'owner' marks censoring" in notes
+    assert "--status owner" in sample.caveats[0]
 
 
 def test_parquet():
     pq.write_table(pa.table({"time": [1.5, 2.25, 3.0], "event": [True, False, True]}), "a")
     assert units(read_data("a")) == ([1.5, 3], [2.25])
     pq.write_table(pa.table({"time": [1.5, None, 3.0]}), "a")
-    with pytest.raises(InputError, match="row 2: the value is empty"):
-        read_data("a")
+    assert str(read_data("a")) == "2 values, none censored, 1 missing value skipped"
 
 
 def test_xlsx():
@@ -251,9 +245,7 @@ def test_no_text_causes_another_error(pieces):
 
 
 @many
-@given(
-    st.integers(0, 5), st.sampled_from(["n/a", "x", "1.2.3", "--", "12 h", "?", "1/2/2024", "O.5"])
-)
+@given(st.integers(0, 5), st.sampled_from(["x", "1.2.3", "12 h", "inf", "TNTC", "1/2/2024", "O.5"]))
 def test_a_bad_row_is_never_dropped(place, cell):
     rows = [f"{i + 1}.5,1" for i in range(6)]
     rows[place] = f"{cell},1"

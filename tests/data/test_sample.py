@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import CensoredData
 
 from mcgen import Grouped, InputError, Sample
-from mcgen.data.reader import as_sample
+from mcgen.data.given import as_data
 
 
 @pytest.mark.parametrize(
@@ -19,7 +19,7 @@ from mcgen.data.reader import as_sample
     ],
 )
 def test_the_design_is_inferred(parts, words):
-    assert words in str(as_sample(CensoredData([3, 1, 2], **parts)))
+    assert words in str(as_data(CensoredData([3, 1, 2], **parts)))
 
 
 def test_the_design_can_be_overridden():
@@ -48,13 +48,12 @@ def test_the_callers_array_is_left_alone():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: as_sample([]), "empty"),
-        (lambda: as_sample([1, np.nan]), "entry 2 is NaN"),
-        (lambda: as_sample([1, np.inf]), "infinite"),
-        (lambda: as_sample([[1, 2], [3, 4]]), "one-dimensional"),
-        (lambda: as_sample(["a"]), "real numbers"),
-        (lambda: as_sample(np.ma.array([1, 2], mask=[0, 1])), "masked"),
-        (lambda: as_sample(Grouped([0, 1], [3])), "grouped"),
+        (lambda: as_data([]), "empty"),
+        (lambda: as_data([1, np.nan]), "entry 2 is NaN"),
+        (lambda: as_data([1, np.inf]), "infinite"),
+        (lambda: as_data([[1, 2], [3, 4]]), "one-dimensional"),
+        (lambda: as_data(["a"]), "real numbers"),
+        (lambda: as_data(np.ma.array([1, 2], mask=[0, 1])), "masked"),
         (lambda: Sample.ranks([1, 2], 5, [1]), "2 values, but 1 ranks"),
         (lambda: Sample.ranks([1, 2], 1), "n is 1"),
         (lambda: Sample.progressive([2, 1], [1, 0]), "ascend"),

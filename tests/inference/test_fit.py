@@ -8,7 +8,7 @@ from size_cases import censored
 
 import mcgen
 from mcgen import Sample
-from mcgen.data.reader import as_sample
+from mcgen.data.given import as_data
 from mcgen.data.sample import evidence
 from mcgen.fitting.estimate import estimate
 from mcgen.fitting.evidence import log_likelihood
@@ -16,7 +16,7 @@ from mcgen.model.hypothesis import hypothesis
 
 
 def fit(data, dist, **known):
-    return estimate(evidence(as_sample(data)), hypothesis(dist, known))
+    return estimate(evidence(as_data(data)), hypothesis(dist, known))
 
 
 @pytest.mark.parametrize("censoring", censored.CENSORING)
@@ -24,7 +24,7 @@ def fit(data, dist, **known):
 def test_the_estimate_is_a_maximum_with_any_parameter_known(family, censoring):
     rng, dist = np.random.default_rng(0), censored.FAMILIES[family]
     data = evidence(
-        as_sample(censored.CENSORING[censoring](dist.rvs(40, random_state=rng), dist, rng))
+        as_data(censored.CENSORING[censoring](dist.rvs(40, random_state=rng), dist, rng))
     )
     full = estimate(data, hypothesis(family))
     if family == "pareto" and full["shape"] == 1e6:  # then none may beat the limit, the exponential

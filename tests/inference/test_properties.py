@@ -6,7 +6,7 @@ from size_cases import censored
 
 import mcgen
 from mcgen import Sample
-from mcgen.data.reader import as_sample
+from mcgen.data.given import as_data
 from mcgen.data.sample import evidence
 from mcgen.fitting.estimate import estimate
 from mcgen.fitting.evidence import log_likelihood
@@ -47,7 +47,7 @@ def samples(name):
         if question_of(name).is_discrete:
             yield fitted_to(x, question_of(name)).evidence
         else:
-            yield evidence(as_sample(censored.CENSORING[kind](x, dist, rng)))
+            yield evidence(as_data(censored.CENSORING[kind](x, dist, rng)))
 
 
 def maximum(data, name):

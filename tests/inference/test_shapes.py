@@ -12,7 +12,7 @@ from size_cases import censored, windows
 
 import mcgen
 from mcgen import Design, Sample
-from mcgen.data.reader import as_sample
+from mcgen.data.given import as_data
 from mcgen.data.sample import evidence
 from mcgen.fitting.estimate import estimate
 from mcgen.fitting.evidence import log_likelihood
@@ -36,7 +36,7 @@ RECORDING["inspections"] = lambda x, dist, rng: windows.inspections(dist, len(x)
 
 
 def fit(data, dist, **known):
-    return estimate(evidence(as_sample(data)), hypothesis(dist, known))
+    return estimate(evidence(as_data(data)), hypothesis(dist, known))
 
 
 def quick(data, dist, **options):
@@ -66,7 +66,7 @@ def test_data_in_ordinary_units(file, dist, stated, likelihood):
 def test_the_estimate_is_a_maximum_with_any_parameters_known(family, kind):
     truth, rng = TRUTHS[family], np.random.default_rng(0)
     dist = hypothesis(family, truth).freeze({})
-    data = evidence(as_sample(RECORDING[kind](dist.rvs(400, random_state=rng), dist, rng)))
+    data = evidence(as_data(RECORDING[kind](dist.rvs(400, random_state=rng), dist, rng)))
     for size in range(len(truth)):
         for names in itertools.combinations(truth, size):
             question = hypothesis(family, {name: truth[name] for name in names})

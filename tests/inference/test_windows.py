@@ -11,7 +11,7 @@ from size_study import ALPHA, rates
 
 import mcgen
 from mcgen import InputError, Sample, plot
-from mcgen.data.reader import as_sample
+from mcgen.data.given import as_data
 from mcgen.data.sample import windows
 from mcgen.fitting.scores import scores
 from mcgen.inference.windows import FittedWindows
@@ -159,7 +159,7 @@ def test_compare():
 def test_samples():
     assert str(Sample.intervals([1, 2, 3], [1, INF, 3])) == "3 units, 2 failures, 1 suspended"
     assert Sample.intervals([2, 3], [2, 3], 1).truncation == 1
-    sample = as_sample(stats.CensoredData([3], left=[1, 2, 2], right=[2.5], interval=[[2, 4]]))
+    sample = as_data(stats.CensoredData([3], left=[1, 2, 2], right=[2.5], interval=[[2, 4]]))
     assert str(sample) == (
         "6 units, 1 exact, 1 in intervals, 3 left-censored (2 limits), 1 right-censored"
     )

@@ -17,7 +17,7 @@ from ...model.families import FAMILIES
 from ...model.form import Form
 from ...model.hypothesis import Hypothesis, Parameters, hypothesis, parse_parameters
 from ...model.null import Cell, make_cell
-from ...model.statistics import Given, single
+from ...model.statistics import SUPREMA, SYMBOLS, Given, single
 from . import labels
 from .figures import Figure
 from .labels import Size
@@ -25,11 +25,6 @@ from .page import blaming
 
 T = TypeVar("T")
 
-SYMBOLS = {
-    "ks": "D", "ks_plus": "D+", "ks_minus": "D-", "kuiper": "V", "cvm": "W2", "watson": "U2",
-    "ad": "A2", "g": "G", "shapiro": "W",
-}  # fmt: skip
-SUPREMA = ("ks", "ks_plus", "ks_minus", "kuiper")  # these shrink as 1/√n
 _NAMES = {Form(symbol).symbol: name for name, symbol in SYMBOLS.items()}
 _FAMILIES = {"gumbel": "gumbel_max", "genpareto": "gpd"}
 _WITH_ORIGIN = {"weibull": "weibull3", "exponential": "exponential2", "loglogistic": "loglogistic3"}

@@ -10,10 +10,9 @@ from ...errors import InputError
 from ...model.form import Form
 from ...model.hypothesis import hypothesis
 from ...model.null import make_cell
-from ...model.statistics import single
+from ...model.statistics import SYMBOLS, single
 from ...storage import shipped
 from ...storage.published import modified_ks
-from .cases import SYMBOLS
 from .judge import Allowance, Judged
 
 _FEWEST = 5  # figures, to speak of them as a whole

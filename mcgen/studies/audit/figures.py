@@ -14,17 +14,11 @@ from ...errors import InputError
 from ...model import checks
 from . import labels
 from .labels import Printed, is_blank, is_level, is_numeric, named, role_of
-from .page import Page, Place, blaming
+from .page import Cell, Page, Place, blaming
 
 _ENOUGH_FOR_ZEROS = 20  # among this many figures, some should end in 0
 _TITLE = re.compile(r"(?i)tab(le|\.|el)|appendix|annex")
 _PERCENT = re.compile(r"(?i)%|per ?cent")
-
-
-class Cell(NamedTuple):
-    text: str
-    place: Place
-    span: tuple[int, int] = (0, 0)  # in its line, where only spaces part the cells
 
 
 class Figure(NamedTuple):
@@ -47,7 +41,7 @@ def find_figures(page: Page, across: str | None) -> tuple[list[Figure], list[str
     if across is not None and across not in labels.ACROSS:
         raise checks.unknown("kind of heading", across, labels.ACROSS)
     spaced = page.sheet.delimiter == " "
-    rows = [_cells(page, number, spaced) for number in page.rows]
+    rows = [page.cells(number) for number in page.rows]
     rows = [row for row in rows if not all(is_blank(cell.text) for cell in row)]  # rules
     start = _first_header(rows, spaced)
     end = len(rows)
@@ -69,22 +63,6 @@ def find_figures(page: Page, across: str | None) -> tuple[list[Figure], list[str
     if percent:
         figures = _in_percent(figures)
     return _with_zeros(figures, page.sheet.delimiter is None, notes), notes
-
-
-def _cells(page: Page, number: int, spaced: bool) -> list[Cell]:
-    cells = [Cell(text, Place(number, i)) for i, text in enumerate(page.rows[number], 1)]
-    if not spaced:
-        return cells
-    joined: list[Cell] = []
-    for cell, span in zip(cells, page.spans(number), strict=True):
-        last = joined[-1].text if joined else ""
-        goes_on = last.endswith(("=", "\\", "/")) or last.lower() in ("over", "above")
-        if last and (goes_on or cell.text[0] in "=%\\/"):
-            whole = (joined[-1].span[0], span[1])
-            joined[-1] = joined[-1]._replace(text=f"{last} {cell.text}", span=whole)
-        else:
-            joined.append(cell._replace(span=span))
-    return joined
 
 
 def _first_header(rows: list[list[Cell]], spaced: bool) -> int:

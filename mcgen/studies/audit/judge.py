@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...model.null import Null
+from ...model.statistics import SUPREMA
 from . import limits
-from .cases import SUPREMA, Case
+from .cases import Case
 from .nulls import LIMIT, POINTS_FOR_LIMITS, Distribution
 from .page import blaming
 

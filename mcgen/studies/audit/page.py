@@ -1,24 +1,22 @@
 """A table's file as cells, and the same file with some of them changed."""
 
 import contextlib
-import io
 import os
 import re
 import sys
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ...data.formats import is_frame, load
+from ...data.formats import decompressed, is_frame, load
 from ...data.sheet import Sheet
 from ...data.text import plain_text
 from ...errors import InputError
 from ...files import read_input, read_stream
-from ...model import checks
 from ...storage.export import layout
-from .labels import figure, is_numeric, role_of
+from .labels import is_numeric, role_of
+from .workbook import changed_workbook, new_workbook
 
 _MOST_BYTES = 10**7
 
@@ -28,6 +26,12 @@ class Place(NamedTuple):
 
     row: int
     column: int
+
+
+class Cell(NamedTuple):
+    text: str
+    place: Place
+    span: tuple[int, int] = (0, 0)  # in its line, where only spaces part the cells
 
 
 @contextlib.contextmanager
@@ -47,7 +51,6 @@ class Page:
 
     sheet: Sheet
     content: bytes = b""
-    worksheet: str | None = None
 
     @cached_property
     def lines(self) -> list[str]:
@@ -66,15 +69,35 @@ class Page:
             found.append((start, end := start + len(cell)))
         return found
 
+    def cells(self, row: int) -> list[Cell]:
+        """A row's cells. Where spaces part them, "n = 5" and "0.886 / √n" are each one."""
+        cells = [Cell(text, Place(row, i)) for i, text in enumerate(self.rows[row], 1)]
+        if self.sheet.delimiter != " ":
+            return cells
+        joined: list[Cell] = []
+        for cell, span in zip(cells, self.spans(row), strict=True):
+            last = joined[-1].text if joined else ""
+            goes_on = last.endswith(("=", "\\", "/")) or last.lower() in ("over", "above")
+            if last and (goes_on or cell.text[0] in "=%\\/"):
+                whole = (joined[-1].span[0], span[1])
+                joined[-1] = joined[-1]._replace(text=f"{last} {cell.text}", span=whole)
+            else:
+                joined.append(cell._replace(span=span))
+        return joined
+
     def text(self, changes: Mapping[Place, str]) -> str:
-        """A text file as it was but for the changes, and any other as CSV."""
+        """A text file as it was but for the changes, and any other as CSV.
+
+        A change gives the new digits with which the cell in its place begins.
+        """
         if self.sheet.delimiter is None:
-            first, *rest = self._changed(changes).values()
+            first, *rest = self._changed(changes)
             return layout(first, rest, "csv") + "\n"
         lines = list(self.lines)
-        for (row, column), new in sorted(changes.items(), reverse=True):
+        for (row, column), digits in sorted(changes.items(), reverse=True):
             (start, end), line = self.spans(row)[column - 1], lines[row - 1]
             width = (end - start) * (self.sheet.delimiter == " " and end < len(line))
+            new = _with_digits(line[start:end], digits)
             lines[row - 1] = line[:start] + new.ljust(width) + line[end:]
         return "\n".join(lines)
 
@@ -89,40 +112,26 @@ class Page:
 
     def workbook(self, changes: Mapping[Place, str]) -> bytes:
         """The user's own workbook with the changes, or a new one."""
-        openpyxl = checks.optional("openpyxl", "excel")
-        if self.content.startswith(b"PK\x03\x04"):
-            with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-                book = openpyxl.load_workbook(io.BytesIO(self.content))
-            page = book[self.worksheet] if self.worksheet else max(book.worksheets, key=_numbers)
-            for place, new in changes.items():
-                _store(page.cell(*place), new)
-        else:
-            book = openpyxl.Workbook()
-            for row, cells in enumerate(self._changed(changes).values(), 1):
-                for column, cell in enumerate(cells, 1):
-                    _store(book.active.cell(row, column), cell)
-        book.save(content := io.BytesIO())
-        return content.getvalue()
+        if not self.sheet.title:
+            return new_workbook(self._changed(changes))
+        texts = {
+            (row, self.sheet.columns[column - 1]): _with_digits(self.rows[row][column - 1], digits)
+            for (row, column), digits in changes.items()
+        }
+        return changed_workbook(self.content, self.sheet.title, texts)
 
-    def _changed(self, changes: Mapping[Place, str]) -> dict[int, list[str]]:
-        rows = {number: list(cells) for number, cells in self.rows.items()}
-        for (row, column), new in changes.items():
-            rows[row][column - 1] = new
-        return rows
+    def _changed(self, changes: Mapping[Place, str]) -> list[list[str]]:
+        return [
+            [
+                _with_digits(cell.text, changes[cell.place]) if cell.place in changes else cell.text
+                for cell in self.cells(row)
+            ]
+            for row in self.rows
+        ]
 
 
-def _numbers(page: Any) -> int:
-    return sum(is_numeric(str(value)) for row in page.values for value in row)
-
-
-def _store(cell: Any, text: str) -> None:
-    """A number with its digits shown, or else text that is never a formula."""
-    if re.fullmatch(r"-?\d*[.,]?\d+", text):
-        cell.value, places, _ = figure(text)
-        cell.number_format = f"{0:.{places}f}"
-    elif text:
-        cell.value = re.sub(r"[\x00-\x1f]", " ", text)
-        cell.data_type = "s"
+def _with_digits(cell: str, digits: str) -> str:
+    return digits + re.sub(r"^[-+−\d.,·eE]+", "", cell)
 
 
 def _has_labels(frame: Any) -> bool:
@@ -147,7 +156,7 @@ def read_page(source: Any, delimiter: str | None, worksheet: str | None) -> Page
     """Titles and numeric headings can mislead detection, so it must find the most numbers."""
     if not isinstance(source, bytes):
         return Page(load(source, delimiter, None, worksheet, None))
-    if len(source) > _MOST_BYTES:
+    if len(source := decompressed(source)) > _MOST_BYTES:
         raise InputError(f"a printed table may have at most {_MOST_BYTES:,} bytes")
     sheets, errors = [], []
     for each in [delimiter] if delimiter else [None, "\t", ";", "|", ",", " "]:
@@ -160,4 +169,4 @@ def read_page(source: Any, delimiter: str | None, worksheet: str | None) -> Page
     if not sheets or (errors and "quote" in str(errors[0])):
         raise errors[0]
     best = max(sheets, key=lambda s: sum(is_numeric(c) for row in s.rows[:200] for c in row))
-    return Page(best, source, worksheet)
+    return Page(best, source)

@@ -1,7 +1,6 @@
 """An audit: its findings, its summary, and the corrected table."""
 
 import math
-import re
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -145,7 +144,7 @@ def _shown(found: Finding) -> dict[str, str]:
 
 
 def _respelled(figure: Figure, found: Finding, commas: bool) -> str:
-    """Ours as the figure is written, but with no more places than its error supports."""
+    """Our digits as the figure's are written, but with no more places than its error supports."""
     places = figure.printed.places
     if found.standard_error:
         places = min(places, math.floor(math.log10(3 / found.standard_error)))
@@ -153,4 +152,4 @@ def _respelled(figure: Figure, found: Finding, commas: bool) -> str:
     if figure.text[0] in ".,·":
         digits = digits.removeprefix("0") or "0"
     mark = "," if commas and "." not in figure.text else "·" if "·" in figure.text else "."
-    return digits.replace(".", mark) + re.sub(r"^[-+−\d.,·eE]+", "", figure.text)
+    return digits.replace(".", mark)

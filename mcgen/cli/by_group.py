@@ -1,0 +1,108 @@
+"""What `test` and `compare` print with --by: one table, with each group's rows or its reason."""
+
+from ..data.groups import ByGroup, label
+from ..inference.compare import caveat_notes, nested_verdict, ranking_key, ranking_rows, which_pass
+from ..inference.result import Result, listed
+from ..model.digits import listing
+from . import output
+from .reading import by_group
+from .report import Compared, Tested, pvalue_of
+
+_MOST_NAMED = 12  # groups in a sentence
+
+
+def report_tests(answers: ByGroup[Tested], is_named: bool, format: str) -> None:
+    """Each group's verdict; or, if the user named the statistics, a row for each of those."""
+    shown = {
+        label(key): [
+            r for each in x.at_levels for r in (each.values() if is_named else [each.verdict])
+        ]
+        for key, x in answers.items()
+    }
+    if format != "text":
+        output.records(answers.rows(lambda _, tested: tested.records()), format)
+        output.note(*by_group({label(k): _notes(x.results) for k, x in answers.items()}))
+        return
+    for method in by_group({name: [r.null.method for r in each] for name, each in shown.items()}):
+        output.paragraph("Null", method)
+    for level in range(len(next(iter(answers.values())).at_levels)):
+        verdicts = {label(key): x.at_levels[level].verdict for key, x in answers.items()}
+        output.paragraph("Verdict", _which_are_rejected(verdicts, answers))
+    caveats = {name: [f"Beware: {r.caveat}" for r in x if r.caveat] for name, x in shown.items()}
+    for text in by_group(caveats):
+        output.paragraph("", text)
+    output.say()
+    output.table(_with_reasons(answers.rows(lambda key, _: list(map(_row, shown[label(key)])))))
+    others = {name: [n for n in _notes(x) if n not in caveats[name]] for name, x in shown.items()}
+    _footnotes("Note", by_group(others))
+
+
+def _notes(results: list[Result]) -> list[str]:
+    return [text for result in results for text in result.notes]
+
+
+def _row(result: Result) -> output.Record:
+    return {
+        "units": f"{result.n:,}", "observed": f"{result.observed:,}", "statistic": result.name,
+        "alpha": f"{result.alpha:.12g}", "p-value": pvalue_of(result),
+        "std error of p": "" if result.pvalue_is_bound else output.error_text(result.pvalue_error),
+        "verdict": "rejected" if result.reject else "not rejected",
+        "parameters": listed(result.parameters),
+    }  # fmt: skip
+
+
+def _which_are_rejected(verdicts: dict[str, Result], answers: ByGroup[Tested]) -> str:
+    alpha, count = next(iter(verdicts.values())).alpha, len(verdicts)
+    rejected = [name for name, verdict in verdicts.items() if verdict.reject]
+    text = f"At the {100 * alpha:g}% level the model is not rejected for any group."
+    if rejected:
+        names = f": {listing(rejected)}" if len(rejected) <= _MOST_NAMED else ""
+        text = (
+            f"At the {100 * alpha:g}% level the model is rejected for {len(rejected):,} of "
+            f"{count:,} tested{names}. If it held in every group, chance would reject "
+            f"{alpha * count:.3g} on average."
+        )
+    if answers.not_tested:
+        text += f" Groups that could not be tested: {len(answers.not_tested):,}."
+    return text
+
+
+def report_comparisons(answers: ByGroup[Compared], families: list[str], format: str) -> None:
+    rankings = {label(key): compared.ranking for key, compared in answers.items()}
+    if format != "text":
+        output.records(answers.rows(lambda _, compared: compared.records(families)), format)
+        output.note(*by_group({name: ranking.notes for name, ranking in rankings.items()}))
+        return
+    caveats = {name: caveat_notes(ranking) for name, ranking in rankings.items()}
+    verdicts = [f"{name}: {which_pass(ranking)}" for name, ranking in rankings.items()]
+    for index, text in enumerate([*verdicts, *by_group(caveats)]):
+        output.paragraph("" if index else "Verdict", text)
+    output.say()
+    output.table(_with_reasons(answers.rows(lambda _, compared: ranking_rows(compared.ranking))))
+    alpha = next(iter(rankings.values())).fits[0].verdict.alpha
+    output.say(f"\n{ranking_key(alpha)}")
+    for name, ranking in rankings.items():
+        for ratio in ranking.ratios:
+            output.paragraph("Nested", f"{name}: {nested_verdict(ratio, alpha)}")
+    others = {name: [n for n in x.notes if n not in caveats[name]] for name, x in rankings.items()}
+    for text in by_group(others):
+        output.paragraph("Note", text)
+
+
+def _with_reasons(rows: list[output.Record]) -> list[output.Record]:
+    """All rows under one header. The last column, of parameters, also holds the reasons."""
+    header = dict.fromkeys(
+        key for row in rows for key in row if key not in ("parameters", "reason")
+    )
+    return [
+        {key: row.get(key, "") for key in header}
+        | {"parameters": f"Not tested: {row['reason']}" if "reason" in row else row["parameters"]}
+        for row in rows
+    ]
+
+
+def _footnotes(heading: str, texts: list[str]) -> None:
+    if texts:
+        output.say()
+    for text in texts:
+        output.paragraph(heading, text)

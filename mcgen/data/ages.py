@@ -1,0 +1,87 @@
+"""Ages in days, from the dates on which units started and ended."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..model.checks import Floats
+from . import dates
+from .columns import Layout
+from .missing import Missing
+from .numerals import mend
+from .options import ReadOptions
+
+
+class Calendar(NamedTuple):
+    """How a file's dates are read."""
+
+    order: str  # of day, month and year
+    as_of: float  # the day on which the units without an end were still running, or NaN
+
+
+class Ages(NamedTuple):
+    """For each row: its age, which is NaN if it has no start; and how that age ended."""
+
+    days: Floats
+    has_no_end: NDArray[np.bool_]
+    ends_later: NDArray[np.bool_]  # than the as-of date, on which it was thus still running
+
+
+def calendar_of(layout: Layout, options: ReadOptions) -> Calendar:
+    """Settle the order of day and month from all the dates in use, or ask for it."""
+    columns = [layout.roles[role] for role in ("start", "end", "as_of") if role in layout.roles]
+    said = options.get("date_order")
+    order = said or dates.order_of(cell for column in columns for cell in column.in_full.cells)
+    if options.get("as_of") is None or "as_of" in layout.roles:
+        return Calendar(order, np.nan)
+    as_of = str(options["as_of"])
+    if (day := dates.day_of(as_of, said or dates.order_of([as_of]))) is None:
+        raise InputError(f"--as-of {as_of} is not a date in the order {dates.ORDERS[order]}")
+    return Calendar(order, day)
+
+
+def ages(layout: Layout, calendar: Calendar, missing: Missing) -> Ages:
+    """A unit that has no end date was still running on the as-of date."""
+    start, end = (_days(layout, role, calendar.order, missing) for role in ("start", "end"))
+    as_of = np.full(start.size, calendar.as_of)
+    if "as_of" in layout.roles:
+        as_of = _days(layout, "as_of", calendar.order, missing)
+    has_no_end, ends_later = np.isnan(end), np.floor(end) > as_of
+    days = np.where(has_no_end | ends_later, as_of, end) - start
+
+    def refuse(faulty: NDArray[np.bool_], problem: str) -> None:
+        if faulty.any():
+            raise InputError(f"row {layout.table.rows[int(faulty.argmax())]}: {problem}")
+
+    first, last = layout.roles["start"], layout.roles["end"]
+    refuse(
+        has_no_end & np.isnan(as_of) & ~np.isnan(start),
+        f"{last} is empty: if such units were still running, give the day on which that was "
+        "known with --as-of DATE",
+    )
+    refuse(end < start, f"{last} is before {first}: correct it, or leave it out with --where")
+    if "as_of" not in layout.roles and (days < 0).any():
+        day = dates.in_iso(calendar.as_of)
+        refuse(
+            days < 0,
+            f"{first} is after the as-of date: correct that, or leave such units out with "
+            f"--where '{first.handle}<={day}'",
+        )
+    refuse(days < 0, f"{first} is after the as-of date: correct it")
+    # Day numbers are near a million, so a time of day leaves noise beyond the eighth place.
+    return Ages(days.round(8), has_no_end, ends_later)
+
+
+def _days(layout: Layout, role: str, order: str, missing: Missing) -> Floats:
+    column = layout.roles[role]
+    levels, level_of_row = column.levels
+    days = [np.nan if cell in missing else dates.day_of(cell, order) for cell in levels]
+    if None in days:
+        cell = levels[days.index(None)]
+        raise InputError(
+            f"row {layout.table.rows[column.cells.index(cell)]}: {cell[:40]!r} in {column} is not "
+            f"a date such as 2025-06-30, nor in the order {dates.ORDERS[order]}: {mend(cell)}"
+        )
+    return np.array(days, dtype=np.float64)[level_of_row]

@@ -1,0 +1,140 @@
+"""Whether a column that was not used may be a status or a group, judged by what is in it."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from . import clues, headings, status
+from .codes import shown_codes
+from .column import Column
+from .columns import Layout, ages_from_dates
+from .levels import RankTest, Units
+from .missing import MARKS
+from .options import ReadOptions
+from .sample import Sample
+
+_MOST_GROUPS = 100
+_MOST_CODES = 12  # that a status has
+_NARROW = 4  # columns. In a file of no more, each is likely to be there for the analysis.
+# Lifetimes and concentrations are positive and vary widely. Between its 10% and 90% points, even
+# a Weibull of shape 7 grows by this factor. Heights and diameters, which nobody censors, do not.
+_LEAST_RATIO = 1.5
+
+
+def about_unused_columns(
+    layout: Layout, options: ReadOptions, units: Units, data: Sample
+) -> Iterator[str]:
+    """One caveat for each column that may be a status, and one for all that make groups."""
+    is_open = layout.lacks("status") and (data.n == data.observed or "end" in layout.roles)
+    statuses = [c for c in layout.unused if is_open and _could_be_status(c.in_full, layout)]
+    groups = [c for c in layout.unused if not options.get("pool") and _could_be_group(c, layout)]
+    if not (statuses or groups):
+        return
+    test = RankTest(units, len({*statuses, *groups}))
+    groups = [column for column in groups if test.differs(_levels(column, blank_is_one=False))]
+    for column in statuses:
+        differs = column in groups or test.differs(_levels(column, blank_is_one=True))
+        if _is_suspect(column, layout, units, differs):
+            yield _may_be_status(column, layout, units)
+    if groups:
+        yield _may_be_groups(groups)
+
+
+def _is_blank(cell: str) -> bool:
+    return cell.lower() in MARKS
+
+
+def _has_few_levels(column: Column, most: int) -> bool:
+    return 1 < len(column.distinct) <= min(most, max(2, len(column.cells) // 2))
+
+
+def _levels(column: Column, blank_is_one: bool) -> np.ndarray:
+    """Each row's level. Where there are many, all that are filled make one."""
+    levels, level_of_row = column.levels
+    numbers = np.arange(len(levels)) if _has_few_levels(column, _MOST_GROUPS) else 0
+    blank = len(levels) if blank_is_one else -1
+    return np.where(list(map(_is_blank, levels)), blank, numbers)[level_of_row]
+
+
+def _could_be_status(column: Column, layout: Layout) -> bool:
+    """Whether it has a few codes, or has gaps, as a date of failure does."""
+    filled = {cell for cell in column.distinct if not _is_blank(cell)}
+    has_gaps = len(filled) < len(column.distinct)
+    if not filled or headings.COVARIATE.fullmatch(column.name):
+        return False
+    if not has_gaps and (column.holds_dates or _are_names(filled)):
+        return False
+    if "end" in layout.roles:  # the gaps may just be those of the end date
+        pairs = zip(column.cells, layout.value.in_full.cells, strict=True)
+        return 1 < len({cell for cell, end in pairs if not _is_blank(end)}) <= _MOST_CODES
+    if column.is_numeric and not status.are_flags(column.distinct):
+        codes = set(column.numbers[~np.isnan(column.numbers)])
+        are_codes = column.is_whole and (0 in codes or codes == {1, 2} or len(codes) == 1)
+        return (are_codes or codes <= {-1, 0, 1}) and _has_few_levels(column, _MOST_CODES)
+    return has_gaps or _has_few_levels(column, _MOST_CODES)
+
+
+def _are_names(cells: set[str]) -> bool:
+    """Whether they are A, B, C or Line 1, Line 2: names that are given in turn."""
+    stems = {re.sub(r"\d+|\b[A-Z]$", "", cell) for cell in cells}
+    return len(cells) > 1 and len(stems) == 1 and (stems != {""} or cells >= {"A", "B"})
+
+
+def _is_suspect(column: Column, layout: Layout, units: Units, differs: bool) -> bool:
+    """Whether there is more to go by than a few codes, which a wide file has in plenty."""
+    value, is_narrow = layout.value, len(layout.unused) + len(layout.roles) <= _NARROW
+    are_lifetimes = "end" in layout.roles or clues.holds_lifetimes(value)
+    low, high = np.nanquantile(np.where(np.isinf(units.upper), np.nan, units.upper), [0.1, 0.9])
+    if not (are_lifetimes or 0 <= _LEAST_RATIO * low < high):
+        return status.are_flags(column.distinct) and (is_narrow or differs)
+    if differs or is_narrow or headings.LIKE_STATUS.fullmatch(column.name):
+        return True
+    words = set(map(status.word, column.in_full.distinct)) - {""}
+    is_negation = len(words) == 2 and max(words, key=len).endswith(min(words, key=len))
+    is_beside = column.place == value.place + 1 and len(words) <= 3
+    is_event = column.in_full.holds_dates and "" in column.in_full.distinct
+    return is_negation or (are_lifetimes and (is_beside or is_event))
+
+
+def _may_be_status(column: Column, layout: Layout, units: Units) -> str:
+    whole, option = column.in_full, column.option
+    said = "every end date was taken as a failure" if "end" in layout.roles else (
+        "no value was taken as censored"
+    )  # fmt: skip
+    if _has_few_levels(whole, _MOST_CODES) and not whole.holds_dates:
+        found = f"has {shown_codes(whole.distinct)}"
+        readings = [
+            f"If it says which are censored, give --status {option} --failed CODE, with the code "
+            "of the failures or detected values (several, with commas)"
+        ]
+    else:
+        found = "is empty in some rows"
+        readings = [f"If those units did not fail, give --status {option} --suspended blank"]
+    ascends = (np.diff(units.lower) >= 0).all()
+    if ascends and whole.is_numeric and whole.is_whole and not status.are_flags(whole.distinct):
+        readings.append(f"if it counts units withdrawn at each failure, --removed {option}")
+    if whole.holds_dates and not clues.holds_lifetimes(layout.value):
+        readings += filter(None, [ages_from_dates(layout.unused)])
+    readings.append("if it has nothing to do with censoring, --status none")
+    return f"{said}, and {column}, which {found}, was not used. {'; '.join(readings)}."
+
+
+def _could_be_group(column: Column, layout: Layout) -> bool:
+    """Whether it has a few levels, and is not the status or the detection limit over again."""
+    if not _has_few_levels(column, _MOST_GROUPS) or headings.role_of(column.name) == "limit":
+        return False
+    outcome = layout.outcome
+    if outcome and (clues.tells_who_failed(column, outcome) or clues.determines(outcome, column)):
+        return False
+    return not clues.is_limit_of(column, layout.value)
+
+
+def _may_be_groups(groups: list[Column]) -> str:
+    first, others = groups[0], [str(column) for column in groups[1:4]]
+    also = f", and between those of {' and '.join(others)}" if others else ""
+    return (
+        f"all rows were pooled, though the values differ between the levels of {first} "
+        f"({shown_codes(first.distinct, 4)}){also}. To test each by itself, give "
+        f"--by {first.option}; if they belong together, --pool."
+    )
