@@ -32,7 +32,8 @@ def report_tests(answers: ByGroup[Tested], is_named: bool, format: str) -> None:
     for text in by_group(caveats):
         output.paragraph("", text)
     output.say()
-    output.table(_with_reasons(answers.rows(lambda key, _: list(map(_row, shown[label(key)])))))
+    rows = answers.rows(lambda key, tested: [_row(each, tested) for each in shown[label(key)]])
+    output.table(_with_reasons(rows))
     others = {name: [n for n in _notes(x) if n not in caveats[name]] for name, x in shown.items()}
     _footnotes("Note", by_group(others))
 
@@ -41,13 +42,14 @@ def _notes(results: list[Result]) -> list[str]:
     return [text for result in results for text in result.notes]
 
 
-def _row(result: Result) -> output.Record:
+def _row(result: Result, tested: Tested) -> output.Record:
+    free = tested.fitted.question.free or result.parameters
     return {
         "units": f"{result.n:,}", "observed": f"{result.observed:,}", "statistic": result.name,
         "alpha": f"{result.alpha:.12g}", "p-value": pvalue_of(result),
         "std error of p": "" if result.pvalue_is_bound else output.error_text(result.pvalue_error),
         "verdict": "rejected" if result.reject else "not rejected",
-        "parameters": listed(result.parameters),
+        "parameters": listed({name: x for name, x in result.parameters.items() if name in free}),
     }  # fmt: skip
 
 

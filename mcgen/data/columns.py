@@ -41,6 +41,7 @@ class Layout(NamedTuple):
     roles: Roles
     denied: set[str]  # the roles that the user says no column has
     groups: list[Column]  # the columns, in full, by which the user splits the rows
+    kept_above: float | None = None  # a number that the user required the values to exceed
 
     @property
     def value(self) -> Column:
@@ -128,7 +129,8 @@ class _Decision:
     def _take(self, role: str, column: Column) -> None:
         first = self.roles.setdefault(role, column)
         # A laboratory's qualifier, for one, may say again what its detect flag says.
-        if first is not column and not (role == "status" and clues.determines(column, first)):
+        could_repeat = role == "status" and len(first.distinct) > 1 and not column.repeated
+        if first is not column and not (could_repeat and clues.determines(column, first)):
             fix = f"choose one with --{OPTIONS[role]}" if role in OPTIONS else "rename one"
             raise InputError(f"{first} and {column} both give the {role}: {fix}")
 

@@ -15,7 +15,7 @@ Answer = TypeVar("Answer")
 
 def label(key: GroupKey) -> str:
     """A group's name in a table."""
-    return ", ".join(cell or "(blank)" for cell in ([key] if isinstance(key, str) else key))
+    return " / ".join(cell or "(blank)" for cell in ([key] if isinstance(key, str) else key))
 
 
 class Groups(dict[GroupKey, Sample | Grouped]):

@@ -45,7 +45,7 @@ def read_rows(layout: Layout, coding: Coding, of_the_file: Iterable[str]) -> Sam
         "missing": int(is_missing.sum()) - cells.padding,
     }
     if isinstance(data, Sample):
-        return replace(data, **record)
+        return replace(data, **record, kept_above=layout.kept_above)
     vars(data).update(record)
     return data
 

@@ -57,7 +57,7 @@ def keep_rows(
         return layout, tuple(caveats)
     notes = [f"Rows kept: {is_kept.sum():,} of {is_kept.size:,}."]
     notes += _chosen_by_value(wanted, layout, options)
-    layout = layout._replace(table=table.noting(*notes))
+    layout = layout._replace(table=table.noting(*notes), kept_above=_lower_bound(wanted, layout))
     return layout.take(np.flatnonzero(is_kept).tolist()), tuple(caveats)
 
 
@@ -74,14 +74,23 @@ def _chosen_by_failure_mode(columns: list[Column], layout: Layout) -> list[str]:
 
 
 def _chosen_by_value(wanted: list[Condition], layout: Layout, options: ReadOptions) -> list[str]:
-    if options.get("truncation") is not None:
+    relations = {each.relation for each in wanted if each.column is layout.value}
+    if options.get("truncation") is not None or relations.isdisjoint(_COMPARISONS):
         return []
-    return [
-        f"The model is taken to hold for the values above {cells[0]} alone. If it is meant for "
-        f"all, of which only those were kept, give --truncate {cells[0]}."
+    note = "Rows were chosen by their values, so the model is taken to hold for those kept alone."
+    if (cut := _lower_bound(wanted, layout)) is None:
+        return [note]
+    return [f"{note} If it is meant for all values, give --truncate {cut:.12g}."] if cut > 0 else []
+
+
+def _lower_bound(wanted: list[Condition], layout: Layout) -> float | None:
+    """The number that the values were required to exceed, if any."""
+    bounds = [
+        float(numerals.loosely(cells)[0])
         for column, relation, cells in wanted
-        if column is layout.value and relation == ">" and numerals.loosely(cells)[0] > 0
+        if column is layout.roles.get("value") and relation == ">"
     ]
+    return max(bounds, default=None)
 
 
 def _conditions(table: Table, where: Any) -> list[Condition]:

@@ -67,7 +67,9 @@ def _could_be_status(column: Column, layout: Layout) -> bool:
         return False
     if "end" in layout.roles:  # the gaps may just be those of the end date
         pairs = zip(column.cells, layout.value.in_full.cells, strict=True)
-        return 1 < len({cell for cell, end in pairs if not _is_blank(end)}) <= _MOST_CODES
+        reasons = {cell for cell, end in pairs if not _is_blank(end)}
+        could_be_other = len(reasons) > 1 and "fail" not in layout.value.name
+        return could_be_other and _has_few_levels(column, _MOST_CODES)
     if column.is_numeric and not status.are_flags(column.distinct):
         codes = set(column.numbers[~np.isnan(column.numbers)])
         are_codes = column.is_whole and (0 in codes or codes == {1, 2} or len(codes) == 1)

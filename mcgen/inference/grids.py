@@ -1,5 +1,6 @@
 """Whether rounding has to be allowed for, on which grid, and what the user is told of it."""
 
+import contextlib
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from ..data import last_digits, rounding
 from ..data.rounded_units import entered_past_cells, with_values
 from ..data.rounding import Convention, Grid
 from ..data.sample import Sample
+from ..errors import InputError
 from ..model.checks import Floats
 from ..model.digits import listing
 from ..model.hypothesis import Hypothesis
@@ -59,7 +61,8 @@ def find_rounding(
         return Rounding(sample, remarks=(unused,) if rounded else (), caveat=caveat)
 
     grid = grid.taken_as(rounded or "nearest")
-    tested, effect = entered_past_cells(sample, grid), rounding.effect(grid, x)
+    tested = entered_past_cells(_cut_at_threshold(sample, questions), grid)
+    effect = rounding.effect(grid, x)
     matters = effect > _STATED_EFFECT if step or rounded else tied and effect > 1
     if tied and (uneven := last_digits.uneven(grid, x)):
         coarse, values = last_digits.coarsened(grid, x, uneven)
@@ -79,6 +82,19 @@ def find_rounding(
         return Rounding(tested, grid, (_allowed_for(grid_is, grid, step, rounded),), caveat)
     too_fine = f"{grid_is}, which is too fine to matter, ties and all."
     return Rounding(sample, None, (too_fine,) if tied else (), caveat)
+
+
+def _cut_at_threshold(sample: Sample, questions: list[Hypothesis]) -> Sample:
+    """Values that were kept because they exceed the model's own start are truncated there.
+
+    For exact values that changes nothing. Rounded ones lack the first half cell above it.
+    """
+    cut = sample.kept_above
+    if cut is None or any(each.fixed_ends()[0] != cut for each in questions):
+        return sample
+    with contextlib.suppress(InputError):  # it is truncated already
+        return sample.truncated(cut)
+    return sample
 
 
 def convention(grid: Grid) -> str:

@@ -170,7 +170,7 @@ def _with_advice(error: BelowSupport, data: Sample | Grouped, question: Hypothes
         name = re.sub(r"^column (\d+)$", r"\1", column)
         how = f"give --where {shlex.quote(f'{name}>{start:.12g}')}"
     else:
-        how = "leave out the others"
+        how = f"keep those, as Sample.complete(x[x > {start:.12g}]).truncated({start:.12g})"
     advice = f"To test only the values above {start:.12g}, {how}"
     if question.family and "loc" in question.family.parameters and "loc" not in question.known:
         advice += "; if the distribution starts lower, give its loc"

@@ -44,8 +44,8 @@ def without(value: float, units: int, others: Fitted, fitted: Fitted) -> Reading
         others,
         f"{subject} {shown}, on the edge of the support, where the model expects almost none. "
         f"Without {them}",
-        f"If {value:g} stands for a missing value, remove it. If it stands for one beyond a "
-        "limit, give the limit.",
+        f"If {value:g} stands for a missing value, remove it or give --missing {value:g}. If it "
+        "stands for one beyond a limit, give the limit.",
         moves_the_fit=loss > _DECIDING_LOSS,
     )
 
