@@ -56,16 +56,15 @@ def _row(result: Result, tested: Tested) -> output.Record:
 def _which_are_rejected(verdicts: dict[str, Result], answers: ByGroup[Tested]) -> str:
     alpha, count = next(iter(verdicts.values())).alpha, len(verdicts)
     rejected = [name for name, verdict in verdicts.items() if verdict.reject]
-    text = f"At the {100 * alpha:g}% level the model is not rejected for any group."
-    if rejected:
-        names = f": {listing(rejected)}" if len(rejected) <= _MOST_NAMED else ""
-        text = (
-            f"At the {100 * alpha:g}% level the model is rejected for {len(rejected):,} of "
-            f"{count:,} tested{names}. If it held in every group, chance would reject "
-            f"{alpha * count:.3g} on average."
-        )
+    names = f": {listing(rejected)}" if 0 < len(rejected) <= _MOST_NAMED else ""
+    text = (
+        f"At the {100 * alpha:g}% level the model is rejected in {len(rejected) or 'none'} of the "
+        f"{count:,} tested{names}."
+    )
+    if rejected and count > 1:
+        text += f" If it held in every group, chance would reject {alpha * count:.3g} on average."
     if answers.not_tested:
-        text += f" Groups that could not be tested: {len(answers.not_tested):,}."
+        text += f" Not tested: {len(answers.not_tested):,}."
     return text
 
 

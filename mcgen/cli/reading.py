@@ -105,6 +105,8 @@ def lines(data: Data | Groups, families: list[str]) -> list[str]:
     count, samples = len(data) + len(data.not_read), data.values()
     first = f"{count:,} group{'s' if count > 1 else ''} by {listing(list(map(repr, data.by)))}"
     first += f", {sum(sample.n for sample in samples):,} units"
+    if data.not_read:
+        first += f" in the {len(data):,} that could be read"
     if missing := sum(sample.missing for sample in samples):
         first += f", {skipped(missing)}"
     columns: dict[str, str] = {}

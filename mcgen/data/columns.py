@@ -209,6 +209,7 @@ class _Decision:
             [c for c in worded if c.name in headings.VALUE_WORDS - {"x"}],
             [c for c in own if c.is_filled and not clues.has_few_levels(c)],
             own if len(own) == 1 and len(numeric) == len(columns) and not labels else [],
+            own if len(own) == 1 and not clues.has_few_levels(own[0]) else [],  # mostly gaps
             numeric if len(columns) == 1 or not labels else [],
             columns if len(columns) == 1 and not labels else [],
         ):

@@ -3,6 +3,7 @@
 import re
 
 from ..errors import InputError
+from .dates import is_date
 from .margins import is_labelled_remark
 from .missing import MARKS
 from .numerals import CURRENCY, is_datum, is_measure, is_nondetect, is_number, range_ends
@@ -34,8 +35,14 @@ def detect(lines: list[str], decimal: str | None) -> str:
     if _are_measures(data, heading):
         return ONE_PER_LINE
     data = [line for line in data if not is_nondetect(line)] or data
-    if all(map(is_number, data)) and any(re.search(r"[UJD]\)?$|^N", line) for line in data):
-        return ONE_PER_LINE  # results such as 0.5 U or ND (0.5)
+    is_one_cell = all(is_number(line) or range_ends(line) for line in data)
+    has_columns = "," in (heading or "".join(data))
+    if (
+        is_one_cell
+        and not has_columns
+        and any(re.search(r"[UJD]\)?$|^N|to|–| - ", line) for line in data)
+    ):
+        return ONE_PER_LINE  # the spaces are those of 0.5 U, ND (0.5) or 10 to 20
     with_comma, tokens = sum("," in line for line in data), [split_at_spaces(x) for x in data]
     if with_comma and all(_COMMA_NUMBER.fullmatch(line) for line in data):
         return _comma_or_decimal(data, heading, decimal, lines)
@@ -94,7 +101,7 @@ def _sample(lines: list[str]) -> tuple[str, list[str]]:
     while len(filled) > 2 and is_labelled_remark(filled[-1].strip('"')):  # footnotes
         filled.pop()
     words = (re.split(r'[,;|\s"]+', line) for line in filled)
-    numeric = [any(is_datum(word) or range_ends(word) for word in line) for line in words]
+    numeric = [any(is_datum(w) or range_ends(w) or is_date(w) for w in line) for line in words]
     starts = [i for i in range(1, min(len(filled), 30)) if numeric[i] and not numeric[i - 1]]
     # A title or a header may hold a number too. Then its words set it apart from bare data.
     wordy = [bool(re.search(r"[^\W\deE]", line)) and line.lower() not in MARKS for line in filled]

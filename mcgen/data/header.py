@@ -64,13 +64,11 @@ def _first_data(rows: list[Row]) -> int | None:
                 return index
             # "20 °C" heads bare numbers; above more like it, or beside a label, it is data.
             below = [r[place] for r in rows[index + 1 : index + 3] if place < len(r)]
-            if is_datum(cell) and not (is_measure(cell) and below and all(map(is_number, below))):
+            could_head = is_measure(cell) or range_ends(cell)
+            is_heading = could_head and below and all(map(is_number, below))
+            if (could_head or is_datum(cell)) and not is_heading:
                 return index
-    return next((i for i, row in enumerate(rows) if any(map(_is_range_or_date, row))), None)
-
-
-def _is_range_or_date(cell: str) -> bool:
-    return range_ends(cell) is not None or is_date(cell)
+    return next((index for index, row in enumerate(rows) if any(map(is_date, row))), None)
 
 
 def _with_rows_that_lack_a_number(sheet: Sheet, start: int, missing: Missing, trusted: bool) -> int:
@@ -115,6 +113,8 @@ def _is_units(rows: list[Row], index: int) -> bool:
         return len(header) > 1 or _familiar(header)
     # A column that has no unit, such as the specimen's number, often gets a dash.
     units = [cell for cell in row if cell not in ("", "-", "–", "#", "1", "/")]
+    if any(cell.lower() in ABSENT for cell in units):  # n/a looks like a unit
+        return False
     if not units or not all(is_unit(cell) or _UNITS_OR_RULE.fullmatch(cell) for cell in units):
         return False
     is_data = any(cell == under and cell in units for cell, under in zip(row, below, strict=False))

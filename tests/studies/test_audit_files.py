@@ -1,6 +1,9 @@
 """A user's own table. The figures come from the exact law of D, and not from mcgen."""
 
+import io
 import math
+import re
+import zipfile
 from functools import cache
 from pathlib import Path
 
@@ -278,3 +281,33 @@ def test_a_limit_without_a_shipped_table_is_extrapolated():
 def test_errors_name_the_cell(text, options, words):
     with pytest.raises(InputError, match=f"^table.txt: .*{words}"):
         audit(text, replicates=2000, **options)
+
+
+def test_a_corrected_figure_keeps_its_root_once():
+    name = write(
+        "n        0.10        0.05\n10       0.369       0.409\nover 40  1.22 / √n   1.53 / √n\n"
+    )
+    found = mcgen.reproduce(name, statistic="ks", **RUN)
+    assert re.fullmatch(r"over 40  1.22 / √n   1.3\d / √n", found.corrected().splitlines()[-1])
+    found.save("new.xlsx")
+    last = list(openpyxl.load_workbook("new.xlsx").active.values)[-1]
+    assert last[:2] == ("over 40", "1.22 / √n")
+
+
+def test_a_corrected_workbook_keeps_the_results_of_its_formulas():
+    book = openpyxl.Workbook()
+    for row in [["n", 0.1, 0.05], [5, 0.509, 0.563], ["=A2*2", 0.369, 0.49]]:
+        book.active.append(row)
+    book.active["XFD1048576"].number_format = "0.00"  # visiting every cell before it would not end
+    book.create_sheet("About")["A1"] = '="R&"&"D"'
+    book.save(plain := io.BytesIO())
+    with zipfile.ZipFile(plain) as source, zipfile.ZipFile("table.xlsx", "w") as target:
+        for name in source.namelist():  # as a spreadsheet saves it
+            xml = re.sub(rb"(A2\*2</f>)<v ?/>", rb"\1<v>10</v>", source.read(name))
+            xml = re.sub(rb'(r="A1")(><f>.*</f>)<v ?/>', rb'\1 t="str"\2<v>R&amp;D</v>', xml)
+            target.writestr(name, xml)
+    mcgen.reproduce("table.xlsx", statistic="ks", **RUN).save("new.xlsx")
+    values = openpyxl.load_workbook("new.xlsx", data_only=True)
+    assert (values["Sheet"]["A3"].value, values["About"]["A1"].value) == (10, "R&D")
+    assert values["Sheet"]["C3"].value == pytest.approx(0.409, abs=0.003)
+    assert openpyxl.load_workbook("new.xlsx")["Sheet"]["A3"].value == "=A2*2"
