@@ -15,7 +15,7 @@ from ..model import checks
 from ..model.design import told_apart
 from ..model.hypothesis import Parameters, hypothesis
 from ..model.results import Estimate
-from ..model.statistics import Given, several
+from ..model.statistics import SUPREMA, Given, several
 from ..simulation.scheduler import in_parts
 from ..storage.export import supported
 from ..storage.table import Table, make_table, read_table
@@ -108,6 +108,11 @@ def pvalue(
     for part in in_parts(cells):
         found = resolve([cell for cell, _ in part], question, request, pvalues=True)
         for (cell, scale), value in product(part, values):
+            if cell.statistic.name in SUPREMA and scale.undone(value) > 1:
+                raise InputError(
+                    f"{cell.statistic.name} cannot exceed 1. If {value:g} is √n times it, give "
+                    f"--value {value / math.sqrt(cell.design.n):.4g}"
+                )
             p = scale.noted(found[cell, request.effort.alphas[0]].pvalue(scale.undone(value)))
             shown = {
                 "value": f"{value:.12g}",

@@ -58,7 +58,7 @@ def level(text: str) -> float:
     """A significance level, such as 0.05 or 5%."""
     if text.strip().endswith("%"):
         return float(f"{number(text.strip()[:-1]) / 100:.15g}")
-    if 1 <= number(text) <= 50:
+    if 1 <= number(text) <= 50 and not text.startswith("0"):
         raise InputError(f"alpha must lie strictly between 0 and 1: did you mean {text}%?")
     return number(text)
 

@@ -49,6 +49,10 @@ file_options = options.together(
         "--side", type=click.Choice(["left", "right"]),
         help="Whether flagged values are detection limits (left) or suspensions (right).",
     ),
+    click.option(
+        "--nondetect", metavar="CODE", multiple=True,
+        help="What stands for a value below its detection limit, such as n.n., 0 or blank.",
+    ),
     _column("--limit", "The detection limit of each non-detect; or none."),
     _column("--count", "How many units each row is; or none."),
     _column("--removed", "How many units were withdrawn at each failure; or none."),
@@ -121,8 +125,8 @@ def lines(data: Data | Groups, families: list[str]) -> list[str]:
 def _uses(columns: dict[str, str]) -> list[str]:
     if columns in ({"column 1": "value"}, {"all cells": "value"}):
         return []
-    used = [f"{key[:40]!r} as {use}" for key, use in columns.items() if use != "not used"]
-    rest = [repr(key[:40]) for key, use in columns.items() if use == "not used"]
+    used = [f"{key[:120]!r} as {use}" for key, use in columns.items() if use != "not used"]
+    rest = [repr(key[:120]) for key, use in columns.items() if use == "not used"]
     if not rest:
         return ["; ".join(used)]
     more = f" and {len(rest) - _MOST_NAMED:,} more" if len(rest) > _MOST_NAMED else ""

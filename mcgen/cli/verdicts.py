@@ -164,7 +164,8 @@ def test(
 
 @click.command()
 @click.option(
-    "--dist", type=options.WORDS, default=",".join(USUAL_FAMILIES), show_default=True,
+    "--dist", type=options.WORDS, default=[",".join(USUAL_FAMILIES)], show_default=True,
+    multiple=True, callback=lambda _, __, lists: [name for names in lists for name in names],
     help="The families to fit.",
 )  # fmt: skip
 @options.statistics(None, ". [default: a verdict by ad_expected, with ks,ad,cvm]")

@@ -40,6 +40,7 @@ def about(cells: Cells, units: Units, data: Sample | Grouped) -> Iterator[str]:
     yield from _codes_for_missing(cells, exact)
     if "value" in cells.roles:
         yield from _many_missing(cells, units, data)
+        yield from _unused_counts(cells, units)
         yield from _evenly_spaced(cells, exact)
         yield from _summary_rows(cells, exact)
 
@@ -53,7 +54,7 @@ def _missing_statuses(cells: Cells, units: Units) -> Iterator[str]:
         yield (
             f"rows that have no status in {column} were left out ({rows:,}). If they are "
             "censored, name the failures with --failed CODE; if nothing is known of them, give "
-            "--missing ''."
+            "--missing blank."
         )
 
 
@@ -108,11 +109,35 @@ def _many_missing(cells: Cells, units: Units, data: Sample) -> Iterator[str]:
     is_many = rows >= max(3, _MANY_MISSING * is_missing.size) or (rows and "fail" in column.name)
     beside = [c for c in cells.layout.unused if c.is_numeric and not headings.is_label(c.name)]
     is_shorter = any(not c.is_index for c in beside) and is_missing[-rows:].all()
-    if is_many and not is_shorter:
+    if not is_many or is_shorter:
+        return
+    mark = shlex.quote(column.cells[int(is_missing.argmax())] or "blank")
+    advice = (
+        f"If those units outlasted the test, give --n {data.n + rows} --right TIME; if they were "
+        f"below a detection limit, --nondetect {mark}"
+    )
+    if other := next((c for c in beside if clues.fills_the_gaps(c, column)), None):
+        advice = (
+            f"If {other} has the times of those that did not fail, give --status {other.option}"
+        )
+    yield (
+        f"{rows:,} of the {is_missing.size:,} rows have no value in {column}, and were left out. "
+        f"{advice}; if nothing is known of them, --missing {mark}."
+    )
+
+
+def _unused_counts(cells: Cells, units: Units) -> Iterator[str]:
+    """A frequency table lists its values in order, each beside a whole number that may be 1."""
+    layout, values = cells.layout, np.where(np.isinf(units.upper), units.lower, units.upper)
+    if not layout.lacks("count") or "removed" in layout.roles or len(layout.unused) != 1:
+        return
+    (column,) = layout.unused
+    if values.size < _FEWEST_ROWS or not (np.diff(values) >= 0).all() or not column.is_whole:
+        return
+    if np.nanmin(column.numbers) == 1 < len(column.distinct) - 1 and not column.is_index:
         yield (
-            f"{rows:,} of the {is_missing.size:,} rows have no value in {column}, and were left "
-            f"out. If those units outlasted the test, give --n {data.n + rows} --right TIME, or "
-            "--left LIMIT if they were not detected; if nothing is known of them, --missing ''."
+            f"each row was taken as one unit, and {column} was not used. If it counts the units "
+            f"in a row, give --count {column.option}; if not, --count none."
         )
 
 
@@ -125,9 +150,8 @@ def _evenly_spaced(cells: Cells, exact: Floats) -> Iterator[str]:
     if values.size < _FEWEST_ROWS or np.ptp(counts) or not np.allclose(steps, steps[0]):
         return
     column, unused = cells.roles["value"], cells.layout.unused
-    others = [
-        c for c in unused if c.is_numeric and not c.is_index and not headings.is_label(c.name)
-    ]
+    others = [c for c in unused if c.is_numeric and not c.is_index and len(c.distinct) > 1]
+    others = [c for c in others if not headings.is_label(c.name)]
     advice = f"if the data is {others[0]}, give --column {others[0].option}" if others else None
     if advice := advice or ages_from_dates(unused):
         yield (

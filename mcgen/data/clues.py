@@ -21,7 +21,8 @@ def lists_suspensions(column: Column) -> bool:
 
 def is_tally(column: Column) -> bool:
     """Whether it counts failures or survivors, as in a life table."""
-    return bool(headings.TALLY.fullmatch(column.name)) and column.is_whole
+    is_date = "date" in column.name
+    return bool(headings.TALLY.fullmatch(column.name)) and column.is_whole and not is_date
 
 
 def has_other_use(column: Column) -> bool:
@@ -59,6 +60,20 @@ def holds_lifetimes(column: Column) -> bool:
 def determines(column: Column, other: Column) -> bool:
     """Whether rows that are alike in one column are always alike in the other."""
     return len(set(zip(column.cells, other.cells, strict=True))) == len(set(column.cells))
+
+
+def says_the_same(column: Column, first: Column) -> bool:
+    """Whether it determines the first column, wherever that is filled."""
+    pairs = {pair for pair in zip(column.cells, first.cells, strict=True) if pair[1]}
+    return len(pairs) == len(dict(pairs))
+
+
+def fills_the_gaps(column: Column, values: Column) -> bool:
+    """Whether it has measurements just where the values have none, as times of suspension do."""
+    if not column.is_numeric or status.are_codes(column.distinct):
+        return False
+    pairs = zip(column.cells, values.cells, strict=True)
+    return all(cell.lower() in MARKS or value.lower() in MARKS for cell, value in pairs)
 
 
 def tells_who_failed(column: Column, outcome: Column | None) -> bool:

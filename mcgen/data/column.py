@@ -15,6 +15,7 @@ from .headings import name_of
 from .missing import ABSENT
 
 _GLANCE = 2000  # rows that are enough to judge a column by
+_LONGEST_SHOWN = 120  # of a heading, which a user may copy from a message into an option
 
 
 @dataclass(eq=False)
@@ -57,7 +58,7 @@ class Column:
         return shlex.quote(self.handle)
 
     def __str__(self) -> str:
-        return repr(self.key[:40]) if self.heading else self.key
+        return repr(self.key[:_LONGEST_SHOWN]) if self.heading else self.key
 
     @cached_property
     def distinct(self) -> set[str]:
@@ -83,6 +84,8 @@ class Column:
     @cached_property
     def is_numeric(self) -> bool:
         """Whether it is mostly numbers. Times of day are not; durations past 24 hours are."""
+        if self.holds_dates:  # 04.01.2021 has the look of a number
+            return False
         if any((numerals.hours(cell) or 0) >= 24 for cell in self._first_filled):
             return True
         return self._is_mostly(lambda c: numerals.is_measure(c) or numerals.is_nondetect(c))

@@ -25,6 +25,7 @@ OPTIONS = {
     "upper": "upper", "limit": "limit", "removed": "removed", "start": "start", "end": "end",
 }  # fmt: skip
 _ENDS = {"lower", "upper"}
+_ROWS_TO_TELL = 8  # that a column only counts the rows, or is constant, and so is not the data
 _DATES = {"start", "end"}
 _ALWAYS_STATUS = ("status", "event", "failed", "censored", "censor", "f s")
 
@@ -89,6 +90,9 @@ def assign(table: Table, options: ReadOptions, groups: list[Column]) -> Layout:
         decision.take_by_heading()
     decision.take_values(groups)
     decision.take_by_contents()
+    is_chosen = options.get("status") is not None and roles.keys() >= {"status", "value"}
+    if is_chosen and clues.fills_the_gaps(roles["status"], roles["value"]):
+        roles["suspensions"] = roles.pop("status")
     if "value" in roles and (end := _ENDS & roles.keys()):  # the values are the other end
         roles[(_ENDS - end).pop()] = roles.pop("value")
     return Layout(table, roles, decision.denied, groups)
@@ -130,7 +134,7 @@ class _Decision:
         first = self.roles.setdefault(role, column)
         # A laboratory's qualifier, for one, may say again what its detect flag says.
         could_repeat = role == "status" and len(first.distinct) > 1 and not column.repeated
-        if first is not column and not (could_repeat and clues.determines(column, first)):
+        if first is not column and not (could_repeat and clues.says_the_same(column, first)):
             fix = f"choose one with --{OPTIONS[role]}" if role in OPTIONS else "rename one"
             raise InputError(f"{first} and {column} both give the {role}: {fix}")
 
@@ -201,7 +205,10 @@ class _Decision:
         numeric = [c for c in columns if c.is_numeric and (headed or c.is_filled)]
         free = [c for c in numeric if not clues.has_other_use(c)]
         worded = [c for c in columns if hours(c.cells[0][-8:]) is None]  # not a time of day
+        worded = [c for c in worded if not (free and status.are_flags(c.distinct))]
         own = [c for c in free if c not in labels and not headings.FREQUENCY.fullmatch(c.name)]
+        if headed and len(self.table.rows) >= _ROWS_TO_TELL:
+            own = [c for c in own if len(c.distinct) > 1 and not c.is_index] or own
         ranges = [c for c in columns if c.holds_ranges and c not in labels]
         for candidates in (
             [c for c in free if headings.is_value(c.name)],
@@ -286,7 +293,7 @@ def _in_time_order(columns: list[Column]) -> list[Column]:
     def lateness(column: Column) -> tuple[bool, float]:
         days = [dates.day_of(c, "dmy") or dates.day_of(c, "mdy") for c in column.cells[:200]]
         known = [day for day in days if day]
-        return 20 * (len(days) - len(known)) > len(days), sum(known) / max(len(known), 1)
+        return 20 * (len(days) - len(known)) > len(days), max(known, default=0)
 
     return sorted(columns, key=lateness)
 

@@ -3,6 +3,7 @@
 import calendar
 import contextlib
 import datetime
+import functools
 import re
 from collections.abc import Iterable
 
@@ -17,6 +18,8 @@ _DATE = re.compile(
     r" ?(?P<half>[ap]m)? ?(?:z|utc|(?P<zone>[+-]\d\d):?(?P<zone_minutes>\d\d)?)?)?"
 )
 _COMPACT = re.compile(r"((?:19|20|99)\d\d)(\d\d)(\d\d)(?:\.0)?")  # 20210104
+_SERIAL = re.compile(r"[2-6]\d{4}([.,]\d+)?")  # a spreadsheet's count of days, from 1954 to 2091
+_SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _FIRST_YEAR = 1969  # that two digits stand for, as in POSIX
 
@@ -26,11 +29,14 @@ def is_date(cell: str) -> bool:
     return _DATE.fullmatch(cell.lower()) is not None and any(day_of(cell, o) for o in ORDERS)
 
 
+@functools.lru_cache(maxsize=2**16)  # a large file has the same few thousand dates throughout
 def day_of(cell: str, order: str) -> float | None:
     """The number of the day, with any time of day as a fraction; or None if it is no date.
 
     `order` is used only where the cell itself does not show which part is which.
     """
+    if _SERIAL.fullmatch(cell):
+        return _SERIAL_ZERO + float(cell.replace(",", "."))
     compact = _COMPACT.fullmatch(cell)
     match = _DATE.fullmatch("-".join(compact.groups()) if compact else cell.lower())
     if not match:

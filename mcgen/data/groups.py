@@ -47,15 +47,19 @@ class Groups(dict[GroupKey, Sample | Grouped]):
                 except InputError as error:
                     answers.not_tested[key] = str(error)
         if not answers:
-            raise self.none_left("tested", answers.not_tested)
+            reasons = {key: answers.not_tested[key] for key in self} | self.not_read
+            raise self.none_left("tested", reasons)
         return answers
 
     @staticmethod
     def none_left(verb: str, reasons: Mapping[GroupKey, str]) -> InputError:
         """The error for when no group is left. One reason for all is probably in the options."""
-        if len(set(reasons.values())) == 1:
-            return InputError(next(iter(reasons.values())))
-        some = [f"{label(key)}: {reason}" for key, reason in list(reasons.items())[:5]]
+        first: dict[str, GroupKey] = {}  # of the groups that have each reason
+        for key, reason in reasons.items():
+            first.setdefault(reason, key)
+        if len(first) == 1:
+            return InputError(*first)
+        some = [f"{label(key)}: {reason}" for reason, key in list(first.items())[:5]]
         return InputError(f"no group could be {verb}. {'. '.join(some)}")
 
 

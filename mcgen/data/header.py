@@ -14,6 +14,7 @@ from .status import is_status_word
 _IN_PLACE_OF_A_VALUE = re.compile(r"(?i)#.+|lost|unknown|tntc")
 _UNITS_OR_RULE = re.compile(r"[(\[].*[^\d.,].*[)\]]|[-=]{3,}|")
 _MISTYPED = re.compile(r"[<>(~≈]?[+\-−]?[\d.,]+\s?\S{0,3}\d*|[OolI][\d.,]+")
+_NO_UNIT = ("", "-", "–", "#", "/")
 _NEAR = 30  # rows
 
 
@@ -58,17 +59,23 @@ def _is_pandas_header(rows: list[Row]) -> bool:
 
 
 def _first_data(rows: list[Row]) -> int | None:
+    """The first row that holds a number, or something else that is no heading."""
     for index, row in enumerate(rows):
-        for place, cell in enumerate(row):
-            if is_number(cell):
+        under = [[r[i] for r in rows[index + 1 : index + 3] if i < len(r)] for i in range(len(row))]
+        above_numbers = [c for c, below in zip(row, under, strict=True) if _are_numbers(below)]
+        has_headings = any(cell and not is_datum(cell) for cell in above_numbers)
+        for cell, below in zip(row, under, strict=True):
+            if is_number(cell) or (below and all(map(is_date, [cell, *below]))):
                 return index
-            # "20 °C" heads bare numbers; above more like it, or beside a label, it is data.
-            below = [r[place] for r in rows[index + 1 : index + 3] if place < len(r)]
-            could_head = is_measure(cell) or range_ends(cell)
-            is_heading = could_head and below and all(map(is_number, below))
-            if (could_head or is_datum(cell)) and not is_heading:
+            # "20 °C" or "10-20" may head bare numbers, and so may ND beside other headings.
+            could_head = is_measure(cell) or range_ends(cell) or has_headings
+            if (is_datum(cell) or range_ends(cell)) and not (could_head and cell in above_numbers):
                 return index
     return next((index for index, row in enumerate(rows) if any(map(is_date, row))), None)
+
+
+def _are_numbers(cells: list[str]) -> bool:
+    return bool(cells) and all(map(is_number, cells))
 
 
 def _with_rows_that_lack_a_number(sheet: Sheet, start: int, missing: Missing, trusted: bool) -> int:
@@ -112,13 +119,12 @@ def _is_units(rows: list[Row], index: int) -> bool:
     if all(map(_UNITS_OR_RULE.fullmatch, row)):
         return len(header) > 1 or _familiar(header)
     # A column that has no unit, such as the specimen's number, often gets a dash.
-    units = [cell for cell in row if cell not in ("", "-", "–", "#", "1", "/")]
-    if any(cell.lower() in ABSENT for cell in units):  # n/a looks like a unit
+    marked = [pair for pair in zip(row, below, strict=False) if pair[0] not in _NO_UNIT]
+    units = [cell for cell, under in marked if _shape(cell) != _shape(under)]
+    if any(cell.lower() in ABSENT for cell in units) or (marked and not units):  # n/a is no unit
         return False
-    if not units or not all(is_unit(cell) or _UNITS_OR_RULE.fullmatch(cell) for cell in units):
-        return False
-    is_data = any(cell == under and cell in units for cell, under in zip(row, below, strict=False))
-    return not is_data and (len(header) > 1 or _familiar(header))
+    are_units = all(is_unit(cell) or _UNITS_OR_RULE.fullmatch(cell) for cell in units)
+    return are_units and (len(header) > 1 or (bool(units) and _familiar(header)))
 
 
 def _stray_row(sheet: Sheet, start: int, data: list[Row]) -> tuple[int | None, bool]:
@@ -195,7 +201,9 @@ def _is_late_header(rows: list[Row], index: int) -> bool:
     row, below = rows[index], rows[index + 1]
     if any(map(is_datum, row)) or row in rows[:index] or len(row) < len(below):
         return False
-    labelled = all(above[0] and not is_datum(above[0]) for above in rows[:index])
+    margin = next(place for place, cell in enumerate(row) if cell)  # a table may be indented
+    openings = ["".join(above[: margin + 1]) for above in rows[:index]]
+    labelled = all(text and not is_datum(text) for text in openings)
     headed = any(
         len(above) == len(row) > 1 and _familiar(above) and not any(map(is_datum, above))
         for above in rows[:index]

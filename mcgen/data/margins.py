@@ -2,47 +2,52 @@
 
 import re
 
+from .dates import is_date
+from .missing import MARKS
 from .numerals import is_datum
-from .sheet import Row
+from .sheet import Row, Sheet
 from .status import mention_censoring
 
-_LABELLED = re.compile(r"[^\W\d][\w ]{0,20}: +\S.*|[*†‡]+ ?[^\W\d].*")  # "Note: ...", "* estimated"
+_LABELLED = re.compile(r"[^\W\d][\w ]{0,20}:\s+\S.*|[*†‡]+\s?[^\W\d].*|\(\d+ rows?[\w ]*\)")
 _WORDS_IN_A_SENTENCE = 3
 
 
 def is_labelled_remark(text: str) -> bool:
-    """Whether the text begins as "Source: ..." or "* estimated" does."""
+    """Whether the text is like "Source: ...", "* estimated" or "(12 rows)"."""
     return _LABELLED.fullmatch(text) is not None
 
 
-def count_footnotes(rows: list[Row], is_spaced: bool) -> int:
-    """How many rows at the end are remarks. `is_spaced` says that spaces part the cells."""
-    first = _opening(rows[0], is_spaced)
-    if is_labelled_remark(first):  # the rows of data have labels of that form
+def count_footnotes(sheet: Sheet, start: int) -> int:
+    """How many rows at the end are remarks, if the data begins in the row `start`."""
+    rows, is_spaced = sheet.rows, sheet.delimiter == " "
+    if is_labelled_remark(_opening(rows[start], is_spaced)):  # the data has labels of that form
         return 0
-    count = 0
-    while count < len(rows) - 1 and _is_remark(rows[-1 - count], is_spaced):
-        count += 1
-    # A heading such as "Notes:" may stand above them.
-    has_heading = count and count < len(rows) - 1 and "".join(rows[-1 - count]).endswith(":")
-    return count + bool(has_heading)
+    end = len(rows)
+    while end > start + 1:
+        row, stands_apart = rows[end - 1], sheet.numbers[end - 1] > sheet.numbers[end - 2] + 1
+        # One cell of text is enough if it heads other remarks, as "Notes:" does, or stands apart.
+        is_lone = len(list(filter(None, row))) == 1 and row[-1].lower() not in MARKS
+        is_set_off = row[-1].endswith(":") or (stands_apart and len(rows[start]) > 1)
+        if not _is_remark(row, is_spaced, is_lone and is_set_off):
+            break
+        end -= 1
+    return len(rows) - end
 
 
 def _opening(row: Row, is_spaced: bool) -> str:
-    return " ".join(row) if is_spaced else row[0]
+    return " ".join(row) if is_spaced else next(filter(None, row), "")
 
 
-def _is_remark(row: Row, is_spaced: bool) -> bool:
+def _is_remark(row: Row, is_spaced: bool, is_set_off: bool) -> bool:
     text = _opening(row, is_spaced)
     if is_labelled_remark(text):
         return True
-    if is_datum(row[0]) or (not is_spaced and any(map(is_datum, row))):
+    # Between spaces, a sentence falls into cells, and any of its words may be a number.
+    if any(map(is_datum, (row[0], row[-1]) if is_spaced else row)) or any(map(is_date, row)):
         return False
-    words = re.findall(r"[^\W\d]+", text if is_spaced else " ".join(row))
-    is_sentence = len(words) >= _WORDS_IN_A_SENTENCE and " " in text
-    is_unit = is_spaced and is_datum(row[-1])
+    is_sentence = len(re.findall(r"[^\W\d]+", text)) >= _WORDS_IN_A_SENTENCE and " " in text
     # "did not fail" may stand in the place of a value, and must not be passed over.
-    return is_sentence and not is_unit and not mention_censoring((*row, text))
+    return (is_sentence or is_set_off) and not mention_censoring((*row, text))
 
 
 def without_repeated_headers(body: list[Row], above: list[Row]) -> tuple[list[int], list[int]]:

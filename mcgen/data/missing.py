@@ -1,6 +1,7 @@
 """The marks for a missing value: the usual ones, and the codes that a user names."""
 
 import contextlib
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -17,19 +18,22 @@ MARKS = frozenset((
 ABSENT = MARKS | {sign + word for sign in ("", "+", "-") for word in ("inf", "infinity", "∞")}
 
 
-class Missing:
-    """The usual marks, and the user's codes. A code that is a number matches in any spelling."""
+class NamedCodes:
+    """Cells that a user names, in any case. A code that is a number matches in any spelling."""
 
-    def __init__(self, codes: Any = None) -> None:
-        if codes is None or (isinstance(codes, list | tuple) and not codes):
-            codes = []
-        else:
-            codes = checks.several(codes, "code for a missing value")
-        self.codes = frozenset(part.strip().lower() for code in codes for part in _parts(str(code)))
+    def __init__(self, given: Any = None) -> None:
+        is_empty = given is None or (isinstance(given, list | tuple) and not given)
+        texts = [] if is_empty else [str(code) for code in checks.several(given, "code")]
+        parts = {part.strip().lower() for text in texts for part in _parts(text)}
+        self.codes = frozenset("" if part == "blank" else part for part in parts)
         self.numbers = []
         for code in self.codes:
             with contextlib.suppress(ValueError):
                 self.numbers.append(float(code.replace(",", ".")))
+
+
+class Missing(NamedCodes):
+    """The usual marks for a missing value, and the user's codes."""
 
     def __contains__(self, cell: str) -> bool:
         return cell.lower() in MARKS or cell.lower() in self.codes
@@ -43,9 +47,10 @@ class Missing:
 
 def _parts(code: str) -> list[str]:
     """A list such as -999,-888 or lost,dry. In -999,9 the comma is a decimal mark."""
-    whole, _, rest = code.partition(",")
-    is_one_number = whole.lstrip("-").isdigit() and rest.isdigit() and len(rest) < len(whole) - 1
-    return [code] if is_one_number else code.split(",")
+    if re.fullmatch(r"-?\d{3,},\d{1,2}", code):
+        return [code]
+    is_list_of_numbers = re.fullmatch(r"[-\d., ]+", code)
+    return code.split(",") if is_list_of_numbers else [code, *re.split(r",(?!\d{3})", code)]
 
 
 def skipped(count: int) -> str:

@@ -46,6 +46,10 @@ _NONDETECT_AT = re.compile(
     rf"(?:{_NONDETECT.pattern})(?: ?[(\[] ?<? ?| ?< ?| (?:at )?)(?P<number>\d[^)\]]*)[)\]]?",
     re.IGNORECASE,
 )
+_BOUND_IN_WORDS = re.compile(
+    r"(?i)(?:under|below|less than) (?P<below>\d.*)|(?:over|above|more than) (?P<above>\d.*)"
+    r"|(?P<from>\d.*) (?:and over|or more)"
+)
 _RANGE = re.compile(
     rf"[(\[]? ?(?P<lower>-?{_DIGITS}) ?(?:-|–|—|to|\.\.\.?|…) ?<? ?(?P<upper>-?{_DIGITS})[)\]]?"
 )
@@ -70,9 +74,12 @@ class Numbers(NamedTuple):
 
 
 def _plainly(cell: str) -> str:
-    """The cell with a sign for an accountant's parentheses, and < for 0.5 U or ND (0.5)."""
+    """The cell with a sign for an accountant's parentheses, and < for 0.5 U or "under 5"."""
     if cell[:1].isdigit() and cell[-1].isdigit():
         return cell
+    cell = cell.replace("\u00a0", " ")
+    if bound := _BOUND_IN_WORDS.fullmatch(cell):
+        return "<" + bound["below"] if bound["below"] else ">" + (bound["above"] or bound["from"])
     if debit := _ACCOUNTING.fullmatch(cell):
         return "-" + "".join(debit.groups(""))
     if result := _QUALIFIED.fullmatch(cell) or _NONDETECT_AT.fullmatch(cell):
@@ -201,10 +208,11 @@ def _plain(cells: Sequence[str], points: bool) -> Floats | None:
         return None
 
 
-def mend(cell: str) -> str:
+def mend(cell: str, is_value: bool = True) -> str:
     """What to do about a cell that cannot be read."""
     code = shlex.quote(cell) if len(cell) <= 40 else "CODE"
-    return f"correct it or, if it stands for a missing value, give --missing {code}"
+    below = f", or --nondetect {code} if it is below a detection limit" if is_value else ""
+    return f"correct it, or give --missing {code} if nothing is known of it{below}"
 
 
 def _take_apart(
@@ -220,7 +228,11 @@ def _take_apart(
         )
         below = side.startswith(("<", "≤"))
         if not match or (below and (plus or early)):
-            problem = f"{cell[:40]!r} is not a number: {mend(cell)}" if cell else "is empty"
+            problem = (
+                f"{cell[:40]!r} is not a number: {mend(cell, what == 'value')}"
+                if cell
+                else "is empty"
+            )
             raise InputError(f"row {rows[index]}: the {what} {problem}")
         if side or plus or early:
             marks[index] = LEFT if below else RIGHT

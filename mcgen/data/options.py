@@ -24,6 +24,7 @@ class ReadOptions(TypedDict, total=False):
     failed: Any
     suspended: Any
     side: str | None
+    nondetect: Any
     limit: Choice
     count: Choice
     removed: Choice

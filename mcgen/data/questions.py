@@ -15,16 +15,19 @@ from .column import Column
 from .columns import Layout
 from .headings import LIKELY_ENDS, are_ends, has, is_label
 from .numerals import is_censored, is_unit
+from .options import ReadOptions
 
 _SUMMARY = re.compile(r"(?i)(grand )?(total|sum|mean|average|median|sd|std\.? ?dev|min|max):?")
 
 
-def ask_about_unused(layout: Layout) -> None:
+def ask_about_unused(layout: Layout, options: ReadOptions) -> None:
     """Raise the first question."""
     for column in layout.unused:
         for question in (_summary, _more_units, _status, _count, _other_end, _upper_cut, _entry):
             if text := question(column, layout):
                 raise InputError(f"{column} {text}")
+    if any(options.get(key) is not None for key in ("left", "right", "nondetect")):
+        return
     for column in layout.table.columns:
         is_limit = headings.role_of(column.name) == "limit" and column is not layout.value
         if is_limit and (text := _limit(column, layout)):
@@ -94,8 +97,9 @@ def _limit(column: Column, layout: Layout) -> str | None:
     if any(map(is_censored, set(layout.value.cells))):
         return None
     return (
-        "is a limit that some values equal: mark those that are censored, as <5 or 120+; or name "
-        "the column that does, with --status; or give --status none if all are exact"
+        "is a limit that some values equal: mark those that are censored, as <5 or 120+; name a "
+        "column that marks them with --status; give one limit for all with --left or --right; or "
+        "give --status none if all are exact"
     )
 
 
@@ -185,6 +189,8 @@ def _entry(column: Column, layout: Layout) -> str | None:
     if not layout.lacks("entry") or not column.is_numeric or headings.role_of(name) == "limit":
         return None
     if (layout.table.has_header and is_label(name)) or not clues.is_below(column, value):
+        return None
+    if not column.numbers.any():  # an entry at 0 changes nothing
         return None
     if has(name, headings.ENTRY_WORDS):
         return f"may give each unit's entry: give --entry {column.option}, or --entry none"

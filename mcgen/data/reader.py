@@ -39,6 +39,7 @@ def read_data(
     failed: Any = None,
     suspended: Any = None,
     side: str | None = None,
+    nondetect: Any = None,
     limit: str | int | None = None,
     count: str | int | None = None,
     removed: str | int | None = None,
@@ -86,6 +87,8 @@ def read_data(
         Or those that mark a suspension, with "" for a blank. Every other code is then a failure.
     side : {"left", "right"}, optional
         Whether a value flagged as censored is a detection limit, or a suspension.
+    nondetect : code or list of codes, optional
+        What stands in the place of a value below its detection limit, besides ND and the like.
     start, end : str or int, optional
         Two columns of dates. The values are the days from one to the other.
     as_of : date or str, optional
@@ -200,10 +203,11 @@ def _prepare(path: Any, options: ReadOptions, by: list[str | int]) -> _Prepared:
     usual_decimal, hidden_rows = sheet.usual_decimal, sheet.hidden_rows
     del sheet  # each form of a large file is freed as soon as the next is made
 
+    table = selection.with_labels_filled_down(table, options, by)
     layout = assign(table, options, groups=list(dict.fromkeys(map(table.column, by))))
     layout, caveats = selection.keep_rows(layout, options, hidden_rows)
     if not is_block:
-        ask_about_unused(layout)
+        ask_about_unused(layout, options)
     codes = read_codes(layout, options, missing)
     coding = Coding(options, usual_decimal, missing, codes.meanings, calendar_of(layout, options))
     return _Prepared(layout, coding, caveats + codes.caveats)

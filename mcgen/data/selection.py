@@ -3,6 +3,7 @@
 import operator
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from .groups import GroupKey
 from .options import ReadOptions
 from .table import Table
 
-_CONDITION = re.compile(r"(.+?)\s*(==|!=|<=|>=|=|<|>)\s*(.*)", re.DOTALL)
+_CONDITION = re.compile(r"(.+?)\s*(==|!=|<>|<=|>=|=|<|>)\s*(.*)", re.DOTALL)
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
@@ -29,6 +30,23 @@ class Condition(NamedTuple):
     column: Column
     relation: str
     cells: list[str]
+
+
+def with_labels_filled_down(table: Table, options: ReadOptions, by: list[str | int]) -> Table:
+    """A report writes a group's name only in its first row. It holds for the rows below too."""
+    wanted = [] if options.get("where") is None else _conditions(table, options["where"])
+    named = [*map(table.column, by), *(c.column for c in wanted if c.relation in ("=", "!="))]
+    for column in dict.fromkeys(named):
+        labels = list(filter(None, column.cells))
+        is_sparse = 1 < len(labels) == len(set(labels)) <= len(column.cells) / 3
+        if is_sparse and column.cells[0] and not column.cells[1] and not column.holds_dates:
+            cells: list[str] = []
+            for cell in column.cells:
+                cells.append(cell or cells[-1])
+            columns = [replace(c, cells=cells) if c is column else c for c in table.columns]
+            note = f"Each name in {column} was taken to hold for the empty cells below it."
+            table = table._replace(columns=columns).noting(note)
+    return table
 
 
 def keep_rows(
@@ -104,7 +122,7 @@ def _conditions(table: Table, where: Any) -> list[Condition]:
     for text in [where] if isinstance(where, str) or not isinstance(where, Iterable) else where:
         if not isinstance(text, str) or not (match := _CONDITION.fullmatch(text.strip())):
             raise InputError(f"--where takes a condition such as 'Part=A' or 'mm>15', not {text!r}")
-        column, relation = table.column(match[1]), match[2].replace("==", "=")
+        column, relation = table.column(match[1]), match[2].replace("==", "=").replace("<>", "!=")
         value = re.sub(r"""^(["'])(.*)\1$""", r"\2", match[3])
         is_list = relation not in _COMPARISONS and value not in column.cells
         is_list = is_list and not (column.is_numeric and column.decimal_mark == ",")

@@ -41,8 +41,7 @@ _HEADINGS = {
     **dict.fromkeys(("failed", "failure", "dead", "death", "died"), (EXACT, RIGHT)),
     **dict.fromkeys(("censored",), (FLAGGED, EXACT)),
     **dict.fromkeys(("right censored", "suspended", "runout", "run out"), (RIGHT, EXACT)),
-    **dict.fromkeys(("left censored", "nondetect", "non detect", "nd", "bdl"), (LEFT, EXACT)),
-    **dict.fromkeys(("below lod", "below loq", "below dl", "below detection"), (LEFT, EXACT)),
+    **dict.fromkeys(("left censored",), (LEFT, EXACT)),
     **dict.fromkeys(("detected", "detect"), (EXACT, LEFT)),
 }
 _TELLING = re.compile(
@@ -66,7 +65,8 @@ def _words(distinct: Collection[str]) -> set[str]:
 
 def legend_of(name: str) -> tuple[int, int] | None:
     """What true and false mean under this heading, if it says."""
-    return _HEADINGS.get(re.sub(r"^is | flag$", "", name))
+    name = re.sub(r"^is | flag$", "", name)
+    return (LEFT, EXACT) if is_nondetect(name) else _HEADINGS.get(name)
 
 
 def is_status_heading(name: str) -> bool:

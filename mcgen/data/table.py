@@ -54,7 +54,7 @@ class Table(NamedTuple):
 def cut(sheet: Sheet, header: bool | None, missing: Missing, as_list: bool | None) -> Table:
     """The columns under the header. If `as_list`, or if it looks like one, all cells make one."""
     headings, start = find_header(sheet, header, missing)
-    end = len(sheet.rows) - margins.count_footnotes(sheet.rows[start:], sheet.delimiter == " ")
+    end = len(sheet.rows) - margins.count_footnotes(sheet, start)
     body, numbers = sheet.rows[start:end], sheet.numbers[start:end]
     notes = sheet.notes + _passed_over(sheet, bool(headings), start, end)
     if header is None and not start and not sheet.is_list and may_be_pandas_header(body[0]):

@@ -18,6 +18,8 @@ _BOMS = (
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _R_POSITION = re.compile(r"\s*\[\d+\]\s")  # R starts each line of a printed vector with [1]
 _FIELD_WIDTHS = re.compile(r"\d+[sdn](\t\d+[sdn])+")  # under the header of a USGS file
+_RULE = re.compile(r"(?=.*[-=]{3})[-=+|: \t]{4,}|```\w*")  # a line drawn in a printed table
+_GARBLED = re.compile("[\u00c0-\u00ff]{4}")  # no word of a western language has such a run
 _CHUNK = 2**22
 
 
@@ -32,8 +34,9 @@ def read_text(
         delimiter, lines[0] = delimiter or hint[1], ""
     if "#" in text:
         _drop_comments(lines, keep_header=header is not False)
-    if "\t" in text:
-        lines[:200] = ["" if _FIELD_WIDTHS.fullmatch(line) else line for line in lines[:200]]
+    if "---" in text or "===" in text or "```" in text:
+        lines = ["" if _RULE.fullmatch(line) else line for line in lines]
+    lines[:200] = ["" if _FIELD_WIDTHS.fullmatch(line) else line for line in lines[:200]]
     printed = "[1]" in text and all(
         _R_POSITION.match(line) or line.startswith("> ") or not line.strip() for line in lines
     )
@@ -61,6 +64,9 @@ def read_text(
         if '"' in text:
             _check_quotes(lines, sheet, delimiter)
     usual = "," if delimiter == ";" else "."
+    if _GARBLED.search(text, 0, 10**5):
+        note = "Some text looks garbled, as Cyrillic or Chinese does unless it is saved as UTF-8."
+        sheet = sheet._replace(notes=(note,))
     return sheet._replace(usual_decimal=usual, is_list=printed, delimiter=delimiter)
 
 

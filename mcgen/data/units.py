@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats, Integers
-from . import ages, codes, headings, numerals
+from ..model.digits import listing
+from . import ages, codes, dates, headings, numerals
 from .ages import Calendar
 from .column import Column
 from .columns import Layout
-from .missing import ABSENT, Missing
+from .missing import ABSENT, Missing, NamedCodes
 from .numerals import EXACT, LEFT, RIGHT, Numbers
 from .options import SIDES, ReadOptions
 from .status import INTERVAL, UNKNOWN
@@ -106,6 +107,10 @@ class Cells:
 
         Both are NaN if the value or the status is missing.
         """
+        if self.options.get("nondetect") is not None and (
+            "value" not in self.roles or "suspensions" in self.roles
+        ):
+            raise InputError("--nondetect is for a single column of values")
         if "suspensions" in self.roles:
             values, states = self._two_lists()
         elif "end" in self.roles:
@@ -123,13 +128,15 @@ class Cells:
         return np.array([self.coding.meanings.get(c, UNKNOWN) for c in levels])[level_of_row]
 
     def _values(self) -> tuple[Floats, Integers]:
-        cells, nondetects = self.roles["value"].cells, set()
+        cells, named = self.roles["value"].cells, NamedCodes(self.options.get("nondetect"))
+        nondetects = set(named.codes)
         if re.search("[BbDdLlRr]", "".join(cells)):  # spares plain columns the search
-            nondetects = {cell.lower() for cell in set(cells) if numerals.is_nondetect(cell)}
-            nondetects -= self.coding.missing.codes
+            usual = {cell.lower() for cell in set(cells) if numerals.is_nondetect(cell)}
+            nondetects |= usual - self.coding.missing.codes
         values, states, _ = self._parsed("value", nondetects)
         if nondetects:
-            states[[cell.lower() in nondetects for cell in cells]] = LEFT
+            is_below = np.isin(values, named.numbers) | [c.lower() in nondetects for c in cells]
+            values[is_below], states[is_below] = np.nan, LEFT
         is_marked = states != EXACT
         if "status" in self.roles:
             said = self._statuses()
@@ -194,6 +201,9 @@ class Cells:
             states = self._statuses()
             self.require(np.isin(states, (EXACT, RIGHT, UNKNOWN)), "an age can only be suspended")
             days[has_no_end & (states == EXACT)] = np.nan  # it failed, and nobody knows when
+        if placeholders := self.coding.calendar.placeholders:
+            shown = listing([dates.in_iso(day) for day in placeholders])
+            self.notes += (f"The end date {shown}, far from all others, was taken as none.",)
         if ends_later.any():
             self.notes += (
                 f"Units that ended after the as-of date, taken as running on it: "

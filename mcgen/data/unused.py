@@ -5,6 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..model.checks import Integers
+from ..model.digits import listing
 from . import clues, headings, status
 from .codes import shown_codes
 from .column import Column
@@ -20,23 +22,24 @@ _NARROW = 4  # columns. In a file of no more, each is likely to be there for the
 # Lifetimes and concentrations are positive and vary widely. Between its 10% and 90% points, even
 # a Weibull of shape 7 grows by this factor. Heights and diameters, which nobody censors, do not.
 _LEAST_RATIO = 1.5
+_NO = re.compile(r"[nн][aeioãеі]\w{0,2}")  # in most European languages
 
 
 def about_unused_columns(
     layout: Layout, options: ReadOptions, units: Units, data: Sample
 ) -> Iterator[str]:
-    """One caveat for each column that may be a status, and one for all that make groups."""
+    """One caveat for the columns that may be a status, and one for those that make groups."""
     is_open = layout.lacks("status") and (data.n == data.observed or "end" in layout.roles)
-    statuses = [c for c in layout.unused if is_open and _could_be_status(c.in_full, layout)]
+    statuses = [c for c in layout.unused if is_open and _could_be_status(c, layout)]
     groups = [c for c in layout.unused if not options.get("pool") and _could_be_group(c, layout)]
     if not (statuses or groups):
         return
     test = RankTest(units, len({*statuses, *groups}))
     groups = [column for column in groups if test.differs(_levels(column, blank_is_one=False))]
-    for column in statuses:
-        differs = column in groups or test.differs(_levels(column, blank_is_one=True))
-        if _is_suspect(column, layout, units, differs):
-            yield _may_be_status(column, layout, units)
+    differing = [*groups, *(c for c in statuses if test.differs(_levels(c, blank_is_one=True)))]
+    if suspects := [c for c in statuses if _is_suspect(c, layout, units, c in differing)]:
+        suspects.sort(key=lambda column: column.place < layout.value.place)  # it usually follows
+        yield _may_be_status(suspects, layout, units)
     if groups:
         yield _may_be_groups(groups)
 
@@ -49,18 +52,21 @@ def _has_few_levels(column: Column, most: int) -> bool:
     return 1 < len(column.distinct) <= min(most, max(2, len(column.cells) // 2))
 
 
-def _levels(column: Column, blank_is_one: bool) -> np.ndarray:
+def _levels(column: Column, blank_is_one: bool) -> Integers:
     """Each row's level. Where there are many, all that are filled make one."""
     levels, level_of_row = column.levels
     numbers = np.arange(len(levels)) if _has_few_levels(column, _MOST_GROUPS) else 0
     blank = len(levels) if blank_is_one else -1
-    return np.where(list(map(_is_blank, levels)), blank, numbers)[level_of_row]
+    return np.asarray(np.where(list(map(_is_blank, levels)), blank, numbers)[level_of_row])
 
 
-def _could_be_status(column: Column, layout: Layout) -> bool:
+def _could_be_status(part: Column, layout: Layout) -> bool:
     """Whether it has a few codes, or has gaps, as a date of failure does."""
+    column = part.in_full
     filled = {cell for cell in column.distinct if not _is_blank(cell)}
     has_gaps = len(filled) < len(column.distinct)
+    if len(part.distinct) == 1 and not (has_gaps or layout.groups):  # the user chose rows by it
+        return False
     if not filled or headings.COVARIATE.fullmatch(column.name):
         return False
     if not has_gaps and (column.holds_dates or _are_names(filled)):
@@ -70,7 +76,8 @@ def _could_be_status(column: Column, layout: Layout) -> bool:
         reasons = {cell for cell, end in pairs if not _is_blank(end)}
         could_be_other = len(reasons) > 1 and "fail" not in layout.value.name
         return could_be_other and _has_few_levels(column, _MOST_CODES)
-    if column.is_numeric and not status.are_flags(column.distinct):
+    is_date = "date" in column.name  # perhaps as a spreadsheet's number
+    if column.is_numeric and not is_date and not status.are_flags(column.distinct):
         codes = set(column.numbers[~np.isnan(column.numbers)])
         are_codes = column.is_whole and (0 in codes or codes == {1, 2} or len(codes) == 1)
         return (are_codes or codes <= {-1, 0, 1}) and _has_few_levels(column, _MOST_CODES)
@@ -92,18 +99,27 @@ def _is_suspect(column: Column, layout: Layout, units: Units, differs: bool) -> 
         return status.are_flags(column.distinct) and (is_narrow or differs)
     if differs or is_narrow or headings.LIKE_STATUS.fullmatch(column.name):
         return True
-    words = set(map(status.word, column.in_full.distinct)) - {""}
-    is_negation = len(words) == 2 and max(words, key=len).endswith(min(words, key=len))
-    is_beside = column.place == value.place + 1 and len(words) <= 3
-    is_event = column.in_full.holds_dates and "" in column.in_full.distinct
-    return is_negation or (are_lifetimes and (is_beside or is_event))
+    if "" in column.in_full.distinct and column.in_full.holds_dates:  # of an event yet to come
+        return are_lifetimes
+    words = sorted(set(map(status.word, column.in_full.distinct)) - {""}, key=len)
+    if len(words) != 2:
+        return False
+    denies_the_other = len(words[0]) > 1 and words[1].endswith(words[0])  # as "unscheduled" does
+    is_yes_or_no = status.are_flags(words) or any(_NO.fullmatch(word) for word in words)
+    is_next, is_last = column.place == value.place + 1, column is layout.table.columns[-1]
+    if is_yes_or_no:
+        return is_next or (is_last and column.place > value.place)
+    return denies_the_other or (
+        is_next and are_lifetimes and not "".join(column.distinct).isupper()
+    )
 
 
-def _may_be_status(column: Column, layout: Layout, units: Units) -> str:
+def _may_be_status(suspects: list[Column], layout: Layout, units: Units) -> str:
+    column, others = suspects[0], [str(each) for each in suspects[1:6]]
     whole, option = column.in_full, column.option
-    said = "every end date was taken as a failure" if "end" in layout.roles else (
-        "no value was taken as censored"
-    )  # fmt: skip
+    said = "no value was taken as censored"
+    if "end" in layout.roles:
+        said = "every end date was taken as a failure"
     if _has_few_levels(whole, _MOST_CODES) and not whole.holds_dates:
         found = f"has {shown_codes(whole.distinct)}"
         readings = [
@@ -119,7 +135,8 @@ def _may_be_status(column: Column, layout: Layout, units: Units) -> str:
     if whole.holds_dates and not clues.holds_lifetimes(layout.value):
         readings += filter(None, [ages_from_dates(layout.unused)])
     readings.append("if it has nothing to do with censoring, --status none")
-    return f"{said}, and {column}, which {found}, was not used. {'; '.join(readings)}."
+    also = f" The same goes for {listing(others)}." if others else ""
+    return f"{said}, and {column}, which {found}, was not used. {'; '.join(readings)}.{also}"
 
 
 def _could_be_group(column: Column, layout: Layout) -> bool:
@@ -134,7 +151,7 @@ def _could_be_group(column: Column, layout: Layout) -> bool:
 
 def _may_be_groups(groups: list[Column]) -> str:
     first, others = groups[0], [str(column) for column in groups[1:4]]
-    also = f", and between those of {' and '.join(others)}" if others else ""
+    also = f", and between those of {listing(others)}" if others else ""
     return (
         f"all rows were pooled, though the values differ between the levels of {first} "
         f"({shown_codes(first.distinct, 4)}){also}. To test each by itself, give "

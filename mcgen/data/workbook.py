@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -24,6 +25,7 @@ class Stored(NamedTuple):
 
     cells: list[Any]  # those that have a value, as openpyxl's read-only cells
     hidden_rows: frozenset[int]
+    merged: list[Any]  # ranges of cells, of which only the first has a value
 
 
 def read_workbook(content: bytes, name: str | None, mark: str) -> Sheet:
@@ -77,11 +79,12 @@ def stored(worksheet: Any, *, as_formulas: bool = False) -> Stored:
             if cell["value"] is not None or cell["data_type"] == "str"  # a formula's empty text
         ]
     rows = parser.row_dimensions.items()
-    return Stored(cells, frozenset(int(n) for n, row in rows if row.get("hidden") in ("1", "true")))
+    hidden = frozenset(int(number) for number, row in rows if row.get("hidden") in ("1", "true"))
+    return Stored(cells, hidden, list(parser.merged_cells.mergeCell) if parser.merged_cells else [])
 
 
 def _as_sheet(worksheet: Any, mark: str) -> Sheet:
-    cells, hidden = stored(worksheet)
+    cells, hidden, merged = stored(worksheet)
     texts: dict[int, dict[int, str]] = defaultdict(dict)  # by row, and then by column
     for cell in stored(worksheet, as_formulas=True).cells:
         if cell.data_type == "f":  # this stays, and is refused, if it was never calculated
@@ -93,6 +96,7 @@ def _as_sheet(worksheet: Any, mark: str) -> Sheet:
             with_numbers.add(cell.column)
         elif may_be_thousands(text):
             with_doubtful_text.add(cell.column)
+    _fill_merged_labels(texts, merged)
     used = {column for row in texts.values() for column, text in row.items() if text}
     columns = sorted(used.union(range(1, min(max(used, default=0), _USUAL_WIDTH))))
     check_size(len(texts), len(texts) * len(columns))
@@ -101,6 +105,17 @@ def _as_sheet(worksheet: Any, mark: str) -> Sheet:
     return tidy(_rows(texts, columns))._replace(
         usual_decimal=usual_decimal, title=worksheet.title, columns=columns, hidden_rows=hidden
     )
+
+
+def _fill_merged_labels(texts: dict[int, dict[int, str]], merged: list[Any]) -> None:
+    """A name that is merged down its column belongs to each of those rows. A value does not."""
+    numbers = sorted(texts)
+    for span in merged:
+        text = texts.get(span.min_row, {}).get(span.min_col, "")
+        rows = numbers[bisect_right(numbers, span.min_row) : bisect_right(numbers, span.max_row)]
+        for number in rows if text and not is_datum(text) else ():
+            if any(map(is_datum, texts[number].values())):
+                texts[number][span.min_col] = text
 
 
 def _rows(texts: dict[int, dict[int, str]], columns: list[int]) -> Iterator[tuple[int, list[str]]]:

@@ -172,8 +172,10 @@ def _with_advice(error: BelowSupport, data: Sample | Grouped, question: Hypothes
     else:
         how = f"keep those, as Sample.complete(x[x > {start:.12g}]).truncated({start:.12g})"
     advice = f"To test only the values above {start:.12g}, {how}"
-    if question.family and "loc" in question.family.parameters and "loc" not in question.known:
+    if question.family and "loc" in question.family.parameters and start == 0:
         advice += "; if the distribution starts lower, give its loc"
+    if column and start == 0:
+        advice += f"; if that value is a non-detect, --nondetect {data.values[0]:.12g} --left LIMIT"
     return InputError(f"{text}. {advice}")
 
 

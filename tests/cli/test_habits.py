@@ -44,6 +44,7 @@ def test_pvalue(records, cli):
     design = mcgen.Design.ranks(15, range(1, 13))
     assert record["pvalue"] == mcgen.pvalue("ad", 0.6, design, dist="weibull", seed=1).value
     assert "< 0.0001" in cli("pvalue -s ad --value 50 --n 20").stdout
+    assert "--value 0.26" in cli("pvalue -s ks --value 1.3 --n 25", status=2).stderr
     assert "which one statistic" in cli("pvalue -s ks,ad --value 1 --n 20", status=2).stderr
 
 
@@ -77,3 +78,8 @@ PUBLIC += [getattr(mcgen.plot, name) for name in mcgen.plot.__all__]
 def test_an_unknown_keyword_names_the_function_that_was_called(function):
     with pytest.raises(TypeError, match=rf"^{function.__name__}\(\) got an unexpected keyword"):
         function(replicate=10)
+
+
+def test_families_may_be_given_one_by_one(records):
+    found = records("compare - --dist normal --dist logistic", input="171 165 180 158 176")
+    assert {record["family"] for record in found} == {"normal", "logistic"}

@@ -33,7 +33,8 @@ def test_the_rank_test_is_kruskal_and_wallis_where_nothing_is_censored(monkeypat
 
 
 def complete(rng, n):
-    return read_data(wide(rng, n, hours=1000 * rng.weibull(1.5, n)), column="hours")
+    hours, region = 1000 * rng.weibull(1.5, n), rng.choice(["EU", "US"], n)
+    return read_data(wide(rng, n, hours=hours, region=region), column="hours")
 
 
 def younger_batch(rng, n):
@@ -78,7 +79,9 @@ def test_a_difference_too_small_to_matter_is_not_flagged():
 
 
 @pytest.mark.parametrize(
-    "codes", [("defekt", "nicht defekt"), ("2024-05-17", ""), ("故障", "稼働中")], ids=range(3)
+    "codes",
+    [("defekt", "nicht defekt"), ("17.05.2024", ""), ("故障", "稼働中"), ("sí", "no")],
+    ids=range(4),
 )
 def test_a_status_in_a_wide_file(codes):
     rng = np.random.default_rng(4)
@@ -98,6 +101,12 @@ def test_codes_far_from_the_rest(extra, code):
     values = np.r_[np.random.default_rng(5).normal(20, 3, 30).round(1), extra]
     said = " ".join(read_data(pd.Series(values, name="x")).caveats)
     assert f"--missing {code}." in said if code else not said
+
+
+def test_counts_under_any_heading():
+    frame = pd.DataFrame({"horas": [100, 150, 220, 300, 410], "unidades": [1, 3, 8, 4, 2]})
+    assert "--count unidades" in read_data(frame, column="horas").caveats[0]
+    assert read_data(frame, count="unidades").n == 18
 
 
 def test_many_gaps_may_be_survivors():

@@ -110,6 +110,35 @@ def test_a_date_in_any_form(moment, form, clock):
     )
 
 
+@pytest.mark.parametrize("none", ["9999-12-31", "1900-01-01 00:00:00", "2099-12-31", "NULL"])
+def test_an_end_date_that_stands_for_none(none):
+    content = f"a,b\n2024-01-01,{none}\n2024-01-01,2024-01-09\n2024-01-11,{none}\n"
+    with pytest.raises(InputError, match="--as-of"):
+        read(content, start="a", end="b")
+    assert ends(read(content, as_of="2024-01-31")) == [(8, 8), (20, INF), (30, INF)]
+
+
+def test_a_spreadsheets_count_of_days():
+    sample = read("a,b\n45292,45300\n45292,\n", start="a", end="b", as_of="2024-01-31")
+    assert ends(sample) == [(8, 8), (30, INF)]  # 45292 is 1 January 2024
+
+
+def test_a_name_that_is_written_once_for_its_rows():
+    book = openpyxl.Workbook()
+    for row in [
+        ["lot", "hours"],
+        *zip(["A", None, None, "B", None, None], range(1, 7), strict=True),
+    ]:
+        book.active.append(row)
+    book.save("once.xlsx")
+    book.active.merge_cells("A2:A4")
+    book.active.merge_cells("A5:A7")
+    book.save("merged.xlsx")
+    assert read_data("once.xlsx", where="lot=B").values.tolist() == [4, 5, 6]
+    groups = mcgen.read_groups("merged.xlsx", "lot")
+    assert (groups["B"].values.tolist(), groups["B"].notes) == ([4, 5, 6], ())
+
+
 def test_a_time_zone_counts():
     content = "on,off\n2024-03-30T12:00+01:00,2024-03-31T13:00+02:00\n2024-01-01,2024-01-03 06:00\n"
     assert read(content, start="on", end="off").values.tolist() == [1, 2.25]
@@ -138,7 +167,7 @@ def test_ages_with_a_status_and_an_as_of_date():
     sample = read(content, **told, as_of="2024-01-31")
     assert (ends(sample), sample.missing) == ([(10, 10), (20, INF), (30, INF), (30, INF)], 1)
     assert ends(read(content, **told, as_of="seen")) == [(10, 10), (20, INF), (25, INF), (60, 60)]
-    with pytest.raises(InputError, match=r"row 4: 'removed on' is empty.*--as-of"):
+    with pytest.raises(InputError, match=r"row 4: 'removed on' has no date.*--as-of"):
         read(content, **named)
 
 
@@ -188,6 +217,10 @@ def test_missing_values_are_skipped_and_counted_wherever_they_stand(gaps, mark):
         ("zinc,RL,detected\n1,2,no\n3,2,yes\n", {}, [(-INF, 2), (3, 3)], 0),
         ("zinc,BG\nND,2\n3,1\n", {"column": 1, "limit": "BG"}, [(-INF, 2), (3, 3)], 0),
         ("0.5 U\n0.9 J\nND (2)\n<1 U\n", {}, [(-INF, 0.5), (-INF, 1), (-INF, 2), (0.9, 0.9)], 0),
+        ("Pb\nn.n.\n2\n3\n", {"nondetect": "n.n.", "left": 1}, [(-INF, 1), (2, 2), (3, 3)], 0),
+        ("Pb,RL\n2,1\n,1\n0.0,1\n", {"nondetect": ["blank", 0]}, [*[(-INF, 1)] * 2, (2, 2)], 0),
+        ("id,x,BLQ\n1,2,0\n2,1,1\n", {}, [(-INF, 1), (2, 2)], 0),
+        ("a,b\n5,\n,7\n9,\n,\n", {"column": 1, "status": 2}, [(5, 5), (7, INF), (9, 9)], 0),
         ("age\n10-20\n15 to 30\n12\n40+\n", {}, [(10, 20), (12, 12), (15, 30), (40, INF)], 0),
     ],
 )
@@ -209,6 +242,7 @@ def test_censored_units_without_a_time_are_not_dropped():
         (['"(-5,0]"', '"(0,5]"', '"(5,Inf]"'], [-5, 0, 5, INF]),
         (["10-19", "20-29", "30-39"], [9.5, 19.5, 29.5, 39.5]),
         (["<10", "10-19", "20+"], [-INF, 9.5, 19.5, INF]),
+        (["Under 10", "10-20", "20 and over"], [-INF, 10, 20, INF]),
     ],
 )
 def test_classes(classes, edges):
@@ -234,11 +268,14 @@ CLEAN = "time,status\n1.5,F\n2.25,S\n3,F\n"
         CLEAN + "Notes:\nEnd of report\n",
         CLEAN.replace(",", " ") + "Note: 3 units\n",
         "1.5\n2.25+\n3\nSource: lab, 2024\n",
+        CLEAN.replace("status\n", "status\n-,\n") + "\n备注\n",
+        CLEAN.replace(",", " | ").replace("status\n", "status\n-----+-----\n") + "(3 rows)\n",
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_lines_that_are_not_data(content):
-    assert ends(read(content)) == [(1.5, 1.5), (2.25, INF), (3, 3)]
+    sample = read(content)
+    assert (ends(sample), sample.missing) == ([(1.5, 1.5), (2.25, INF), (3, 3)], 0)
 
 
 def test_words_in_the_place_of_a_last_value_are_no_footnote():
