@@ -14,8 +14,6 @@ from .missing import Missing
 from .numerals import mend
 from .options import ReadOptions
 
-_AGE_OF_A_PLACEHOLDER = 20 * 365  # days from every true date
-
 
 class Calendar(NamedTuple):
     """How a file's dates are read."""
@@ -59,7 +57,7 @@ def _placeholders(layout: Layout, order: str) -> tuple[float, ...]:
     for day in {min(ends), max(ends)} if ends and starts else ():
         gap = min(abs(day - other) for other in (starts | ends) if other != day or day in starts)
         is_usual = ends[day] > 1 or dates.in_iso(day).startswith("9999")
-        if is_usual and gap > _AGE_OF_A_PLACEHOLDER:
+        if is_usual and gap > dates.FAR:
             found.append(day)
     return tuple(sorted(found))
 

@@ -41,6 +41,7 @@ def about(cells: Cells, units: Units, data: Sample | Grouped) -> Iterator[str]:
     if "value" in cells.roles:
         yield from _many_missing(cells, units, data)
         yield from _unused_counts(cells, units)
+        yield from _unused_classes(cells)
         yield from _evenly_spaced(cells, exact)
         yield from _summary_rows(cells, exact)
 
@@ -139,6 +140,18 @@ def _unused_counts(cells: Cells, units: Units) -> Iterator[str]:
             f"each row was taken as one unit, and {column} was not used. If it counts the units "
             f"in a row, give --count {column.option}; if not, --count none."
         )
+
+
+def _unused_classes(cells: Cells) -> Iterator[str]:
+    """The frequencies of a histogram were taken for the values."""
+    column = cells.roles["value"]
+    if cells.options.get("column") is None and column.is_whole:
+        for classes in filter(clues.are_classes, cells.layout.unused):
+            yield (
+                f"{column} was taken as the data. If it counts the units in the classes of "
+                f"{classes}, give --column {classes.option} --count {column.option}; if not, "
+                f"--column {column.option}."
+            )
 
 
 def _evenly_spaced(cells: Cells, exact: Floats) -> Iterator[str]:

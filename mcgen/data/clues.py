@@ -57,6 +57,12 @@ def holds_lifetimes(column: Column) -> bool:
     return in_time or headings.has(column.name, headings.AGE_WORDS)
 
 
+def are_classes(column: Column) -> bool:
+    """Whether it has ranges that come once each, and are not seasons such as 2019-2020."""
+    are_seasons = all(re.match(r"(19|20)\d\d\D(19|20)?\d\d$", cell) for cell in column.distinct)
+    return column.holds_ranges and len(column.distinct) == len(column.cells) and not are_seasons
+
+
 def determines(column: Column, other: Column) -> bool:
     """Whether rows that are alike in one column are always alike in the other."""
     return len(set(zip(column.cells, other.cells, strict=True))) == len(set(column.cells))

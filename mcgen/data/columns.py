@@ -4,6 +4,7 @@ The user's choices come first, then headings that state a role, then the values,
 speak for themselves. What is left over goes to `questions` and `caveats`, which decide nothing.
 """
 
+import functools
 import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -210,9 +211,13 @@ class _Decision:
         if headed and len(self.table.rows) >= _ROWS_TO_TELL:
             own = [c for c in own if len(c.distinct) > 1 and not c.is_index] or own
         ranges = [c for c in columns if c.holds_ranges and c not in labels]
+        if not all(headings.LIKE_COUNT.fullmatch(c.name) for c in own):
+            ranges = []  # they may just be depths or age bands, beside the values
+        elif numeric:
+            ranges = [c for c in ranges if clues.are_classes(c)]
         for candidates in (
             [c for c in free if headings.is_value(c.name)],
-            ranges if not own or any(map(_are_classes, ranges)) else [],
+            ranges,
             [c for c in worded if c.name in headings.VALUE_WORDS - {"x"}],
             [c for c in own if c.is_filled and not clues.has_few_levels(c)],
             own if len(own) == 1 and len(numeric) == len(columns) and not labels else [],
@@ -282,20 +287,19 @@ def _could_be_inside(lower: Column, column: Column, upper: Column) -> bool:
     return headings.is_value(column.name) or (inside and not headings.is_label(column.name))
 
 
-def _are_classes(column: Column) -> bool:
-    """Whether each range comes once, as in a frequency table and not as in an age band."""
-    return len(column.distinct) == len(column.cells)
-
-
 def _in_time_order(columns: list[Column]) -> list[Column]:
-    """Columns of dates, earliest first. One with gaps is last, since some units have no end yet."""
+    """Columns of dates, with the one that is usually earlier in its row first."""
+    days = {
+        column: [dates.day_of(c, "dmy") or dates.day_of(c, "mdy") for c in column.cells[:200]]
+        for column in columns
+    }
 
-    def lateness(column: Column) -> tuple[bool, float]:
-        days = [dates.day_of(c, "dmy") or dates.day_of(c, "mdy") for c in column.cells[:200]]
-        known = [day for day in days if day]
-        return 20 * (len(days) - len(known)) > len(days), max(known, default=0)
+    def lead(one: Column, other: Column) -> int:
+        gaps = [a - b for a, b in zip(days[one], days[other], strict=True) if a and b]
+        votes = sum((gap > 0) - (gap < 0) for gap in gaps if abs(gap) < dates.FAR)
+        return votes or sum((gap > 0) - (gap < 0) for gap in gaps)
 
-    return sorted(columns, key=lateness)
+    return sorted(columns, key=functools.cmp_to_key(lead))
 
 
 def ages_from_dates(columns: list[Column]) -> str | None:

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from ..errors import InputError
 
 ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+FAR = 20 * 365  # days. A date so far from all others is a placeholder, such as 9999-12-31.
 
 _DATE = re.compile(
     r"(?P<a>\d{4}|\d\d?|[a-z]{3,9})(?:[-/.,] ?| |(?=[a-z]))(?P<b>\d\d?|[a-z]{3,9})"

@@ -141,7 +141,7 @@ def _count(column: Column, layout: Layout) -> str | None:
     elif column.is_index or status.are_flags(column.distinct):
         likely = False
     elif layout.value.holds_ranges:  # each class comes once, so something must count its units
-        likely = len(layout.value.distinct) == len(column.cells)
+        likely = clues.are_classes(layout.value)
     elif headings.LIKE_COUNT.fullmatch(name):
         serial = name in ("number", "num") and len(steps) > 4 and all(np.diff(column.numbers) > 0)
         likely = name == "n" or not (serial or _others(layout, column))

@@ -21,7 +21,7 @@ from .columns import OPTIONS, Layout, assign, choices_in
 from .formats import is_frame, load
 from .grouped import Grouped
 from .groups import Groups, label
-from .missing import Missing
+from .missing import Missing, NamedCodes
 from .options import ReadOptions, check
 from .questions import ask_about_unused
 from .rows import read_rows
@@ -199,7 +199,8 @@ def _prepare(path: Any, options: ReadOptions, by: list[str | int]) -> _Prepared:
         raise InputError(f"--column all makes every cell a value: leave out --{OPTIONS[named[1]]}")
 
     sheet = _load(path, options, has_columns=bool(by) or named not in ([], ["value"]))
-    table = cut(sheet, options.get("header"), missing, is_block if named else None)
+    no_headings = Missing([*missing.codes, *NamedCodes(options.get("nondetect")).codes])
+    table = cut(sheet, options.get("header"), no_headings, is_block if named else None)
     usual_decimal, hidden_rows = sheet.usual_decimal, sheet.hidden_rows
     del sheet  # each form of a large file is freed as soon as the next is made
 
