@@ -211,9 +211,9 @@ class _Decision:
         if headed and len(self.table.rows) >= _ROWS_TO_TELL:
             own = [c for c in own if len(c.distinct) > 1 and not c.is_index] or own
         ranges = [c for c in columns if c.holds_ranges and c not in labels]
-        if not all(headings.LIKE_COUNT.fullmatch(c.name) for c in own):
+        if not all(headings.LIKE_COUNT.fullmatch(c.name) for c in own if c not in ranges):
             ranges = []  # they may just be depths or age bands, beside the values
-        elif numeric:
+        elif set(numeric) - set(ranges):
             ranges = [c for c in ranges if clues.are_classes(c)]
         for candidates in (
             [c for c in free if headings.is_value(c.name)],

@@ -367,7 +367,7 @@ def test_every_function_of_data_takes_nan_policy():
 
 
 def test_ranges_beside_the_values_are_not_taken_for_them():
-    seasons = read("season,number of storms\n2001-2002,4\n2002-2003,7\n2003-2004,2\n")
+    seasons = read("season,cases\n2001-2002,4\n2002-2003,7\n2003-2004,2\n")
     assert (seasons.values.tolist(), seasons.caveats) == ([2, 4, 7], ())
     content = "Tiefe,Funde\n0-10,4\n10-20,7\n20-30,2\n"
     assert read(content).values.tolist() == [2, 4, 7]
