@@ -2,7 +2,7 @@
 
 from ..data.groups import ByGroup, label
 from ..inference.compare import caveat_notes, nested_verdict, ranking_key, ranking_rows, which_pass
-from ..inference.result import Result, listed, verdict_first
+from ..inference.result import Result, listed
 from ..model.digits import listing
 from . import output
 from .reading import by_group
@@ -15,7 +15,7 @@ def report_tests(answers: ByGroup[Tested], is_named: bool, format: str) -> None:
     """Each group's verdict; or, if the user named the statistics, a row for each of those."""
     shown = {
         label(key): [
-            r for each in x.at_levels for r in (each.values() if is_named else verdict_first(each))
+            r for each in x.at_levels for r in (each.values() if is_named else [each.verdict])
         ]
         for key, x in answers.items()
     }

@@ -45,7 +45,6 @@ class _Tests(NamedTuple):
     binning: dict[str, Any]  # the edges or the number of cells, for chi-square
     rounding: dict[str, Any]
     simulation: dict[str, Any]
-    with_detail: bool  # whether the usual statistics are wanted beside the verdict
 
     def run(self, data: Data) -> Tested:
         seed = make_effort(seed=self.simulation["seed"]).seed
@@ -55,9 +54,7 @@ class _Tests(NamedTuple):
 
     def chosen(self, data: Data, fitted: Fitted) -> list[Given]:
         is_binned = any(value is not None for value in self.binning.values())
-        statistics: list[Given] = [*fitted.usual] if self.with_detail else []
-        if is_binned:
-            statistics.append("chisquare")
+        statistics: list[Given] = [*fitted.usual, *(["chisquare"] if is_binned else [])]
         if self.statistics is not None:
             statistics = self.statistics
         elif isinstance(data, Grouped):
@@ -146,8 +143,7 @@ def test(
     data, is_named = _read(given, plot, overwrite), statistics is not None
     binning = {name: given.pop(name) for name in ("edges", "cells")}
     rounding = {name: given.pop(name) for name in ("resolution", "rounded")}
-    with_detail = not (isinstance(data, Groups) and format == "text")
-    tests = _Tests(dist, known_params, statistics, alphas, binning, rounding, given, with_detail)
+    tests = _Tests(dist, known_params, statistics, alphas, binning, rounding, given)
     if isinstance(data, Groups):
         answers = data.apply(tests.run)
         reading.say(data, [family], format)

@@ -13,13 +13,13 @@ import numpy as np
 
 from ..model.checks import Floats
 from . import clues, headings, numerals
-from .columns import ages_from_dates
 from .grouped import Grouped
 from .levels import Units
 from .sample import Sample
 from .status import UNKNOWN
 from .units import Cells
 from .unused import about_unused_columns
+from .values import ages_from_dates
 
 _FEWEST_ROWS = 5  # in which a pattern is more than chance
 _LAST_ROWS = 8  # among which a summary is looked for

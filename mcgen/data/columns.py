@@ -4,7 +4,6 @@ The user's choices come first, then headings that state a role, then the values,
 speak for themselves. What is left over goes to `questions` and `caveats`, which decide nothing.
 """
 
-import functools
 import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,9 +13,9 @@ from . import clues, dates, headings, status
 from .column import Column
 from .headings import has
 from .missing import MARKS
-from .numerals import hours
 from .options import Choice, ReadOptions
 from .table import Table
+from .values import find_values, in_time_order
 
 Roles = dict[str, Column]
 
@@ -26,7 +25,6 @@ OPTIONS = {
     "upper": "upper", "limit": "limit", "removed": "removed", "start": "start", "end": "end",
 }  # fmt: skip
 _ENDS = {"lower", "upper"}
-_ROWS_TO_TELL = 8  # that a column only counts the rows, or is constant, and so is not the data
 _DATES = {"start", "end"}
 _ALWAYS_STATUS = ("status", "event", "failed", "censored", "censor", "f s")
 
@@ -154,7 +152,7 @@ class _Decision:
                     f"--as-of takes a date such as 2025-06-30, or a column, and not {as_of!r}"
                 ) from None
         wanted = [role for role in ("start", "end") if role not in self.roles]
-        found = _in_time_order([column for column in self.rest if column.holds_dates])
+        found = in_time_order([column for column in self.rest if column.holds_dates])
         if wanted and (len(found) != len(wanted) or self.denied & _DATES):
             raise InputError("an age needs two columns of dates: name them with --start and --end")
         self.roles |= zip(wanted, found, strict=False)
@@ -201,41 +199,7 @@ class _Decision:
     def take_values(self, groups: list[Column]) -> None:
         if self.roles.keys() & {"value", "end"} or self.roles.keys() >= _ENDS:
             return
-        columns, headed = [c for c in self.rest if c not in groups], self.table.has_header
-        labels = [c for c in columns if headed and headings.is_label(c.name)]
-        numeric = [c for c in columns if c.is_numeric and (headed or c.is_filled)]
-        free = [c for c in numeric if not clues.has_other_use(c)]
-        worded = [c for c in columns if hours(c.cells[0][-8:]) is None]  # not a time of day
-        worded = [c for c in worded if not (free and status.are_flags(c.distinct))]
-        own = [c for c in free if c not in labels and not headings.FREQUENCY.fullmatch(c.name)]
-        if headed and len(self.table.rows) >= _ROWS_TO_TELL:
-            own = [c for c in own if len(c.distinct) > 1 and not c.is_index] or own
-        ranges = [c for c in columns if c.holds_ranges and c not in labels]
-        if not all(headings.LIKE_COUNT.fullmatch(c.name) for c in own if c not in ranges):
-            ranges = []  # they may just be depths or age bands, beside the values
-        elif set(numeric) - set(ranges):
-            ranges = [c for c in ranges if clues.are_classes(c)]
-        for candidates in (
-            [c for c in free if headings.is_value(c.name)],
-            ranges,
-            [c for c in worded if c.name in headings.VALUE_WORDS - {"x"}],
-            [c for c in own if c.is_filled and not clues.has_few_levels(c)],
-            own if len(own) == 1 and len(numeric) == len(columns) and not labels else [],
-            own if len(own) == 1 and not clues.has_few_levels(own[0]) else [],  # mostly gaps
-            numeric if len(columns) == 1 or not labels else [],
-            columns if len(columns) == 1 and not labels else [],
-        ):
-            if len(candidates) == 1:
-                self.roles["value"] = candidates[0]
-                return
-            if candidates:
-                every = "" if headed else ", or --column all if every number is a value"
-                raise InputError(
-                    f"{', '.join(map(str, candidates[:20]))} could each be the data: "
-                    f"choose with --column{every}"
-                )
-        advice = ages_from_dates(columns)
-        raise InputError(f"no column holds the values: {advice or 'name it with --column'}")
+        self.roles["value"] = find_values([c for c in self.rest if c not in groups], self.table)
 
     def take_by_contents(self) -> None:
         """Roles that a heading only hints at, where the cells bear them out."""
@@ -285,28 +249,3 @@ def _could_be_inside(lower: Column, column: Column, upper: Column) -> bool:
     """Whether a column may be the values, which the other two only bracket."""
     inside = clues.is_below(lower, column) and clues.is_below(column, upper)
     return headings.is_value(column.name) or (inside and not headings.is_label(column.name))
-
-
-def _in_time_order(columns: list[Column]) -> list[Column]:
-    """Columns of dates, with the one that is usually earlier in its row first."""
-    days = {
-        column: [dates.day_of(c, "dmy") or dates.day_of(c, "mdy") for c in column.cells[:200]]
-        for column in columns
-    }
-
-    def lead(one: Column, other: Column) -> int:
-        gaps = [a - b for a, b in zip(days[one], days[other], strict=True) if a and b]
-        votes = sum((gap > 0) - (gap < 0) for gap in gaps if abs(gap) < dates.FAR)
-        return votes or sum((gap > 0) - (gap < 0) for gap in gaps)
-
-    return sorted(columns, key=functools.cmp_to_key(lead))
-
-
-def ages_from_dates(columns: list[Column]) -> str | None:
-    """The advice that turns dates into ages, if two or more of these columns hold dates."""
-    found = _in_time_order([column for column in columns if column.holds_dates])
-    if len(found) < 2:
-        return None
-    start, end = (column.option for column in found) if len(found) == 2 else ("COLUMN", "COLUMN")
-    as_of = " --as-of DATE, the day on which the file was made" if "" in found[-1].distinct else ""
-    return f"for ages in days, give --start {start} --end {end}{as_of}"

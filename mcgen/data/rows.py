@@ -61,7 +61,7 @@ def _counts_of_codes(cells: Cells, counts: Integers) -> list[str]:
 
 def _as_grouped(cells: Cells, units: Units, study: Study) -> Grouped | None:
     """The rows as counts in adjoining classes, if that is what they are."""
-    roles, rows = cells.roles.keys() - {"entry"}, np.flatnonzero(~units.is_missing)
+    roles, rows = cells.roles.keys() - {"entry", "limit"}, np.flatnonzero(~units.is_missing)
     are_ranges = roles == {"value", "count"} and cells.roles["value"].holds_ranges
     if not (are_ranges or roles == {"lower", "upper", "count"}):
         return None

@@ -178,14 +178,14 @@ class Cells:
         return values
 
     def _with_stop(self, values: Floats, is_above: NDArray[np.bool_]) -> Floats:
-        """If no suspended unit has a time, they are no missing values: they ran to the stop."""
+        """If most suspended units have no time, those are not missing: they ran to the stop."""
         lacking = is_above & np.isnan(values)
-        if not lacking.any() or (lacking != is_above).any():
+        if 2 * lacking.sum() <= is_above.sum() or "" in self.coding.missing.codes:
             return values
         if (stop := self.options.get("right")) is None:
             self.require(
                 ~lacking,
-                "the value is empty, as for every censored unit, and leaving those out would "
+                "the value is empty, as for most censored units, and leaving those out would "
                 "bias the fit: fill them in or, if all were stopped at one time, give --right TIME",
             )
         self.limits_used.add("right")
@@ -213,7 +213,7 @@ class Cells:
 
     def _two_lists(self) -> tuple[Floats, Integers]:
         """Failures in one column and suspensions in another."""
-        if extra := self.roles.keys() - {"value", "suspensions"}:
+        if extra := self.roles.keys() - {"value", "suspensions", "limit"}:
             raise InputError(
                 f"with suspensions in a column of their own, {self.roles[min(extra)]} cannot be "
                 "matched to units: give each unit a row, with a status"

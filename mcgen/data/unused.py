@@ -10,11 +10,12 @@ from ..model.digits import listing
 from . import clues, headings, status
 from .codes import shown_codes
 from .column import Column
-from .columns import Layout, ages_from_dates
+from .columns import Layout
 from .levels import RankTest, Units
 from .missing import MARKS
 from .options import ReadOptions
 from .sample import Sample
+from .values import ages_from_dates
 
 _MOST_GROUPS = 100
 _MOST_CODES = 12  # that a status has
