@@ -33,7 +33,7 @@ _REMEMBERED = 32
 _recent: dict[tuple[Any, ...], Empirical] = {}  # spares a repeated call the reading of the cache
 # Simulations that the tests of several groups share, whether or not the cache is in use.
 _shared: ContextVar[dict[tuple[Key, Effort], Empirical] | None] = ContextVar("shared", default=None)
-_MOST_SHARED = 256  # at about half a megabyte each
+_MOST_SHARED = 256  # which bounds their memory
 
 
 class Options(TypedDict, total=False):

@@ -89,9 +89,9 @@ def _codes_for_missing(cells: Cells, exact: Floats) -> Iterator[str]:
         gap = max(rest[0] - value, value - rest[-1])
         if index in coded:
             quartiles = np.quantile(rest, [0.25, 0.75])
-            is_far = gap > 2 * np.ptp(quartiles) or value < 0 <= rest[0]
+            is_far = gap / 2 > np.ptp(quartiles) or value < 0 <= rest[0]
         else:
-            is_far = counts[index] > 1 and gap > 5 * np.ptp(rest)
+            is_far = counts[index] > 1 and gap / 5 > np.ptp(rest)
         if is_far:
             times = "once" if counts[index] == 1 else f"{counts[index]:,} times"
             yield (

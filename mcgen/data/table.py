@@ -63,7 +63,8 @@ def cut(sheet: Sheet, header: bool | None, missing: Missing, as_list: bool | Non
             "as pandas writes one: if so, give --header.",
         )
     blocks: list[int] = []
-    if headings and not sheet.has_header and headings in body[1:]:
+    has_words = any(heading and not numerals.is_datum(heading) for heading in headings)
+    if has_words and not sheet.has_header and headings in body[1:]:
         kept, blocks = margins.without_repeated_headers(body, sheet.rows[:start])
         notes += (f"Lines that repeat the header, passed over: {len(body) - len(kept):,}.",)
         body, numbers = [body[i] for i in kept], [numbers[i] for i in kept]

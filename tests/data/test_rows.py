@@ -373,3 +373,7 @@ def test_ranges_beside_the_values_are_not_taken_for_them():
     assert read(content).values.tolist() == [2, 4, 7]
     assert "--column Tiefe --count Funde" in read(content).caveats[0]
     assert read(content, column="Tiefe", count="Funde").n == 13
+
+
+def test_a_value_that_equals_its_heading_is_no_repeated_header():
+    assert read("0\n3\n0\n5\n", header=True).values.tolist() == [0, 3, 5]
