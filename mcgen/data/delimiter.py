@@ -35,14 +35,8 @@ def detect(lines: list[str], decimal: str | None) -> str:
     if _are_measures(data, heading):
         return ONE_PER_LINE
     data = [line for line in data if not is_nondetect(line)] or data
-    is_one_cell = all(is_number(line) or range_ends(line) for line in data)
-    has_columns = "," in (heading or "".join(data))
-    if (
-        is_one_cell
-        and not has_columns
-        and any(re.search(r"[UJD]\)?$|^N|to|–| - ", line) for line in data)
-    ):
-        return ONE_PER_LINE  # the spaces are those of 0.5 U, ND (0.5) or 10 to 20
+    if _are_single_results(data, heading):
+        return ONE_PER_LINE
     with_comma, tokens = sum("," in line for line in data), [split_at_spaces(x) for x in data]
     if with_comma and all(_COMMA_NUMBER.fullmatch(line) for line in data):
         return _comma_or_decimal(data, heading, decimal, lines)
@@ -77,6 +71,13 @@ def _are_measures(data: list[str], heading: str) -> bool:
         return not any(re.search(r"[$£].*\d(,\d{1,2}\b| +\d)", cell) for cell in cells)
     bare = any(map(is_number, cells))
     return not bare and not any(is_measure(c) and re.search(r"\d +\d{1,2}\b", c) for c in cells)
+
+
+def _are_single_results(data: list[str], heading: str) -> bool:
+    """Whether the only spaces are those within cells such as 0.5 U, ND (0.5) or 10 to 20."""
+    if "," in (heading or "".join(data)) or not all(is_number(x) or range_ends(x) for x in data):
+        return False
+    return any(re.search(r"[UJD]\)?$|^N|to|–| - ", line) for line in data)
 
 
 def _are_thousands(data: list[str], gap: str, decimal: str | None) -> bool:

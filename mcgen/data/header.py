@@ -7,7 +7,7 @@ from ..errors import InputError
 from .dates import is_date
 from .headings import is_familiar, is_value, name_of
 from .missing import ABSENT, Missing
-from .numerals import is_datum, is_measure, is_number, is_unit, mend, range_ends
+from .numerals import is_bound_in_words, is_datum, is_measure, is_number, is_unit, mend, range_ends
 from .sheet import Row, Sheet
 from .status import is_status_word
 
@@ -65,7 +65,8 @@ def _first_data(rows: list[Row]) -> int | None:
         above_numbers = [c for c, below in zip(row, under, strict=True) if _are_numbers(below)]
         has_headings = any(cell and not is_datum(cell) for cell in above_numbers)
         for cell, below in zip(row, under, strict=True):
-            if is_number(cell) or (below and all(map(is_date, [cell, *below]))):
+            is_plain = is_number(cell) and not (index == 0 and is_bound_in_words(cell))
+            if is_plain or (below and all(map(is_date, [cell, *below]))):
                 return index
             # "20 °C" or "10-20" may head bare numbers, and so may ND beside other headings.
             could_head = is_measure(cell) or range_ends(cell) or has_headings

@@ -39,7 +39,9 @@ class RankTest:
         if np.isinf(lower).sum() > np.isinf(upper).sum():  # detection limits: turn the axis round
             lower, upper, entry = -upper, -lower, np.full(entry.size, -np.inf)
         is_observed = np.isfinite(upper)
-        times = np.where(np.isinf(lower), upper, np.where(is_observed, lower / 2 + upper / 2, lower))
+        times = np.where(
+            np.isinf(lower), upper, np.where(is_observed, lower / 2 + upper / 2, lower)
+        )
         self._scores = _scores(times, is_observed, entry, self._counts)
         self._observed = int(self._counts[is_observed].sum())
         self._level = _FALSE_ALARM / max(columns, 1)

@@ -28,10 +28,15 @@ def count_footnotes(sheet: Sheet, start: int) -> int:
         # One cell of text is enough if it heads other remarks, as "Notes:" does, or stands apart.
         is_lone = len(list(filter(None, row))) == 1 and row[-1].lower() not in MARKS
         is_set_off = row[-1].endswith(":") or (stands_apart and len(rows[start]) > 1)
-        if not _is_remark(row, is_spaced, is_lone and is_set_off):
+        is_like_data = len(row) > 2 and _pattern(row) == _pattern(rows[start])
+        if is_like_data or not _is_remark(row, is_spaced, is_lone and is_set_off):
             break
         end -= 1
     return len(rows) - end
+
+
+def _pattern(row: Row) -> list[bool]:
+    return list(map(is_datum, row))
 
 
 def _opening(row: Row, is_spaced: bool) -> str:

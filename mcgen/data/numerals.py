@@ -116,6 +116,11 @@ def is_nondetect(cell: str) -> bool:
     return _NONDETECT.fullmatch(cell) is not None
 
 
+def is_bound_in_words(cell: str) -> bool:
+    """Whether the cell is like "under 18" or "65 and over"."""
+    return _BOUND_IN_WORDS.fullmatch(cell) is not None
+
+
 def is_censored(cell: str) -> bool:
     """Whether the cell itself says that it is censored, as <5, 120+, ND and 0.5 U do."""
     text = _plainly(cell)
@@ -228,12 +233,10 @@ def _take_apart(
         )
         below = side.startswith(("<", "≤"))
         if not match or (below and (plus or early)):
-            problem = (
-                f"{cell[:40]!r} is not a number: {mend(cell, what == 'value')}"
-                if cell
-                else "is empty"
+            advice = mend(cell, is_value=what == "value")
+            raise InputError(
+                f"row {rows[index]}: the {what} {cell[:40]!r} is not a number: {advice}"
             )
-            raise InputError(f"row {rows[index]}: the {what} {problem}")
         if side or plus or early:
             marks[index] = LEFT if below else RIGHT
         digits.append((sign + number).rstrip(_GAPS).replace("−", "-"))

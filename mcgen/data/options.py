@@ -1,8 +1,8 @@
 """What a user can say about a file, checked once. `read_data` describes each keyword."""
 
 import datetime
-from collections.abc import Iterable, Mapping
-from typing import Any, TypedDict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TypedDict, cast
 
 from ..errors import InputError
 from ..model import checks
@@ -52,7 +52,7 @@ class ReadOptions(TypedDict, total=False):
     truncation: float | None
 
 
-def check(options: ReadOptions) -> None:
+def checked(options: ReadOptions) -> ReadOptions:
     """Refuse, before the file is opened, what could suit no file."""
     if options.get("decimal") not in (None, ".", ","):
         raise InputError(f"the decimal mark must be . or , and not {options['decimal']!r}")
@@ -70,3 +70,7 @@ def check(options: ReadOptions) -> None:
         raise InputError("give --failed or --suspended: either one settles all the other codes")
     if options.get("suspended") is not None and options.get("side") == "left":
         raise InputError("a suspension is censored on the right: use --failed with --side left")
+    # Each group reads the options again, which an iterator would not bear.
+    return cast(
+        ReadOptions, {k: list(x) if isinstance(x, Iterator) else x for k, x in options.items()}
+    )

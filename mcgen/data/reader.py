@@ -22,7 +22,7 @@ from .formats import is_frame, load
 from .grouped import Grouped
 from .groups import Groups, label
 from .missing import Missing, NamedCodes
-from .options import ReadOptions, check
+from .options import ReadOptions, checked
 from .questions import ask_about_unused
 from .rows import read_rows
 from .sample import Sample
@@ -165,9 +165,6 @@ def read_groups(path: Any, by: Any, **options: Unpack[ReadOptions]) -> Groups:
 
 def split_into_groups(path: Any, by: Any, options: ReadOptions) -> Groups:
     """`read_groups`, for a caller that will itself report the groups that were not read."""
-    # Each group reads the ranks or removals, which an iterator would give only once.
-    listed = {name: list(x) if isinstance(x, Iterator) else x for name, x in options.items()}
-    options = cast(ReadOptions, listed)
     with _naming(path):
         layout, coding, caveats = _prepare(path, options, checks.several(by, "column of groups"))
         columns = [layout.table.columns[column.place - 1] for column in layout.groups]
@@ -191,7 +188,7 @@ class _Prepared(NamedTuple):
 
 def _prepare(path: Any, options: ReadOptions, by: list[str | int]) -> _Prepared:
     """All that is decided once for a file. Roles are judged on all rows, even those not kept."""
-    check(options)
+    options = checked(options)
     missing = Missing(options.get("missing"))
     named = [role for role, choice in choices_in(options).items() if choice != "none"]
     is_block = options.get("column") == "all"
@@ -220,13 +217,10 @@ def _load(path: Any, options: ReadOptions, has_columns: bool) -> Sheet:
     if not is_frame(path):
         name = os.fsdecode(path)
         source = read_stream(sys.stdin.buffer, "it") if name == "-" else read_input(name)
-    has_columns = has_columns or any(
-        options.get(key) is not None for key in ("failed", "suspended")
-    )
-    decimal = options.get("decimal") or ("." if has_columns else None)
-    return load(
-        source, options.get("delimiter"), decimal, options.get("sheet"), options.get("header")
-    )
+    has_codes = options.get("failed") is not None or options.get("suspended") is not None
+    decimal = options.get("decimal") or ("." if has_columns or has_codes else None)
+    delimiter, sheet, header = options.get("delimiter"), options.get("sheet"), options.get("header")
+    return load(source, delimiter, decimal, sheet, header)
 
 
 @contextlib.contextmanager

@@ -142,7 +142,10 @@ def _rows_that_meet(condition: Condition, options: ReadOptions) -> NDArray[np.bo
             raise InputError(
                 f"--where can compare only numbers or dates, and not {column} with {cells[0]!r}"
             )
-        return np.asarray(_COMPARISONS[relation](values, bound)[level_of_row])
+        meets = _COMPARISONS[relation](values, bound)
+        if relation.startswith(">") and bound <= 0:  # ND gives no number, but is above 0
+            meets |= np.array(list(map(numerals.is_nondetect, levels)))
+        return np.asarray(meets[level_of_row])
     is_listed = np.zeros(len(levels), dtype=bool)
     for cell in cells:
         matches = _same_as(cell, column, options)

@@ -41,7 +41,7 @@ _HEADINGS = {
     **dict.fromkeys(("failed", "failure", "dead", "death", "died"), (EXACT, RIGHT)),
     **dict.fromkeys(("censored",), (FLAGGED, EXACT)),
     **dict.fromkeys(("right censored", "suspended", "runout", "run out"), (RIGHT, EXACT)),
-    **dict.fromkeys(("left censored",), (LEFT, EXACT)),
+    "left censored": (LEFT, EXACT),
     **dict.fromkeys(("detected", "detect"), (EXACT, LEFT)),
 }
 _TELLING = re.compile(

@@ -15,7 +15,7 @@ from . import ages, codes, dates, headings, numerals
 from .ages import Calendar
 from .column import Column
 from .columns import Layout
-from .missing import ABSENT, Missing, NamedCodes
+from .missing import ABSENT, MARKS, Missing, NamedCodes
 from .numerals import EXACT, LEFT, RIGHT, Numbers
 from .options import SIDES, ReadOptions
 from .status import INTERVAL, UNKNOWN
@@ -62,8 +62,9 @@ class Cells:
         # A group's own few numbers may not show the decimal mark that the whole column does.
         shown = column.part_of.decimal_mark if column.part_of else None
         spelling = self.options.get("decimal") or shown, self.coding.usual_decimal
-        is_coded = role not in _WHOLE_NUMBERS  # a code such as 0 or 99 is not meant for a count
-        blanks = {*blanks, *(missing if is_coded else Missing()).among(cells)}
+        if role in _WHOLE_NUMBERS:  # a code such as 0 or 99 is not meant for a count
+            missing = Missing([code for code in missing.codes if not code.isdecimal()])
+        blanks = {*blanks, *missing.among(cells)}
         if not blanks:
             found = numerals.parse(cells, rows, role, *spelling)
         else:
@@ -73,8 +74,8 @@ class Cells:
             )
             found = Numbers(np.full(len(cells), np.nan), np.zeros(len(cells), np.int64), some.unit)
             found.values[kept], found.marks[kept] = some.values, some.marks
-        if is_coded:
-            found.values[np.isin(found.values, missing.numbers) & (found.marks == EXACT)] = np.nan
+        found.values[np.isin(found.values, missing.numbers) & (found.marks == EXACT)] = np.nan
+        if role not in _WHOLE_NUMBERS:
             self._check_unit(role, found.unit)
         return found
 
@@ -88,9 +89,9 @@ class Cells:
         if unit:
             self._units[role] = unit
 
-    def numbers(self, role: str, column: Column | None = None) -> Floats:
+    def numbers(self, role: str) -> Floats:
         """The numbers of a column in which no cell has a mark, and any may be absent."""
-        values, marks, _ = self._parsed(role, ABSENT, column)
+        values, marks, _ = self._parsed(role, ABSENT)
         self.require(marks == EXACT, f"the {role} has a censoring mark")
         return values
 
@@ -107,9 +108,8 @@ class Cells:
 
         Both are NaN if the value or the status is missing.
         """
-        if self.options.get("nondetect") is not None and (
-            "value" not in self.roles or "suspensions" in self.roles
-        ):
+        is_one_column = "value" in self.roles and "suspensions" not in self.roles
+        if self.options.get("nondetect") is not None and not is_one_column:
             raise InputError("--nondetect is for a single column of values")
         if "suspensions" in self.roles:
             values, states = self._two_lists()
@@ -200,7 +200,17 @@ class Cells:
         if "status" in self.roles:
             states = self._statuses()
             self.require(np.isin(states, (EXACT, RIGHT, UNKNOWN)), "an age can only be suspended")
-            days[has_no_end & (states == EXACT)] = np.nan  # it failed, and nobody knows when
+            has_status = np.array(
+                [cell.lower() not in MARKS for cell in self.roles["status"].cells]
+            )
+            is_undated = has_no_end & has_status & (states == EXACT)
+            if "" not in self.coding.missing.codes:
+                self.require(
+                    ~is_undated,
+                    "the status means a failure, but there is no end date: correct that; or name "
+                    "the failures with --failed; or leave such rows out with --missing blank",
+                )
+            days[is_undated] = np.nan
         if placeholders := self.coding.calendar.placeholders:
             shown = listing([dates.in_iso(day) for day in placeholders])
             self.notes += (f"The end date {shown}, far from all others, was taken as none.",)
@@ -284,6 +294,5 @@ def _as_ends(values: Floats, states: Integers) -> tuple[Floats, Floats]:
 def _with_open_ends(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     """One absent end is open. Where both are absent, the value is missing."""
     no_lower, no_upper = np.isnan(lower), np.isnan(upper)
-    return np.where(no_lower > no_upper, -np.inf, lower), np.where(
-        no_upper > no_lower, np.inf, upper
-    )
+    lower = np.where(no_lower & ~no_upper, -np.inf, lower)
+    return lower, np.where(no_upper & ~no_lower, np.inf, upper)

@@ -167,6 +167,10 @@ def test_ages_with_a_status_and_an_as_of_date():
     sample = read(content, **told, as_of="2024-01-31")
     assert (ends(sample), sample.missing) == ([(10, 10), (20, INF), (30, INF), (30, INF)], 1)
     assert ends(read(content, **told, as_of="seen")) == [(10, 10), (20, INF), (25, INF), (60, 60)]
+    others = {**named, "status": "why", "suspended": "sold", "as_of": "2024-01-31"}
+    assert ends(read(content, **others)) == ends(sample)
+    with pytest.raises(InputError, match="row 4: the status means a failure, but there is no end"):
+        read(content.replace(",,,", ",,in use,"), **others)
     with pytest.raises(InputError, match=r"row 4: 'removed on' has no date.*--as-of"):
         read(content, **named)
 
@@ -210,7 +214,10 @@ def test_missing_values_are_skipped_and_counted_wherever_they_stand(gaps, mark):
         ("left,right\n1,2\nNA,NA\n3,-9\n", {"missing": -9}, [(1, 2), (3, INF)], 1),
         ("time,status\n1,1\n2,0\n3,NA\n,\n0,0\n", {"missing": 0}, [(1, 1), (2, INF)], 2),
         ("time,status\n1,1\n2,0\n3,9\n", {"missing": 9}, [(1, 1), (2, INF)], 1),
-        ("time,count\n1,2\n2,NA\n", {}, [(1, 1), (1, 1)], 1),
+        ("time,count\n1,2\n2,NA\n3,lost\n", {"missing": ["lost", 2]}, [(1, 1), (1, 1)], 2),
+        ("x\nND\n0\n3\n", {"where": iter(["x>0"]), "left": 1}, [(-INF, 1), (3, 3)], 0),
+        ("note,time,rig\nnew,1,A\nRepaired: twice,2,B\n", {}, [(1, 1), (2, 2)], 0),
+        ("town,under 18\nA,1\nB,2\n", {"column": "under 18"}, [(1, 1), (2, 2)], 0),
         ("zinc,qualifier\n1,U\n2,NA\n3,J\n", {}, [(-INF, 1), (2, 2), (3, 3)], 0),
         ("failure time,censored at\nNaN,4\n5,6\n7,\n", {}, [(4, INF), (5, 5), (6, INF), (7, 7)], 1),
         ("time,status\n1,F\n,S\n2,F\n", {"right": 5}, [(1, 1), (2, 2), (5, INF)], 0),

@@ -221,7 +221,7 @@ def test_power_against_the_family_itself_is_the_size():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: fit([-1, 2, 3, 4, 9], "gpd"), "-1 is outside its support.*give its loc"),
+        (lambda: quick([-1, 2, 3, 4, 9], "gpd"), "-1 is outside its support.*give its loc"),
         (lambda: fit([0, 2, 3, 4, 9], "pareto"), "0 is outside its support"),
         (lambda: fit([1, 2, 3, 4, 9], "weibull3", loc=2), "1 is outside its support"),
         (lambda: quick([1, 2, 4], "gev"), "at least 4 observed values"),
