@@ -185,6 +185,8 @@ class _Decision:
             role = headings.role_of(column.name)
             if role is None or role in self.settled or role == "limit":
                 continue
+            if role != "status" and column.holds_dates:  # "removed" may head the day of removal
+                continue
             if role == "status":
                 # "failure" may head the times, and "state" a column of addresses.
                 always = column.name in _ALWAYS_STATUS and not clues.lists_suspensions(column)

@@ -40,7 +40,8 @@ def about_unused_columns(
     differing = [*groups, *(c for c in statuses if test.differs(_levels(c, blank_is_one=True)))]
     if suspects := [c for c in statuses if _is_suspect(c, layout, units, c in differing)]:
         suspects.sort(key=lambda column: column.place < layout.value.place)  # it usually follows
-        yield _may_be_status(suspects, layout, units)
+        yield _may_be_status(suspects, layout, units, or_groups=suspects[0] in groups)
+        groups = [column for column in groups if column is not suspects[0]]
     if groups:
         yield _may_be_groups(groups)
 
@@ -110,34 +111,42 @@ def _is_suspect(column: Column, layout: Layout, units: Units, differs: bool) -> 
     is_next, is_last = column.place == value.place + 1, column is layout.table.columns[-1]
     if is_yes_or_no:
         return is_next or (is_last and column.place > value.place)
-    return denies_the_other or (
-        is_next and are_lifetimes and not "".join(column.distinct).isupper()
-    )
+    # Names of places and people have capitals, and so do abbreviations such as EU and US.
+    cells = column.in_full.distinct
+    has_capitals = any(cell[:1].isupper() for cell in cells)
+    are_names = "".join(cells).isupper() or (has_capitals and not are_lifetimes)
+    return denies_the_other or (is_next and not are_names)
 
 
-def _may_be_status(suspects: list[Column], layout: Layout, units: Units) -> str:
+def _may_be_status(suspects: list[Column], layout: Layout, units: Units, or_groups: bool) -> str:
+    """The caveat about the first suspect, with each reading of it. It names the others."""
     column, others = suspects[0], [str(each) for each in suspects[1:6]]
     whole, option = column.in_full, column.option
-    said = "no value was taken as censored"
+    assumed = "no value was taken as censored"
     if "end" in layout.roles:
-        said = "every end date was taken as a failure"
+        assumed = "every end date was taken as a failure"
+    readings = []
+    if or_groups:
+        assumed = f"all rows were pooled, {assumed}"
+        readings.append(f"if it names groups, whose values do differ, give --by {option}")
     if _has_few_levels(whole, _MOST_CODES) and not whole.holds_dates:
         found = f"has {shown_codes(whole.distinct)}"
-        readings = [
-            f"If it says which are censored, give --status {option} --failed CODE, with the code "
+        readings.append(
+            f"if it says which are censored, give --status {option} --failed CODE, with the code "
             "of the failures or detected values (several, with commas)"
-        ]
+        )
     else:
         found = "is empty in some rows"
-        readings = [f"If those units did not fail, give --status {option} --suspended blank"]
+        readings.append(f"if those units did not fail, give --status {option} --suspended blank")
     ascends = (np.diff(units.lower) >= 0).all()
     if ascends and whole.is_numeric and whole.is_whole and not status.are_flags(whole.distinct):
         readings.append(f"if it counts units withdrawn at each failure, --removed {option}")
     if whole.holds_dates and not clues.holds_lifetimes(layout.value):
         readings += filter(None, [ages_from_dates(layout.unused)])
-    readings.append("if it has nothing to do with censoring, --status none")
+    readings.append("otherwise, --status none" + (" --pool" if or_groups else ""))
+    advice = "; ".join(readings).replace("if", "If", 1)
     also = f" The same goes for {listing(others)}." if others else ""
-    return f"{said}, and {column}, which {found}, was not used. {'; '.join(readings)}.{also}"
+    return f"{assumed}, and {column}, which {found}, was not used. {advice}.{also}"
 
 
 def _could_be_group(column: Column, layout: Layout) -> bool:

@@ -103,6 +103,24 @@ def test_codes_far_from_the_rest(extra, code):
     assert f"--missing {code}." in said if code else not said
 
 
+def test_a_status_beside_values_whose_heading_is_not_understood():
+    rng = np.random.default_rng(6)
+    codes = rng.choice(["guasto", "in servizio"], 60)
+    frame = wide(rng, 60, ore=1000 * rng.weibull(1.5, 60), esito=codes)
+    assert "--status esito" in read_data(frame, column="ore").caveats[0]
+
+
+def test_a_column_that_may_be_either_gets_one_caveat():
+    rng = np.random.default_rng(7)
+    pumps = rng.random(60) < 0.5
+    life = np.where(pumps, 100, 900) * rng.weibull(2, 60)
+    frame = pd.DataFrame({"Teil": np.where(pumps, "Pumpe", "Ventil"), "Dauer": life})
+    (caveat,) = read_data(frame).caveats
+    assert all(way in caveat for way in ("--by Teil", "--status Teil", "--status none --pool"))
+    assert read_data(frame, status="none", pool=True).caveats == ()
+    assert read_data(frame, where="Teil=Pumpe").caveats == ()
+
+
 def test_counts_under_any_heading():
     frame = pd.DataFrame({"horas": [100, 150, 220, 300, 410], "unidades": [1, 3, 8, 4, 2]})
     assert "--count unidades" in read_data(frame, column="horas").caveats[0]

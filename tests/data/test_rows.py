@@ -118,6 +118,11 @@ def test_an_end_date_that_stands_for_none(none):
     assert ends(read(content, as_of="2024-01-31")) == [(8, 8), (20, INF), (30, INF)]
 
 
+def test_dates_alone_are_asked_about_whatever_their_headings():
+    with pytest.raises(InputError, match="--start fitted --end removed --as-of DATE"):
+        read("fitted,removed\n2024-01-01,2024-01-09\n2024-01-11,\n")
+
+
 def test_a_spreadsheets_count_of_days():
     sample = read("a,b\n45292,45300\n45292,\n", start="a", end="b", as_of="2024-01-31")
     assert ends(sample) == [(8, 8), (30, INF)]  # 45292 is 1 January 2024
