@@ -35,7 +35,8 @@ def find_header(sheet: Sheet, said: bool | None, missing: Missing) -> tuple[Row,
         return (), 0
     for index in range(start + 1, min(len(rows) - 1, _NEAR)):
         if _is_late_header(rows, index):
-            return rows[index], index + 1
+            has_units = index + 2 < len(rows) and _is_units(rows, index + 1)
+            return rows[index], index + 1 + has_units
     if start > 1 and _is_units(rows, start - 1):
         return rows[start - 2], start
     start = _with_rows_that_lack_a_number(sheet, start, missing, trusted=bool(said))
@@ -104,7 +105,7 @@ def _header_above(sheet: Sheet, start: int, trusted: bool) -> Row:
     row, width = rows[start - 1], max(map(len, rows[start : start + _NEAR]))
     if len(row) == width - 1 and _has_row_names(row, rows[start:]):
         return ("row", *row)
-    if len(row) == width - 1 > 1 and _familiar(row) and _numbers_the_rows(rows[start:], -1):
+    if len(row) == width - 1 and _familiar(row) and _numbers_the_rows(rows[start:], -1):
         return (*row, "")
     # The last columns may be empty. But between spaces, or with them, the words may be a title.
     is_terse = sheet.delimiter != " " and not any(" " in cell for cell in row)

@@ -282,8 +282,9 @@ CLEAN = "time,status\n1.5,F\n2.25,S\n3,F\n"
         "1.5\n2.25+\n3\nSource: lab, 2024\n",
         CLEAN.replace("status\n", "status\n-,\n") + "\n备注\n",
         CLEAN.replace(",", " | ").replace("status\n", "status\n-----+-----\n") + "(3 rows)\n",
+        "Load,12.5\n" + CLEAN.replace("status\n", "status\nh,-\n"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_lines_that_are_not_data(content):
     sample = read(content)
