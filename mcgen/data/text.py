@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+from itertools import islice
 
 import numpy as np
 
@@ -17,7 +18,7 @@ _BOMS = (
 )  # fmt: skip
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _R_POSITION = re.compile(r"\s*\[\d+\]\s")  # R starts each line of a printed vector with [1]
-_FIELD_WIDTHS = re.compile(r"\d+[sdn](\t\d+[sdn])+")  # under the header of a USGS file
+_FIELD_WIDTH = re.compile(r"[\d.,]+[sdn]")
 _RULE = re.compile(r"(?=.*[-=]{3})[-=+|: \t]{4,}|```\w*")  # a line drawn in a printed table
 _GARBLED = re.compile("[\u00c0-\u00ff]{4}")  # no word of a western language has such a run
 _CHUNK = 2**22
@@ -36,7 +37,7 @@ def read_text(
         _drop_comments(lines, keep_header=header is not False)
     if "---" in text or "===" in text or "```" in text:
         lines = ["" if _RULE.fullmatch(line) else line for line in lines]
-    lines[:200] = ["" if _FIELD_WIDTHS.fullmatch(line) else line for line in lines[:200]]
+    _drop_field_widths(lines)
     printed = "[1]" in text and all(
         _R_POSITION.match(line) or line.startswith("> ") or not line.strip() for line in lines
     )
@@ -115,6 +116,17 @@ def _drop_comments(lines: list[str], keep_header: bool) -> None:
     for index in comments:  # above the data, one may be a header: a title does no harm there
         kept = keep_header and index == first - 1 and _is_header(lines[index], lines[first])
         lines[index] = lines[index].lstrip("# ") if kept else ""
+
+
+def _drop_field_widths(lines: list[str]) -> None:
+    """A USGS file has a line such as "5s 15s 10d" under its header. Above more like it, that is
+    a row of seconds and days."""
+    filled = list(islice((index for index, line in enumerate(lines) if line.strip()), 3))
+    if len(filled) == 3:
+        second, third = (lines[index].split("\t") for index in filled[1:])
+        are_widths = len(second) > 1 and all(map(_FIELD_WIDTH.fullmatch, second))
+        if are_widths and not any(map(_FIELD_WIDTH.fullmatch, third)):
+            lines[filled[1]] = ""
 
 
 def _is_comment(line: str) -> bool:

@@ -390,3 +390,8 @@ def test_ranges_beside_the_values_are_not_taken_for_them():
 
 def test_a_value_that_equals_its_heading_is_no_repeated_header():
     assert read("0\n3\n0\n5\n", header=True).values.tolist() == [0, 3, 5]
+
+
+def test_durations_are_not_taken_for_the_field_widths_of_a_usgs_file():
+    content = "wait\tserve\n30s\t45s\n12.5s\t50s\n7s\t21s\n"
+    assert read(content, column="wait").values.tolist() == [7, 12.5, 30]
