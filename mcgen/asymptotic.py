@@ -1,9 +1,10 @@
 """The row n = ∞ of a textbook's table: the statistic, scaled so that it has a limit."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
+
+import numpy as np
 
 from .kernels.statistics import Statistic
 from .model.checks import MOST_UNITS
@@ -12,7 +13,7 @@ from .model.hypothesis import Hypothesis, Parameters
 from .model.null import Cell, make_cell
 from .model.results import CriticalValue, Estimate
 from .model.statistics import SUPREMA, SYMBOLS
-from .storage import shipped
+from .storage import shipped, surface
 
 LARGE_N = 2000  # is simulated where no table reaches the limit, and then takes a second or two
 
@@ -37,17 +38,18 @@ class Scale(NamedTuple):
         return self.n == MOST_UNITS
 
     def applied(self, point: CriticalValue) -> CriticalValue:
-        value, slope = point.value, math.sqrt(self.n) if self.form else 1.0
-        scaled = slope * value
-        if self.statistic == "g":
-            scaled, slope = slope * math.log((self.n + 1) * value), slope / value
-        return self.noted(replace(point, value=scaled, standard_error=slope * point.standard_error))
+        """The critical value and its standard error on this scale."""
+        value, slope = surface.scale(self.statistic, np.array(self.n), np.array(point.value))
+        error = float(slope) * point.standard_error
+        return self.noted(replace(point, value=float(value), standard_error=error))
 
     def undone(self, scaled: float) -> float:
-        value = scaled / math.sqrt(self.n) if self.form else scaled
-        return math.exp(min(value, 700)) / (self.n + 1) if self.statistic == "g" else value
+        """The statistic itself, from its value on this scale."""
+        with np.errstate(over="ignore"):
+            return float(surface.unscale(self.statistic, np.array(self.n), np.array(scaled)))
 
     def noted(self, estimate: E) -> E:
+        """The estimate with notes that give its scale, and any size that stands in for inf."""
         notes = [f"For n = inf, {self.statistic} is given as {self.form}."] if self.form else []
         if self.n and not self.is_limit:
             notes.append(
@@ -72,10 +74,14 @@ class Limit(NamedTuple):
         at: Parameters | None,
         levels: Iterable[float] | None,
     ) -> tuple[Cell, Scale]:
-        """The shipped tables reach the limit, if they hold these `levels`. None rules them out."""
+        """The cell at the largest n, if a shipped table has these `levels`, and else at LARGE_N.
+
+        `levels` is None where the user has asked for a simulation.
+        """
         cell = make_cell(statistic, self.design, question, at)
         curve = next(filter(None, map(shipped.find, cell.table_keys)), None)
         if curve and levels is not None and all(map(curve.covers, levels)):
             cell = make_cell(statistic, Design.complete(MOST_UNITS), question, at)
-        name = "" if statistic.definition else statistic.name  # a user's own is not scaled
-        return cell, Scale(name or f"your {statistic.name}", cell.design.n)
+        # A user's own statistic is never scaled, even if it has the name of one of ours.
+        name = f"your {statistic.name}" if statistic.definition else statistic.name
+        return cell, Scale(name, cell.design.n)

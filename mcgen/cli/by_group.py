@@ -1,12 +1,18 @@
 """What `test` and `compare` print with --by: one table, with each group's rows or its reason."""
 
 from ..data.groups import ByGroup, label
-from ..inference.compare import caveat_notes, nested_verdict, ranking_key, ranking_rows, which_pass
+from ..inference.compare import (
+    caveat_notes,
+    nested_verdict,
+    pvalue_of,
+    ranking_key,
+    ranking_rows,
+    which_pass,
+)
 from ..inference.result import Result, listed
-from ..model.digits import listing
+from ..model.digits import listing, said_once
 from . import output
-from .reading import by_group
-from .report import Compared, Tested, pvalue_of
+from .report import Compared, Tested
 
 _MOST_NAMED = 12  # groups in a sentence
 
@@ -21,21 +27,21 @@ def report_tests(answers: ByGroup[Tested], is_named: bool, format: str) -> None:
     }
     if format != "text":
         output.records(answers.rows(lambda _, tested: tested.records()), format)
-        output.note(*by_group({label(k): _notes(x.results) for k, x in answers.items()}))
+        output.note(*said_once({label(k): _notes(x.results) for k, x in answers.items()}))
         return
-    for method in by_group({name: [r.null.method for r in each] for name, each in shown.items()}):
+    for method in said_once({name: [r.null.method for r in each] for name, each in shown.items()}):
         output.paragraph("Null", method)
     for level in range(len(next(iter(answers.values())).at_levels)):
         verdicts = {label(key): x.at_levels[level].verdict for key, x in answers.items()}
         output.paragraph("Verdict", _which_are_rejected(verdicts, answers))
     caveats = {name: [f"Beware: {r.caveat}" for r in x if r.caveat] for name, x in shown.items()}
-    for text in by_group(caveats):
+    for text in said_once(caveats):
         output.paragraph("", text)
     output.say()
     rows = answers.rows(lambda key, tested: [_row(each, tested) for each in shown[label(key)]])
     output.table(_with_reasons(rows))
     others = {name: [n for n in _notes(x) if n not in caveats[name]] for name, x in shown.items()}
-    _footnotes("Note", by_group(others))
+    output.footnotes([("Note", text) for text in said_once(others)])
 
 
 def _notes(results: list[Result]) -> list[str]:
@@ -59,12 +65,12 @@ def _which_are_rejected(verdicts: dict[str, Result], answers: ByGroup[Tested]) -
     names = f": {listing(rejected)}" if 0 < len(rejected) <= _MOST_NAMED else ""
     text = (
         f"At the {100 * alpha:g}% level the model is rejected in {len(rejected) or 'none'} of the "
-        f"{count:,} tested{names}."
+        f"{count:,} group{'s' if count > 1 else ''} tested{names}."
     )
     if rejected and count > 1:
         text += f" If it held in every group, chance would reject {alpha * count:.3g} on average."
     if answers.not_tested:
-        text += f" Not tested: {len(answers.not_tested):,}."
+        text += f" Another {len(answers.not_tested):,} could not be tested."
     return text
 
 
@@ -72,11 +78,11 @@ def report_comparisons(answers: ByGroup[Compared], families: list[str], format: 
     rankings = {label(key): compared.ranking for key, compared in answers.items()}
     if format != "text":
         output.records(answers.rows(lambda _, compared: compared.records(families)), format)
-        output.note(*by_group({name: ranking.notes for name, ranking in rankings.items()}))
+        output.note(*said_once({name: ranking.notes for name, ranking in rankings.items()}))
         return
     caveats = {name: caveat_notes(ranking) for name, ranking in rankings.items()}
     verdicts = [f"{name}: {which_pass(ranking)}" for name, ranking in rankings.items()]
-    for index, text in enumerate([*verdicts, *by_group(caveats)]):
+    for index, text in enumerate([*verdicts, *said_once(caveats)]):
         output.paragraph("" if index else "Verdict", text)
     output.say()
     output.table(_with_reasons(answers.rows(lambda _, compared: ranking_rows(compared.ranking))))
@@ -86,7 +92,7 @@ def report_comparisons(answers: ByGroup[Compared], families: list[str], format: 
         for ratio in ranking.ratios:
             output.paragraph("Nested", f"{name}: {nested_verdict(ratio, alpha)}")
     others = {name: [n for n in x.notes if n not in caveats[name]] for name, x in rankings.items()}
-    for text in by_group(others):
+    for text in said_once(others):
         output.paragraph("Note", text)
 
 
@@ -100,10 +106,3 @@ def _with_reasons(rows: list[output.Record]) -> list[output.Record]:
         | {"parameters": f"Not tested: {row['reason']}" if "reason" in row else row["parameters"]}
         for row in rows
     ]
-
-
-def _footnotes(heading: str, texts: list[str]) -> None:
-    if texts:
-        output.say()
-    for text in texts:
-        output.paragraph(heading, text)

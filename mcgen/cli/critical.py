@@ -105,14 +105,15 @@ def pvalue(
     designs = options.designs_and_limits(given, question, at)
     request = pvalue_request(**given)
     cells, answers = cells_for(several(statistics or ()), designs, question, at, request), []
+    for (cell, scale), value in product(cells, values):
+        if cell.statistic.name in SUPREMA and scale.undone(value) > 1:
+            raise InputError(
+                f"{cell.statistic.name} cannot exceed 1. If {value:g} is √n times it, give "
+                f"--value {value / math.sqrt(cell.design.n):.4g}"
+            )
     for part in in_parts(cells):
         found = resolve([cell for cell, _ in part], question, request, pvalues=True)
         for (cell, scale), value in product(part, values):
-            if cell.statistic.name in SUPREMA and scale.undone(value) > 1:
-                raise InputError(
-                    f"{cell.statistic.name} cannot exceed 1. If {value:g} is √n times it, give "
-                    f"--value {value / math.sqrt(cell.design.n):.4g}"
-                )
             p = scale.noted(found[cell, request.effort.alphas[0]].pvalue(scale.undone(value)))
             shown = {
                 "value": f"{value:.12g}",

@@ -83,6 +83,14 @@ def paragraph(label: str, text: str) -> None:
     )  # fmt: skip
 
 
+def footnotes(labelled: list[tuple[str, str]]) -> None:
+    """Paragraphs below a table, if there are any."""
+    if labelled:
+        say()
+    for label, text in labelled:
+        paragraph(label, text)
+
+
 def check_picture(path: str | None, overwrite: bool) -> None:
     """Refuse, before any work, a picture that could not be saved."""
     if path is not None:

@@ -4,6 +4,7 @@ from typing import Any, cast
 
 import click
 
+from ..data.column import LONGEST_SHOWN
 from ..data.dates import ORDERS
 from ..data.grouped import Grouped
 from ..data.groups import Groups, label
@@ -11,7 +12,8 @@ from ..data.missing import skipped
 from ..data.options import HIDDEN, ReadOptions
 from ..data.reader import read_data, split_into_groups
 from ..data.sample import CENSORING, Sample, summary
-from ..model.digits import listing
+from ..data.table import ALL_CELLS
+from ..model.digits import listing, said_once
 from . import hints, options, output
 
 Data = Sample | Grouped
@@ -114,35 +116,25 @@ def lines(data: Data | Groups, families: list[str]) -> list[str]:
     if missing := sum(sample.missing for sample in samples):
         first += f", {skipped(missing)}"
     columns: dict[str, str] = {}
-    for sample in samples:  # a column may be needed in some groups only
-        columns |= {
-            k: use for k, use in sample.columns.items() if columns.get(k, "not used") == "not used"
-        }
-    notes = by_group({label(key): sample.notes for key, sample in data.items()})
+    for sample in samples:
+        for key, use in sample.columns.items():
+            if columns.get(key, "not used") == "not used":  # only some groups may need a limit
+                columns[key] = use
+    notes = said_once({label(key): sample.notes for key, sample in data.items()})
     return [first, *_uses(columns), *notes]
 
 
 def _uses(columns: dict[str, str]) -> list[str]:
-    if columns in ({"column 1": "value"}, {"all cells": "value"}):
+    if columns in ({"column 1": "value"}, {ALL_CELLS: "value"}):
         return []
-    used = [f"{key[:120]!r} as {use}" for key, use in columns.items() if use != "not used"]
-    rest = [repr(key[:120]) for key, use in columns.items() if use == "not used"]
+    used = [
+        f"{key[:LONGEST_SHOWN]!r} as {use}" for key, use in columns.items() if use != "not used"
+    ]
+    rest = [repr(key[:LONGEST_SHOWN]) for key, use in columns.items() if use == "not used"]
     if not rest:
         return ["; ".join(used)]
     more = f" and {len(rest) - _MOST_NAMED:,} more" if len(rest) > _MOST_NAMED else ""
     return ["; ".join(used), f"Not used: {', '.join(rest[:_MOST_NAMED])}{more}"]
-
-
-def by_group(texts: dict[str, Any]) -> list[str]:
-    """Each text once, after the groups that it concerns unless it concerns all."""
-    groups: dict[str, list[str]] = {}
-    for name, its_texts in texts.items():
-        for text in dict.fromkeys(its_texts):
-            groups.setdefault(text, []).append(name)
-    return [
-        text if len(names) == len(texts) else f"{listing(names)}: {text}"
-        for text, names in groups.items()
-    ]
 
 
 def say(data: Data | Groups, families: list[str], format: str) -> None:

@@ -1,11 +1,12 @@
 """What `test` and `compare` print for one sample."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..inference.compare import (
     Comparison,
     caveat_notes,
     nested_verdict,
+    pvalue_of,
     ranking_key,
     ranking_rows,
     which_pass,
@@ -69,10 +70,6 @@ def report_comparison(compared: Compared, families: list[str], format: str) -> N
         output.note(*compared.ranking.notes)
 
 
-def pvalue_of(result: Any) -> str:
-    return output.pvalue_text(result.pvalue, result.pvalue_error, result.pvalue_is_bound)
-
-
 def _verdict(results: Results, is_named: bool) -> str:
     """The one verdict; or, if the user named the statistics, what each of them says."""
     if not is_named:
@@ -124,10 +121,7 @@ def _test_as_text(question: Hypothesis, at_levels: list[Results], is_named: bool
         footnotes.append(("Cells", f"seen (expected): {cells}"))
     notes = dict.fromkeys(text for result in results for text in result.notes)
     footnotes += [("Note", text) for text in notes if not text.endswith(tuple(caveats))]
-    if footnotes:
-        output.say()
-    for label, text in footnotes:
-        output.paragraph(label, text)
+    output.footnotes(footnotes)
 
 
 def _comparison_as_text(found: Comparison) -> None:

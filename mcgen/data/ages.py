@@ -72,25 +72,20 @@ def ages(layout: Layout, calendar: Calendar, missing: Missing) -> Ages:
     has_no_end, ends_later = np.isnan(end), np.floor(end) > as_of
     days = np.where(has_no_end | ends_later, as_of, end) - start
 
-    def refuse(faulty: NDArray[np.bool_], problem: str) -> None:
-        if faulty.any():
-            raise InputError(f"row {layout.table.rows[int(faulty.argmax())]}: {problem}")
-
-    first, last = layout.roles["start"], layout.roles["end"]
-    refuse(
-        has_no_end & np.isnan(as_of) & ~np.isnan(start),
+    table, first, last = layout.table, layout.roles["start"], layout.roles["end"]
+    table.require(
+        ~(has_no_end & np.isnan(as_of)) | np.isnan(start),
         f"{last} has no date: if such units were still running, give the day on which that was "
         "known with --as-of DATE",
     )
-    refuse(end < start, f"{last} is before {first}: correct it, or leave it out with --where")
-    if "as_of" not in layout.roles and (days < 0).any():
-        day = dates.in_iso(calendar.as_of)
-        refuse(
-            days < 0,
-            f"{first} is after the as-of date: correct that, or leave such units out with "
-            f"--where '{first.handle}<={day}'",
-        )
-    refuse(days < 0, f"{first} is after the as-of date: correct it")
+    table.require(
+        ~(end < start), f"{last} is before {first}: correct it, or leave it out with --where"
+    )
+    advice = "correct it"
+    if not np.isnan(calendar.as_of):
+        condition = f"{first.handle}<={dates.in_iso(calendar.as_of)}"
+        advice = f"correct that, or leave such units out with --where '{condition}'"
+    table.require(~(days < 0), f"{first} is after the as-of date: {advice}")
     # Day numbers are near a million, so a time of day leaves noise beyond the eighth place.
     return Ages(days.round(8), has_no_end, ends_later)
 

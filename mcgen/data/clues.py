@@ -6,7 +6,7 @@ import numpy as np
 
 from . import headings, status
 from .column import Column
-from .missing import ABSENT, MARKS
+from .missing import ABSENT, is_gap
 from .numerals import is_number, is_unit
 
 _UNIT_OF_LIFE = re.compile(r"h|hrs?|hours?|s|secs?|mins?|d|days?|weeks?|months?|years?|km|k?cycles")
@@ -35,7 +35,7 @@ def has_other_use(column: Column) -> bool:
     )
 
 
-def has_few_levels(column: Column) -> bool:
+def holds_codes(column: Column) -> bool:
     """Whether it holds codes, or settings such as 10mg and 20mg, and not measurements."""
     settings = 2 * len(column.distinct) <= len(column.cells[:200])
     bare = any(map(is_number, column.cells[:200]))
@@ -79,7 +79,7 @@ def fills_the_gaps(column: Column, values: Column) -> bool:
     if not column.is_numeric or status.are_codes(column.distinct):
         return False
     pairs = zip(column.cells, values.cells, strict=True)
-    return all(cell.lower() in MARKS or value.lower() in MARKS for cell, value in pairs)
+    return all(is_gap(cell) or is_gap(value) for cell, value in pairs)
 
 
 def tells_who_failed(column: Column, outcome: Column | None) -> bool:
@@ -87,7 +87,7 @@ def tells_who_failed(column: Column, outcome: Column | None) -> bool:
     if outcome is None or len(outcome.distinct) < 2:
         return False
     pairs = set(zip(column.cells, outcome.cells, strict=True))
-    with_a_mode = {code for cell, code in pairs if cell.lower() not in MARKS}
+    with_a_mode = {code for cell, code in pairs if not is_gap(cell)}
     return set() < with_a_mode < outcome.distinct or determines(column, outcome)
 
 

@@ -9,7 +9,7 @@ from ..model import checks
 from . import sides, status
 from .column import Column
 from .columns import Layout
-from .missing import MARKS, Missing
+from .missing import Missing, is_gap
 from .numerals import EXACT, LEFT, RIGHT
 from .options import SIDES, ReadOptions
 from .status import FLAGGED, INTERVAL, QUALIFIERS, TRUTH, UNKNOWN, WORDS
@@ -68,7 +68,7 @@ def read_codes(layout: Layout, options: ReadOptions, missing: Missing) -> Codes:
 def _word(cell: str) -> str:
     """A code in one spelling. NA or a dash is the same as a gap."""
     word = status.word(cell)
-    return "" if cell.lower() in MARKS and word not in WORDS else word
+    return "" if is_gap(cell) and word not in WORDS else word
 
 
 def _cells_to_decode(layout: Layout, missing: Missing) -> list[str]:

@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from .headings import name_of
 from .missing import ABSENT
 
 _GLANCE = 2000  # rows that are enough to judge a column by
-_LONGEST_SHOWN = 120  # of a heading, which a user may copy from a message into an option
+LONGEST_SHOWN = 120  # of a heading, which a user may copy from a message into an option
 
 
 @dataclass(eq=False)
@@ -58,7 +59,7 @@ class Column:
         return shlex.quote(self.handle)
 
     def __str__(self) -> str:
-        return repr(self.key[:_LONGEST_SHOWN]) if self.heading else self.key
+        return repr(self.key[:LONGEST_SHOWN]) if self.heading else self.key
 
     @cached_property
     def distinct(self) -> set[str]:
@@ -75,7 +76,7 @@ class Column:
     @cached_property
     def _first_filled(self) -> list[str]:
         filled = (cell for cell in self.cells if cell.lower() not in ABSENT)
-        return [cell for cell, _ in zip(filled, range(200), strict=False)]
+        return list(islice(filled, 200))
 
     def _is_mostly(self, is_of_kind: Callable[[str], object]) -> bool:
         cells = self._first_filled

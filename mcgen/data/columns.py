@@ -12,7 +12,7 @@ from ..errors import InputError
 from . import clues, dates, headings, status
 from .column import Column
 from .headings import has
-from .missing import MARKS
+from .missing import is_gap
 from .options import Choice, ReadOptions
 from .table import Table
 from .values import find_values, in_time_order
@@ -53,7 +53,7 @@ class Layout(NamedTuple):
         """What tells who failed: the status, or else whether a unit has an end date."""
         if "status" in self.roles or "end" not in self.roles:
             return self.roles.get("status")
-        return Column(0, "", [str(cell.lower() in MARKS) for cell in self.roles["end"].cells])
+        return Column(0, "", [str(is_gap(cell)) for cell in self.roles["end"].cells])
 
     @property
     def unused(self) -> list[Column]:

@@ -5,7 +5,7 @@ import re
 from ..errors import InputError
 from .dates import is_date
 from .margins import is_labelled_remark
-from .missing import MARKS
+from .missing import is_gap
 from .numerals import CURRENCY, is_datum, is_measure, is_nondetect, is_number, range_ends
 
 ONE_PER_LINE = "\x1f"  # a delimiter that no line holds
@@ -105,7 +105,7 @@ def _sample(lines: list[str]) -> tuple[str, list[str]]:
     numeric = [any(is_datum(w) or range_ends(w) or is_date(w) for w in line) for line in words]
     starts = [i for i in range(1, min(len(filled), 30)) if numeric[i] and not numeric[i - 1]]
     # A title or a header may hold a number too. Then its words set it apart from bare data.
-    wordy = [bool(re.search(r"[^\W\deE]", line)) and line.lower() not in MARKS for line in filled]
+    wordy = [bool(re.search(r"[^\W\deE]", line)) and not is_gap(line) for line in filled]
     if not all(wordy) and not any(wordy[wordy.index(False) :]):
         starts = [wordy.index(False)]
     start = starts[0] if starts else 0

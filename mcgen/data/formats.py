@@ -1,12 +1,10 @@
 """From a file of any format, or a data frame, to a sheet."""
 
-import bz2
-import gzip
+import importlib
 import io
-import lzma
 import re
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from ..errors import InputError
@@ -16,9 +14,8 @@ from .text import read_text
 from .workbook import read_workbook
 
 _TICKS_AN_HOUR = {"s": 3600.0, "ms": 3.6e6, "us": 3.6e9, "ns": 3.6e12}
-_COMPRESSED: dict[bytes, Callable[..., Any]] = {
-    rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open,
-}  # fmt: skip
+# Each module is imported only for such a file, since Python may have been built without it.
+_COMPRESSED = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY": "bz2", rb"\xfd7zXZ": "lzma"}
 # Formats that are not read, by the way in which their files begin.
 _NOT_READ = {
     rb"\xd0\xcf\x11\xe0": "an old (xls) or encrypted Excel file",
@@ -71,14 +68,16 @@ def load(
 
 
 def decompressed(content: bytes) -> bytes:
-    for start, opener in _COMPRESSED.items():
-        if re.match(start, content):
-            try:
-                with opener(io.BytesIO(content)) as stream:
-                    return read_stream(stream, "its content")
-            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-                raise InputError(f"the compressed file is damaged: {error}") from None
-    return content
+    """The content of a compressed file. Any other is returned as it is."""
+    name = next((name for start, name in _COMPRESSED.items() if re.match(start, content)), None)
+    if name is None:
+        return content
+    module = importlib.import_module(name)
+    try:
+        with module.open(io.BytesIO(content)) as stream:
+            return read_stream(stream, "its content")
+    except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+        raise InputError(f"the compressed file is damaged: {error}") from None
 
 
 def _format_not_read(content: bytes) -> str | None:

@@ -30,14 +30,16 @@ def as_data(data: Any, nan_policy: NanPolicy | None = None) -> Sample | Grouped:
         return _of_frame(data, nan_policy)
     if hasattr(data, "num_censored"):
         return _of_censored_data(data)
-    values, missing = _without_missing(data)
-    if missing and nan_policy == "omit":
-        return replace(Sample.complete(values), missing=missing)
     try:
         return Sample.complete(data)
     except InputError as error:
-        hint = '. To leave out missing values, give nan_policy="omit"' if missing else ""
-        raise InputError(f"{error}{hint}") from None
+        values, missing = _without_missing(data)
+        if not missing:
+            raise
+        if nan_policy != "omit":
+            hint = 'To leave out missing values, give nan_policy="omit"'
+            raise InputError(f"{error}. {hint}") from None
+    return replace(Sample.complete(values), missing=missing)
 
 
 def _is_plain_column(frame: Any) -> bool:

@@ -3,7 +3,7 @@
 import re
 
 from .dates import is_date
-from .missing import MARKS
+from .missing import is_gap
 from .numerals import is_datum
 from .sheet import Row, Sheet
 from .status import mention_censoring
@@ -26,7 +26,7 @@ def count_footnotes(sheet: Sheet, start: int) -> int:
     while end > start + 1:
         row, stands_apart = rows[end - 1], sheet.numbers[end - 1] > sheet.numbers[end - 2] + 1
         # One cell of text is enough if it heads other remarks, as "Notes:" does, or stands apart.
-        is_lone = len(list(filter(None, row))) == 1 and row[-1].lower() not in MARKS
+        is_lone = len(list(filter(None, row))) == 1 and not is_gap(row[-1])
         is_set_off = row[-1].endswith(":") or (stands_apart and len(rows[start]) > 1)
         is_like_data = len(row) > 2 and _pattern(row) == _pattern(rows[start])
         if is_like_data or not _is_remark(row, is_spaced, is_lone and is_set_off):

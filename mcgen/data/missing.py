@@ -18,6 +18,11 @@ MARKS = frozenset((
 ABSENT = MARKS | {sign + word for sign in ("", "+", "-") for word in ("inf", "infinity", "∞")}
 
 
+def is_gap(cell: str) -> bool:
+    """Whether the cell is empty, or has a usual mark for a missing value."""
+    return cell.lower() in MARKS
+
+
 class NamedCodes:
     """Cells that a user names, in any case. A code that is a number matches in any spelling."""
 
@@ -36,7 +41,7 @@ class Missing(NamedCodes):
     """The usual marks for a missing value, and the user's codes."""
 
     def __contains__(self, cell: str) -> bool:
-        return cell.lower() in MARKS or cell.lower() in self.codes
+        return is_gap(cell) or cell.lower() in self.codes
 
     def among(self, cells: Iterable[str]) -> set[str]:
         """Those of these cells that are missing, in lower case."""

@@ -51,7 +51,7 @@ def read_rows(layout: Layout, coding: Coding, of_the_file: Iterable[str]) -> Sam
 
 
 def _counts_of_codes(cells: Cells, counts: Integers) -> list[str]:
-    """Where the user names some codes, the others are decided unseen. So all are listed."""
+    """Naming some codes settles all the others, so each is listed for the user to check."""
     if cells.options.get("failed") is None and cells.options.get("suspended") is None:
         return []
     levels, level_of_row = cells.roles["status"].levels
@@ -107,7 +107,7 @@ def _as_sample(cells: Cells, units: Units, study: Study) -> Sample:
     checks.points(int(counts.sum()))
     each = [np.repeat(ends, counts) for ends in (lower, upper, entry)]
     if {"rank", "removed"} & cells.roles.keys():
-        cells.require(~units.is_missing, "with ranks or removals, no value can be missing")
+        cells.table.require(~units.is_missing, "with ranks or removals, no value can be missing")
         if (counts != 1).any() or "count" in cells.roles or (lower != upper).any():
             raise InputError("ranks and removals give the censoring, and go with no other kind")
         study, order, more = _listed_pattern(cells, lower, study)
@@ -128,22 +128,22 @@ def _entry(cells: Cells, lower: Floats, upper: Floats, given: float | None) -> F
     point = -np.inf if given is None else checks.number(given, "the truncation point")
     if "entry" not in cells.roles:
         above = ~(upper <= point) & ~(_exit(lower, upper) < point)
-        cells.require(above, f"the value is not above the truncation point {point:g}")
+        cells.table.require(above, f"the value is not above the truncation point {point:g}")
         entry = np.full(len(lower), point)
     else:
         entry = cells.numbers("entry")
         entry[np.isnan(entry)] = -np.inf
         column = cells.roles["entry"]
         if given is not None:
-            cells.require(
+            cells.table.require(
                 entry == point,
                 f"{column} contradicts --truncate: leave that out, or give --entry none",
             )
-        cells.require(
+        cells.table.require(
             ~(_exit(lower, upper) < entry),
             f"the value is below its entry in {column}: correct it, or give --entry none",
         )
-    cells.require(
+    cells.table.require(
         ~(lower < entry) | np.isinf(lower), "the interval begins below the truncation point"
     )
     return entry
@@ -162,13 +162,13 @@ def _listed_pattern(
         order = np.argsort(values, kind="stable")
         removals = cells.whole("removed", 0)
         is_blank = np.isin(cells.roles["removed"].cells, ("", "-"))  # none were removed
-        cells.require(is_blank | ~np.isnan(removals), "the number removed is missing")
+        cells.table.require(is_blank | ~np.isnan(removals), "the number removed is missing")
         return study._replace(removals=np.nan_to_num(removals)[order].tolist()), order, ()
     ranks = cells.whole("rank", 1)
-    cells.require(~np.isnan(ranks), "the rank is missing")
+    cells.table.require(~np.isnan(ranks), "the rank is missing")
     order, ascends = np.argsort(ranks), np.ones(len(ranks), dtype=bool)
     ascends[order[1:]] = np.diff(values[order]) >= 0
-    cells.require(ascends, "the value is below that of a lower rank")
+    cells.table.require(ascends, "the value is below that of a lower rank")
     study = study._replace(ranks=ranks.tolist())
     if study.n is None and ranks.max() == len(ranks):
         note = f"n was taken as {len(ranks):,}. If there were more units, give --n."

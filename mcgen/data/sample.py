@@ -63,7 +63,7 @@ class Sample:
     columns: dict[str, str] = field(default_factory=dict)
     caveats: tuple[str, ...] = ()
     missing: int = 0
-    kept_above: float | None = None  # rows of the file were left out unless their value was above
+    kept_above: float | None = None  # the bound of a condition such as --where "mm>15"
 
     @classmethod
     def complete(cls, values: ArrayLike) -> "Sample":

@@ -27,7 +27,7 @@ class Sheet(NamedTuple):
     notes: tuple[str, ...] = ()
     delimiter: str | None = None  # of a text file
     title: str = ""  # of a worksheet
-    columns: Sequence[int] = ()  # its number for each of ours, since far and empty ones are dropped
+    columns: Sequence[int] = ()  # the worksheet's number for each column; far empty ones are gone
     hidden_rows: frozenset[int] = frozenset()  # by a filter, or by hand
 
 

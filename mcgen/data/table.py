@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from . import margins, numerals
@@ -46,6 +47,11 @@ class Table(NamedTuple):
         """The table of these rows alone."""
         columns = [column.take(indices) for column in self.columns]
         return self._replace(columns=columns, rows=[self.rows[i] for i in indices])
+
+    def require(self, sound: NDArray[np.bool_], problem: str) -> None:
+        """Refuse the first row that is not sound. Two lists of values may stand end to end."""
+        if not sound.all():
+            raise InputError(f"row {self.rows[int(sound.argmin()) % len(self.rows)]}: {problem}")
 
     def noting(self, *notes: str) -> "Table":
         return self._replace(notes=self.notes + notes)

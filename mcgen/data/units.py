@@ -15,7 +15,7 @@ from . import ages, codes, dates, headings, numerals
 from .ages import Calendar
 from .column import Column
 from .columns import Layout
-from .missing import ABSENT, MARKS, Missing, NamedCodes
+from .missing import ABSENT, Missing, NamedCodes, is_gap
 from .numerals import EXACT, LEFT, RIGHT, Numbers
 from .options import SIDES, ReadOptions
 from .status import INTERVAL, UNKNOWN
@@ -49,11 +49,6 @@ class Cells:
         self.limits_used: set[str] = set()  # of "left", "right" and "limit", the column
         self.padding = 0  # cells that are empty because of the layout, and are no missing values
         self._units: dict[str, str] = {}
-
-    def require(self, sound: NDArray[np.bool_], problem: str) -> None:
-        if not sound.all():
-            rows = self.table.rows
-            raise InputError(f"row {rows[int(sound.argmin()) % len(rows)]}: {problem}")
 
     def _parsed(self, role: str, blanks: Collection[str], column: Column | None = None) -> Numbers:
         """Cells that are missing, or among `blanks`, give NaN."""
@@ -92,7 +87,7 @@ class Cells:
     def numbers(self, role: str) -> Floats:
         """The numbers of a column in which no cell has a mark, and any may be absent."""
         values, marks, _ = self._parsed(role, ABSENT)
-        self.require(marks == EXACT, f"the {role} has a censoring mark")
+        self.table.require(marks == EXACT, f"the {role} has a censoring mark")
         return values
 
     def whole(self, role: str, least: int) -> Floats:
@@ -100,7 +95,7 @@ class Cells:
         values, marks, _ = self._parsed(role, ())
         is_whole = (values == np.floor(values)) & (marks == EXACT)
         sound = (is_whole & (values >= least) & (values <= checks.MOST_UNITS)) | np.isnan(values)
-        self.require(sound, f"the {role} must be a whole number from {least} to a billion")
+        self.table.require(sound, f"the {role} must be a whole number from {least} to a billion")
         return values
 
     def ends(self) -> tuple[Floats, Floats]:
@@ -140,12 +135,12 @@ class Cells:
         is_marked = states != EXACT
         if "status" in self.roles:
             said = self._statuses()
-            self.require(
+            self.table.require(
                 said != INTERVAL,
                 "the status means interval censoring: name the other end with --lower or --upper",
             )
             agrees = ~is_marked | (states == said) | (said == UNKNOWN)
-            self.require(agrees, "the mark and the status disagree")
+            self.table.require(agrees, "the mark and the status disagree")
             states = np.where(is_marked, states, said)
         values = self._with_detection_limits(values, states == LEFT, is_marked)
         return self._with_stop(values, states == RIGHT), states
@@ -169,7 +164,7 @@ class Cells:
         advice = "give --left LIMIT, or --limit COLUMN if each row has its own"
         cell = self.roles["value"].cells[int(lacking.argmax())]
         shown = repr(cell) if numerals.is_nondetect(cell) else "the non-detect"
-        self.require(~lacking, f"{shown} needs its detection limit: {advice}")
+        self.table.require(~lacking, f"{shown} needs its detection limit: {advice}")
         if is_zero.any():
             self.caveats += (
                 f"the left-censored values that are stored as 0 were taken as below 0. If 0 "
@@ -183,7 +178,7 @@ class Cells:
         if 2 * lacking.sum() <= is_above.sum() or "" in self.coding.missing.codes:
             return values
         if (stop := self.options.get("right")) is None:
-            self.require(
+            self.table.require(
                 ~lacking,
                 "the value is empty, as for most censored units, and leaving those out would "
                 "bias the fit: fill them in or, if all were stopped at one time, give --right TIME",
@@ -199,13 +194,13 @@ class Cells:
         states = np.full(days.size, EXACT)
         if "status" in self.roles:
             states = self._statuses()
-            self.require(np.isin(states, (EXACT, RIGHT, UNKNOWN)), "an age can only be suspended")
-            has_status = np.array(
-                [cell.lower() not in MARKS for cell in self.roles["status"].cells]
+            self.table.require(
+                np.isin(states, (EXACT, RIGHT, UNKNOWN)), "an age can only be suspended"
             )
+            has_status = np.array([not is_gap(cell) for cell in self.roles["status"].cells])
             is_undated = has_no_end & has_status & (states == EXACT)
             if "" not in self.coding.missing.codes:
-                self.require(
+                self.table.require(
                     ~is_undated,
                     "the status means a failure, but there is no end date: correct that; or name "
                     "the failures with --failed; or leave such rows out with --missing blank",
@@ -249,21 +244,21 @@ class Cells:
             for cells in zip(*pairs, strict=True)
         )
         lower, upper = _as_ends(starts.values, starts.marks)[0], _as_ends(*stops[:2])[1]
-        self.require(~(lower > upper), "the range begins above its end")
+        self.table.require(~(lower > upper), "the range begins above its end")
         return _with_open_ends(lower, upper)
 
     def _intervals(self) -> tuple[Floats, Floats]:
         lower, upper = self.numbers("lower"), self.numbers("upper")
-        self.require(~(lower > upper), "the lower end is above the upper")
+        self.table.require(~(lower > upper), "the lower end is above the upper")
         if "status" in self.roles:
             time, states = np.fmax(lower, upper), self._statuses()
             is_known = ~np.isnan(time) & (states != UNKNOWN)
-            self.require(
+            self.table.require(
                 ~(is_known & np.isnan(upper)) | (states == RIGHT),
                 "the open upper end and the status disagree",
             )
             if headings.role_of(self.roles["lower"].name) == "lower":
-                self.require(
+                self.table.require(
                     ~(is_known & np.isnan(lower)) | (states != EXACT),
                     "the last inspection is empty: repeat the time if it is exact, or put 0",
                 )

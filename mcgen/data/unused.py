@@ -12,7 +12,7 @@ from .codes import shown_codes
 from .column import Column
 from .columns import Layout
 from .levels import RankTest, Units
-from .missing import MARKS
+from .missing import is_gap
 from .options import ReadOptions
 from .sample import Sample
 from .values import ages_from_dates
@@ -23,7 +23,7 @@ _NARROW = 4  # columns. In a file of no more, each is likely to be there for the
 # Lifetimes and concentrations are positive and vary widely. Between its 10% and 90% points, even
 # a Weibull of shape 7 grows by this factor. Heights and diameters, which nobody censors, do not.
 _LEAST_RATIO = 1.5
-_NO = re.compile(r"[nн][aeioãеі]\w{0,2}")  # in most European languages
+_NO = re.compile(r"[nн][aeioãеі]\w{0,2}")  # "no", in most European languages
 
 
 def about_unused_columns(
@@ -46,10 +46,6 @@ def about_unused_columns(
         yield _may_be_groups(groups)
 
 
-def _is_blank(cell: str) -> bool:
-    return cell.lower() in MARKS
-
-
 def _has_few_levels(column: Column, most: int) -> bool:
     return 1 < len(column.distinct) <= min(most, max(2, len(column.cells) // 2))
 
@@ -59,13 +55,13 @@ def _levels(column: Column, blank_is_one: bool) -> Integers:
     levels, level_of_row = column.levels
     numbers = np.arange(len(levels)) if _has_few_levels(column, _MOST_GROUPS) else 0
     blank = len(levels) if blank_is_one else -1
-    return np.asarray(np.where(list(map(_is_blank, levels)), blank, numbers)[level_of_row])
+    return np.asarray(np.where(list(map(is_gap, levels)), blank, numbers)[level_of_row])
 
 
 def _could_be_status(part: Column, layout: Layout) -> bool:
     """Whether it has a few codes, or has gaps, as a date of failure does."""
     column = part.in_full
-    filled = {cell for cell in column.distinct if not _is_blank(cell)}
+    filled = {cell for cell in column.distinct if not is_gap(cell)}
     has_gaps = len(filled) < len(column.distinct)
     if len(part.distinct) == 1 and not (has_gaps or layout.groups):  # the user chose rows by it
         return False
@@ -75,7 +71,7 @@ def _could_be_status(part: Column, layout: Layout) -> bool:
         return False
     if "end" in layout.roles:  # the gaps may just be those of the end date
         pairs = zip(column.cells, layout.value.in_full.cells, strict=True)
-        reasons = {cell for cell, end in pairs if not _is_blank(end)}
+        reasons = {cell for cell, end in pairs if not is_gap(end)}
         could_be_other = len(reasons) > 1 and "fail" not in layout.value.name
         return could_be_other and _has_few_levels(column, _MOST_CODES)
     is_date = "date" in column.name  # perhaps as a spreadsheet's number

@@ -50,10 +50,10 @@ def _by_likelihood(columns: list[Column], table: Table) -> Iterator[list[Column]
     yield [c for c in headed if not (free and status.are_flags(c.distinct))]
 
     # Measurements; or the only column that could be, though it has many gaps or few levels.
-    yield [c for c in measured if c.is_filled and not clues.has_few_levels(c)]
+    yield [c for c in measured if c.is_filled and not clues.holds_codes(c)]
     if len(measured) == 1:
         is_all_numbers = len(numeric) == len(columns) and not labels
-        yield measured if is_all_numbers or not clues.has_few_levels(measured[0]) else []
+        yield measured if is_all_numbers or not clues.holds_codes(measured[0]) else []
 
     # Whatever is left.
     if len(columns) == 1 or not labels:

@@ -26,6 +26,7 @@ class Stored(NamedTuple):
     cells: list[Any]  # those that have a value, as openpyxl's read-only cells
     hidden_rows: frozenset[int]
     merged: list[Any]  # ranges of cells, of which only the first has a value
+    has_empty_cells: bool  # a formula that was never calculated reads as one
 
 
 def read_workbook(content: bytes, name: str | None, mark: str) -> Sheet:
@@ -72,21 +73,22 @@ def stored(worksheet: Any, *, as_formulas: bool = False) -> Stored:
             source, worksheet._shared_strings, data_only=not as_formulas, epoch=book.epoch,
             date_formats=book._date_formats, timedelta_formats=book._timedelta_formats,
         )  # fmt: skip
-        cells = [
-            ReadOnlyCell(worksheet, **cell)
-            for _, row in parser.parse()
-            for cell in row
-            if cell["value"] is not None or cell["data_type"] == "str"  # a formula's empty text
-        ]
+        cells, has_empty_cells = [], False
+        for cell in (cell for _, row in parser.parse() for cell in row):
+            if cell["value"] is not None or cell["data_type"] == "str":  # a formula's empty text
+                cells.append(ReadOnlyCell(worksheet, **cell))
+            else:
+                has_empty_cells = True
     rows = parser.row_dimensions.items()
     hidden = frozenset(int(number) for number, row in rows if row.get("hidden") in ("1", "true"))
-    return Stored(cells, hidden, list(parser.merged_cells.mergeCell) if parser.merged_cells else [])
+    merged = list(parser.merged_cells.mergeCell) if parser.merged_cells else []
+    return Stored(cells, hidden, merged, has_empty_cells)
 
 
 def _as_sheet(worksheet: Any, mark: str) -> Sheet:
-    cells, hidden, merged = stored(worksheet)
+    cells, hidden, merged, has_empty_cells = stored(worksheet)
     texts: dict[int, dict[int, str]] = defaultdict(dict)  # by row, and then by column
-    for cell in stored(worksheet, as_formulas=True).cells:
+    for cell in stored(worksheet, as_formulas=True).cells if has_empty_cells else ():
         if cell.data_type == "f":  # this stays, and is refused, if it was never calculated
             texts[cell.row][cell.column] = as_text(cell.value, mark)
     with_numbers, with_doubtful_text = set(), set()

@@ -12,7 +12,7 @@ from ..fitting.estimate import estimate
 from ..fitting.evidence import log_likelihood
 from ..lookup import Options, Request, make_request
 from ..model import checks
-from ..model.digits import listing, pvalue_text
+from ..model.digits import listing, pvalue_text, said_once
 from ..model.families import FAMILIES
 from ..model.hypothesis import Hypothesis, hypothesis
 from ..model.statistics import Given, several
@@ -58,14 +58,7 @@ class Comparison(Tabular):
     @property
     def notes(self) -> tuple[str, ...]:
         """Each note once, after the families that it concerns unless it concerns all."""
-        families: dict[str, list[str]] = {}
-        for fit in self.fits:
-            for text in _notes(fit):
-                families.setdefault(text, []).append(fit.family)
-        of_tests = (
-            text if len(names) == len(self.fits) else f"{listing(names)}: {text}"
-            for text, names in families.items()
-        )
+        of_tests = said_once({fit.family: _notes(fit) for fit in self.fits})
         of_ratios = dict.fromkeys(text for ratio in self.ratios for text in ratio.notes)
         return (*self.not_fitted.values(), *of_ratios, *of_tests)
 
@@ -138,7 +131,7 @@ def ranking_rows(found: Comparison) -> list[dict[str, str]]:
 
 
 def _ranking_row(fit: ModelFit, statistics: list[str]) -> dict[str, str]:
-    shown_as = {test.name: _pvalue(test) + "*" * test.reject for test in verdict_first(fit.tests)}
+    shown_as = {test.name: pvalue_of(test) + "*" * test.reject for test in verdict_first(fit.tests)}
     tests = {f"p({name})": shown_as.get(name, "") for name in statistics}
     defaults = FAMILIES[fit.family].defaults.items() if fit.family in FAMILIES else ()
     shown = dict(item for item in fit.parameters.items() if item not in defaults)
@@ -156,11 +149,11 @@ def nested_verdict(ratio: LikelihoodRatio, alpha: float) -> str:
     verdict = "rejected" if ratio.pvalue <= alpha else "not rejected"
     return (
         f"{ratio.smaller} within {ratio.larger} is {verdict}: 2 log LR {ratio.statistic:.4g}, "
-        f"p {_pvalue(ratio)} (chi-square: {ratio.asymptotic_pvalue:.2g})"
+        f"p {pvalue_of(ratio)} (chi-square: {ratio.asymptotic_pvalue:.2g})"
     )
 
 
-def _pvalue(test: Result | LikelihoodRatio) -> str:
+def pvalue_of(test: Result | LikelihoodRatio) -> str:
     return pvalue_text(test.pvalue, test.pvalue_error, test.pvalue_is_bound)
 
 
@@ -187,9 +180,8 @@ def compare(
     (['exponential', 'weibull'], 0.22)
     """
     request = make_request((checks.probability(alpha, "alpha"),), **options)
-    return fit_and_rank(as_data(data, nan_policy), dists, statistics, resolution, rounded, request)[
-        0
-    ]
+    data = as_data(data, nan_policy)
+    return fit_and_rank(data, dists, statistics, resolution, rounded, request)[0]
 
 
 def fit_and_rank(

@@ -1,6 +1,7 @@
 """Numbers as text, with only the digits that their errors support, and names in a sentence."""
 
 import math
+from collections.abc import Iterable, Mapping
 
 
 def supported(value: float, error: float) -> str:
@@ -28,3 +29,15 @@ def pvalue_text(p: float, error: float, is_bound: bool) -> str:
 def listing(names: list[str]) -> str:
     """The names, with "and" before the last."""
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def said_once(texts: Mapping[str, Iterable[str]]) -> list[str]:
+    """Each text once, after the names of those that have it, unless all of them do."""
+    owners: dict[str, list[str]] = {}
+    for name, its_texts in texts.items():
+        for text in dict.fromkeys(its_texts):
+            owners.setdefault(text, []).append(name)
+    return [
+        text if len(names) == len(texts) else f"{listing(names)}: {text}"
+        for text, names in owners.items()
+    ]

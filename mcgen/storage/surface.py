@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..model.checks import Floats
+from ..model.statistics import SUPREMA
 from .curve import Curve
 
 _SMALLEST_N = 20
@@ -17,18 +18,18 @@ _DEGREE = 3
 _DEGREE_FOR_G = 6  # its tails approach the limit slowly
 
 
-def _scale(statistic: str, n: Floats, values: Floats) -> tuple[Floats, Floats]:
+def scale(statistic: str, n: Floats, values: Floats) -> tuple[Floats, Floats]:
     """Values that have a limit as n grows, and their derivative by the statistic."""
     if statistic == "g":
         return np.sqrt(n) * np.log((n + 1) * values), np.sqrt(n) / values
-    factor = np.sqrt(n) if statistic in ("ks", "kuiper") else np.ones_like(n)
+    factor = np.sqrt(n) if statistic in SUPREMA else np.ones_like(n)
     return factor * values, factor
 
 
-def _unscale(statistic: str, n: Floats, scaled: Floats) -> Floats:
+def unscale(statistic: str, n: Floats, scaled: Floats) -> Floats:
     if statistic == "g":
         return np.asarray(np.exp(scaled / np.sqrt(n)) / (n + 1))
-    return np.asarray(scaled / _scale(statistic, n, scaled)[1])
+    return np.asarray(scaled / scale(statistic, n, scaled)[1])
 
 
 class _Fit:
@@ -59,7 +60,7 @@ class Surface:
         self.first, self.replicates = rows[0], sum(curve.replicates for curve in rows)
         statistic = self.first.key.statistic
         n = np.array([[curve.key.n] for curve in rows], dtype=np.float64)
-        scaled, slope = _scale(statistic, n, np.array([curve.values for curve in rows]))
+        scaled, slope = scale(statistic, n, np.array([curve.values for curve in rows]))
         errors = slope * np.array([curve.errors for curve in rows])
         # An estimated error is small by chance where its value is too, which would bias the fit.
         errors = np.sqrt(_smooth(errors**2))
@@ -79,8 +80,8 @@ class Surface:
         statistic, x, size = self.first.key.statistic, (_SMALLEST_N / n) ** 0.5, np.array(float(n))
         scaled, error = self.fit.at(x)
         error = np.hypot(error, self.richer.at(x)[0] - scaled)
-        values = np.minimum.accumulate(_unscale(statistic, size, scaled + self.limit))
-        errors = error / _scale(statistic, size, values)[1]
+        values = np.minimum.accumulate(unscale(statistic, size, scaled + self.limit))
+        errors = error / scale(statistic, size, values)[1]
         return Curve(
             self.first.key._replace(n=n), n, self.first.alphas, values, errors, self.replicates,
             0, 0, self.first.stream_version, interpolated=True,
