@@ -1,4 +1,4 @@
-"""Probabilities and quantiles of a fully specified distribution: a SciPy one, or a plain CDF.
+"""Probabilities and quantiles of a fully specified distribution: ours, SciPy's, or a plain CDF.
 
 Probabilities are computed as log F and log(1 - F), so that both tails keep their precision.
 Throughout mcgen, z stands for F(x) and s for the survival probability 1 - F(x).
@@ -241,13 +241,13 @@ def _call_cdf(cdf: object, x: Floats) -> Floats:
 
 def _integrate_tail(dist: Distribution, x: float, end: float) -> float:
     """The log probability between x and the end of the support, where the CDF underflowed."""
-    from scipy import integrate
-
     here = float(dist.logpdf(x))
     step = np.sign(end - x) * min(1e-7 * abs(x), abs(end - x) / 2)
     fall = here - float(dist.logpdf(x + step))
     if not (np.isfinite(here) and np.isfinite(fall) and fall > 0):
         return -np.inf
+    from scipy import integrate  # only now, since a value beyond the support needs none of it
+
     scale = step / fall  # the density falls by about e over this distance
     with warnings.catch_warnings(action="ignore"):
         mass = integrate.quad(

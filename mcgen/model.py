@@ -224,7 +224,7 @@ def _checked(family: Family, values: Parameters | None) -> dict[str, float]:
 
 
 # The model of a critical value for known parameters, which is the same for every distribution.
-ANY_CONTINUOUS = Model.of(Family("any continuous distribution", {}, None, Fixed()))
+ANY_CONTINUOUS = Model.of(Family("any continuous distribution", {}, Fixed()))
 
 
 def parse_model(dist: DistLike | None, known_params: Parameters | None = None) -> Model:
@@ -260,7 +260,7 @@ def parse_model(dist: DistLike | None, known_params: Parameters | None = None) -
 def fixed_model(name: str, dist: Distribution | Cdf, shown: Parameters | None = None) -> Model:
     """Make the model of one fully specified distribution. `shown` holds parameters to report."""
     frozen = cast(Distribution, dist)
-    model = Model.of(Family(name, {}, lambda **_: frozen, Fixed(frozen)))
+    model = Model.of(Family(name, {}, Fixed(frozen), lambda **_: frozen))
     return replace(model, known=dict(shown or {}))
 
 

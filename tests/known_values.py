@@ -65,3 +65,27 @@ PARAMETERS = {
     "mean": 40, "sd": 5, "meanlog": 2, "sdlog": 0.6, "loc": 40, "scale": 5, "shape": 2.5, "df": 4,
     "mu": 4, "size": 3, "p": 0.3, "n": 12, "low": 2, "high": 20, "a": 2, "b": 3, "power": 1.5,
 }  # fmt: skip
+
+# SciPy's own version of each family whose distribution mcgen computes itself.
+IN_SCIPY = {
+    "normal": lambda mean, sd: stats.norm(mean, sd),
+    "gumbel_min": stats.gumbel_l,
+    "gumbel_max": stats.gumbel_r,
+    "logistic": stats.logistic,
+    "laplace": stats.laplace,
+    "cauchy": stats.cauchy,
+    "exponential": stats.expon,
+    "exponential2": stats.expon,
+    "weibull": lambda shape, scale, loc: stats.weibull_min(shape, loc, scale),
+    "weibull3": lambda shape, scale, loc: stats.weibull_min(shape, loc, scale),
+    "lognormal": lambda meanlog, sdlog: stats.lognorm(sdlog, 0, math.exp(meanlog)),
+    "lognormal3": lambda meanlog, sdlog, loc: stats.lognorm(sdlog, loc, math.exp(meanlog)),
+    "loglogistic": lambda shape, scale: stats.fisk(shape, 0, scale),
+    "loglogistic3": lambda shape, scale, loc: stats.fisk(shape, loc, scale),
+    "chi2": stats.chi2,
+    "gamma": lambda shape, scale: stats.gamma(shape, 0, scale),
+    "gev": lambda shape, loc, scale: stats.genextreme(-shape, loc, scale),
+    "gpd": lambda shape, loc, scale: stats.genpareto(shape, loc, scale),
+    "pareto": lambda shape, scale: stats.lomax(shape, 0, scale),
+    "pareto1": lambda shape, scale: stats.pareto(shape, 0, scale),
+}

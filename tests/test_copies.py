@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from known_values import PARAMETERS
+from known_values import IN_SCIPY, PARAMETERS
 from scipy import stats
 
 import mcgen
@@ -105,7 +105,7 @@ def test_a_copy_of_a_family(name, monkeypatch):
         true["shape"] = 0.1
     known = {each: true[each] for each in true if each in ("n", "power")}
     at = {each: true[each] for each in true if each not in {**known, **family.defaults}}
-    truth, first = family.distribution(**true), next(iter(true))
+    truth, first = IN_SCIPY.get(name, family.distribution)(**true), next(iter(true))
     samples = recorded(truth)
     x = samples["complete"]
 

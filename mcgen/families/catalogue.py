@@ -1,12 +1,11 @@
 """The families that mcgen knows by name. To add one, write its `Family` and list it in `FAMILIES`.
 
-An entry gives the name, the domain of each parameter, the matching SciPy distribution, and the
-form in which the family is fitted. `family.py` describes the optional traits, and
-docs/architecture.md works through an example.
+An entry gives the name, the domain of each parameter, and the form in which the family is fitted.
+Its distribution usually follows from that form, and otherwise comes next. `family.py` describes the
+optional traits, and docs/architecture.md works through an example.
 """
 
 import math
-import operator
 
 from ..checks import POSITIVE, PROBABILITY, REAL, Domain
 from ..distribution import Distribution, ScipyFamily, from_scipy
@@ -19,6 +18,7 @@ from ..kernels.laws import LAWS
 from ..kernels.laws.mapped import MAPPED
 from .bounded import OnUnitInterval, UniformForm
 from .family import Family, SpecialCase
+from .member import gamma
 
 POWER_LAW_HINT = "A power law, with its tail above a least value, is pareto1."
 
@@ -46,67 +46,47 @@ def _log_location_scale(law: str) -> StandardForm:
 # Families of location and scale.
 
 NORMAL = Family(
-    "normal", {"mean": REAL, "sd": POSITIVE}, from_scipy("norm", loc="mean", scale="sd"),
+    "normal", {"mean": REAL, "sd": POSITIVE},
     StandardForm(LAWS["normal"], spread=Slot("sd"), centre=Slot("mean")),
     stephens_case="normal",
 )  # fmt: skip
-GUMBEL_MIN = Family(
-    "gumbel_min", _LOC_AND_SCALE, from_scipy("gumbel_l", loc="loc", scale="scale"),
-    _location_scale("gumbel_min"),
-)  # fmt: skip
-GUMBEL_MAX = Family(
-    "gumbel_max", _LOC_AND_SCALE, from_scipy("gumbel_r", loc="loc", scale="scale"),
-    _location_scale("gumbel_max"),
-)  # fmt: skip
-LOGISTIC = Family(
-    "logistic", _LOC_AND_SCALE, from_scipy("logistic", loc="loc", scale="scale"),
-    _location_scale("logistic"),
-)  # fmt: skip
-LAPLACE = Family(
-    "laplace", _LOC_AND_SCALE, from_scipy("laplace", loc="loc", scale="scale"),
-    _location_scale("laplace"),
-    former_name="scipy.laplace",
-)  # fmt: skip
-CAUCHY = Family(
-    "cauchy", _LOC_AND_SCALE, from_scipy("cauchy", loc="loc", scale="scale"),
-    _location_scale("cauchy"),
-    former_name="scipy.cauchy",
-)  # fmt: skip
+GUMBEL_MIN = Family("gumbel_min", _LOC_AND_SCALE, _location_scale("gumbel_min"))
+GUMBEL_MAX = Family("gumbel_max", _LOC_AND_SCALE, _location_scale("gumbel_max"))
+LOGISTIC = Family("logistic", _LOC_AND_SCALE, _location_scale("logistic"))
+LAPLACE = Family("laplace", _LOC_AND_SCALE, _location_scale("laplace"), former_name="scipy.laplace")
+CAUCHY = Family("cauchy", _LOC_AND_SCALE, _location_scale("cauchy"), former_name="scipy.cauchy")
 
 # Families of positive values, which are fitted as laws of log x.
 
 EXPONENTIAL = Family(
-    "exponential", {"scale": POSITIVE}, from_scipy("expon", scale="scale"),
+    "exponential", {"scale": POSITIVE},
     StandardForm(LAWS["gumbel_min"], spread=1.0, centre=_LOG_SCALE, of_logs=True),
     plotted_in_x=True, of_lifetimes=True, stephens_case="exponential",
 )  # fmt: skip
 WEIBULL = Family(
     "weibull", {**_SHAPE_AND_SCALE, "loc": REAL},
-    from_scipy("weibull_min", c="shape", loc="loc", scale="scale"),
     _log_location_scale("gumbel_min"),
     defaults={"loc": 0.0}, special_cases=(SpecialCase(EXPONENTIAL, {"shape": 1.0}),),
     of_lifetimes=True,
 )  # fmt: skip
 LOGNORMAL = Family(
     "lognormal", {"meanlog": _MEAN_OF_LOGS, "sdlog": POSITIVE},
-    from_scipy("lognorm", s="sdlog", scale=(math.exp, "meanlog")),
     StandardForm(LAWS["normal"], spread=Slot("sdlog"), centre=Slot("meanlog"), of_logs=True),
     stephens_case="normal",
 )  # fmt: skip
-LOGLOGISTIC = Family(
-    "loglogistic", _SHAPE_AND_SCALE, from_scipy("fisk", c="shape", scale="scale"),
-    _log_location_scale("logistic"),
-)  # fmt: skip
+LOGLOGISTIC = Family("loglogistic", _SHAPE_AND_SCALE, _log_location_scale("logistic"))
 CHI2 = Family(
-    "chi2", {"df": POSITIVE}, from_scipy("chi2", df="df"),
+    "chi2", {"df": POSITIVE},
     StandardForm(
         LAWS["gamma"], spread=Slot("df", lambda df: df / 2, lambda shape: 2 * shape),
         centre=math.log(2), of_logs=True,
     ),
+    lambda df: gamma(df / 2, 2.0),
 )  # fmt: skip
 GAMMA = Family(
-    "gamma", _SHAPE_AND_SCALE, from_scipy("gamma", a="shape", scale="scale"),
+    "gamma", _SHAPE_AND_SCALE,
     StandardForm(LAWS["gamma"], spread=Slot("shape"), centre=_LOG_SCALE, of_logs=True),
+    gamma,
     special_cases=(
         SpecialCase(EXPONENTIAL, {"shape": 1.0}),
         SpecialCase(CHI2, {"scale": 2.0}, lambda chi2: {"shape": chi2["df"] / 2}),
@@ -117,18 +97,16 @@ GAMMA = Family(
 
 GEV = Family(
     "gev", {"shape": REAL, **_LOC_AND_SCALE},
-    from_scipy("genextreme", c=(operator.neg, "shape"), loc="loc", scale="scale"),
     ShapeMapForm(law=_SHAPE_MAPS["gev"], shape="shape", spread=Slot("scale"), centre=Slot("loc")),
     special_cases=(SpecialCase(GUMBEL_MAX),),
 )  # fmt: skip
 GPD = Family(
     "gpd", {"shape": REAL, **_LOC_AND_SCALE},
-    from_scipy("genpareto", c="shape", loc="loc", scale="scale"),
     ShapeMapForm(law=_SHAPE_MAPS["gpd"], shape="shape", spread=Slot("scale"), centre=Slot("loc")),
     defaults={"loc": 0.0}, special_cases=(SpecialCase(EXPONENTIAL),),
 )  # fmt: skip
 PARETO = Family(
-    "pareto", _SHAPE_AND_SCALE, from_scipy("lomax", c="shape", scale="scale"),
+    "pareto", _SHAPE_AND_SCALE,
     WhenKnown(
         ("shape", "scale"),
         StandardForm(LAWS["pareto"], spread=Slot("shape"), centre=_LOG_SCALE, of_logs=True),
@@ -146,17 +124,14 @@ PARETO = Family(
 # Families with a threshold. Once that is known, the excess over it has two parameters.
 
 EXPONENTIAL2 = Family(
-    "exponential2", _LOC_AND_SCALE, from_scipy("expon", loc="loc", scale="scale"),
+    "exponential2", _LOC_AND_SCALE,
     _location_scale("exponential2"),
     # A threshold is estimated to within 1/n, and so counts as two degrees of freedom.
     special_cases=(SpecialCase(EXPONENTIAL, df=2),), plotted_in_x=True, of_lifetimes=True,
 )  # fmt: skip
-PARETO1 = Family(
-    "pareto1", _SHAPE_AND_SCALE, from_scipy("pareto", b="shape", scale="scale"),
-    _log_location_scale("exponential2"),
-)  # fmt: skip
+PARETO1 = Family("pareto1", _SHAPE_AND_SCALE, _log_location_scale("exponential2"))
 WEIBULL3 = Family(
-    "weibull3", {**_SHAPE_AND_SCALE, "loc": REAL}, WEIBULL.distribution,
+    "weibull3", {**_SHAPE_AND_SCALE, "loc": REAL},
     WhenKnown(("loc",), WEIBULL.form, otherwise=ShapeMapForm(
         law=_SHAPE_MAPS["weibull3"], shape="shape", spread=Slot("scale"), centre=Slot("loc"),
         limit=LimitingFamily("gumbel_min", ("loc", "scale")),
@@ -165,7 +140,6 @@ WEIBULL3 = Family(
 )  # fmt: skip
 LOGNORMAL3 = Family(
     "lognormal3", {**LOGNORMAL.parameters, "loc": REAL},
-    from_scipy("lognorm", s="sdlog", loc="loc", scale=(math.exp, "meanlog")),
     WhenKnown(("loc",), LOGNORMAL.form, otherwise=ShapeMapForm(
         law=_SHAPE_MAPS["lognormal3"], shape="sdlog", spread=Slot("meanlog", math.exp, math.log),
         centre=Slot("loc"), limit=LimitingFamily("normal", ("mean", "sd")),
@@ -174,7 +148,6 @@ LOGNORMAL3 = Family(
 )  # fmt: skip
 LOGLOGISTIC3 = Family(
     "loglogistic3", {**_SHAPE_AND_SCALE, "loc": REAL},
-    from_scipy("fisk", c="shape", loc="loc", scale="scale"),
     WhenKnown(("loc",), LOGLOGISTIC.form, otherwise=ShapeMapForm(
         law=_SHAPE_MAPS["loglogistic3"], shape="shape", spread=Slot("scale"), centre=Slot("loc"),
         limit=LimitingFamily("logistic", ("loc", "scale")),
@@ -204,27 +177,28 @@ _LOG_MEAN = Slot("mu", math.log, math.exp)
 _LOG_ODDS_OF_FAILURE = Slot("p", lambda p: -_logit(p), lambda centre: _expit(-centre))
 
 POISSON = Family(
-    "poisson", {"mu": POSITIVE}, from_scipy("poisson", mu="mu"),
-    CountForm(spread=0.0, centre=_LOG_MEAN),
+    "poisson", {"mu": POSITIVE}, CountForm(spread=0.0, centre=_LOG_MEAN),
+    from_scipy("poisson", mu="mu"),
 )  # fmt: skip
 NEGBIN = Family(
-    "negbin", {"size": POSITIVE._replace(allows_infinity=True), "mu": POSITIVE}, _negative_binomial,
+    "negbin", {"size": POSITIVE._replace(allows_infinity=True), "mu": POSITIVE},
     CountForm(spread=Slot("size", reciprocal, reciprocal), centre=_LOG_MEAN),
+    _negative_binomial,
     special_cases=(SpecialCase(POISSON, {"size": math.inf}, on_boundary=True),),
 )  # fmt: skip
 GEOM0 = Family(
-    "geom0", {"p": PROBABILITY}, lambda p: from_scipy("geom", p="p", loc="loc")(p=p, loc=-1),
-    CountForm(spread=1.0, centre=_LOG_ODDS_OF_FAILURE),
+    "geom0", {"p": PROBABILITY}, CountForm(spread=1.0, centre=_LOG_ODDS_OF_FAILURE),
+    lambda p: from_scipy("geom", p="p", loc="loc")(p=p, loc=-1),
 )  # fmt: skip
 GEOM = Family(
-    "geom", {"p": PROBABILITY}, from_scipy("geom", p="p"),
-    CountForm(spread=1.0, centre=_LOG_ODDS_OF_FAILURE, first_count=1),
+    "geom", {"p": PROBABILITY}, CountForm(spread=1.0, centre=_LOG_ODDS_OF_FAILURE, first_count=1),
+    from_scipy("geom", p="p"),
     from_zero=GEOM0,
 )  # fmt: skip
 BINOM = Family(
     "binom", {"n": Domain("a positive whole number", low=0, is_whole=True), "p": PROBABILITY},
-    from_scipy("binom", n=(round, "n"), p="p"),
     CountForm(spread=Slot("n", lambda n: -1 / n), centre=Slot("p", _logit, _expit), most="n"),
+    from_scipy("binom", n=(round, "n"), p="p"),
 )  # fmt: skip
 
 
@@ -243,12 +217,12 @@ def _v_shape(power: float) -> Distribution:
 
 
 UNIFORM = Family(
-    "uniform", {"low": REAL, "high": REAL}, _uniform, UniformForm(), ascending=("low", "high")
+    "uniform", {"low": REAL, "high": REAL}, UniformForm(), _uniform, ascending=("low", "high")
 )
 BETA = Family(
-    "beta", {"a": POSITIVE, "b": POSITIVE}, from_scipy("beta", a="a", b="b"), OnUnitInterval("beta")
+    "beta", {"a": POSITIVE, "b": POSITIVE}, OnUnitInterval("beta"), from_scipy("beta", a="a", b="b")
 )
-VSHAPE = Family("vshape", {"power": POSITIVE}, _v_shape, Fixed())
+VSHAPE = Family("vshape", {"power": POSITIVE}, Fixed(), _v_shape)
 
 FAMILIES = {
     family.name: family

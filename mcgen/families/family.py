@@ -6,12 +6,14 @@ ask which family it holds.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from ..checks import Domain, Parameters
 from ..distribution import Distribution, ScipyFamily
-from ..estimators.estimator import Form
+from ..estimators.estimator import Form, WhenKnown
 from ..estimators.standard_law import StandardForm
+from .member import member_of
 
 
 class SpecialCase(NamedTuple):
@@ -41,11 +43,11 @@ class Family:
     name : str
     parameters : dict of str to Domain
         The values that each parameter may take, in the order in which they are shown.
-    distribution : function or None
-        Takes every parameter by keyword, and returns a frozen SciPy distribution. It is None only
-        where no distribution was named, for critical values that hold for any.
     form : Form
         How the family is fitted. The forms are in `mcgen.estimators`.
+    given_distribution : function, optional
+        The family's `distribution`. It is left out if the form is a law of location and scale, of x
+        or log x, or a shape map, since it then follows from the law's own formulas.
     defaults : dict
         The parameters that are never estimated, with the values that they have unless given.
     ascending : tuple of str
@@ -71,8 +73,8 @@ class Family:
 
     name: str
     parameters: Mapping[str, Domain]
-    distribution: Callable[..., Distribution] | None
     form: Form
+    given_distribution: Callable[..., Distribution] | None = None
     defaults: Parameters = field(default_factory=dict)
     ascending: tuple[str, ...] = ()
     special_cases: tuple[SpecialCase, ...] = ()
@@ -84,6 +86,17 @@ class Family:
     former_name: str | None = None
     same_as: "Family | None" = None
     scipy: ScipyFamily | None = None
+
+    @property
+    def distribution(self) -> Callable[..., Distribution] | None:
+        """The function that takes every parameter by keyword, and returns that distribution.
+
+        It is None only where no distribution was named, for critical values that hold for any.
+        """
+        form = self.form.otherwise if isinstance(self.form, WhenKnown) else self.form
+        if self.given_distribution is None and isinstance(form, StandardForm):
+            return partial(member_of, form)
+        return self.given_distribution
 
     def __post_init__(self) -> None:
         for case in self.special_cases:

@@ -101,7 +101,7 @@ def scipy_family(dist: ScipyFamily, known: Parameters) -> Family:
     from scipy import stats
 
     domains = {**dict.fromkeys(scipy_parameters(dist), REAL), "scale": POSITIVE}
-    family = Family(dist.name, domains, dist, NumericalForm(dist), scipy=dist)
+    family = Family(dist.name, domains, NumericalForm(dist), dist, scipy=dist)
     stock = getattr(stats, dist.name, None)
     if dist is not stock and fingerprint(dist) != fingerprint(stock):
         return family  # it is the user's own, even if it has the name of one of SciPy's

@@ -34,7 +34,7 @@ def true_values(family):
 
 
 @pytest.mark.parametrize("name", FITTED)
-def test_the_form_and_the_scipy_distribution_are_the_same_family(name):
+def test_the_form_and_the_distribution_are_the_same_family(name):
     """Fitted by its form to the quantiles of its distribution, a family gives that
     distribution back.
     """
@@ -45,7 +45,7 @@ def test_the_form_and_the_scipy_distribution_are_the_same_family(name):
     fit = procedure_for(dist.ppf(z), Model.of(family, known), resolution=0).fit
     x = dist.ppf(z[100::200])
     assert fit.cdf(x) == pytest.approx(dist.cdf(x), abs=0.005), (
-        f"{name}'s form and its SciPy distribution disagree: {true} was fitted as {fit.parameters}"
+        f"{name}'s form and its distribution disagree: {true} was fitted as {fit.parameters}"
     )
 
 
@@ -67,7 +67,7 @@ def test_a_special_case_of_the_same_law_needs_its_known_values():
     "mistake",
     [
         {"form": replace(EXPONENTIAL.form, centre=Slot("sigma"))},
-        {"distribution": from_scipy("expon", scale="sigma")},
+        {"given_distribution": from_scipy("expon", scale="sigma")},
     ],
 )
 def test_a_parameter_that_the_family_lacks_is_named(mistake, monkeypatch):

@@ -23,7 +23,6 @@ from dataclasses import dataclass
 import math
 import numpy as np
 from mcgen.checks import POSITIVE
-from mcgen.distribution import from_scipy
 from mcgen.estimators.standard_law import Slot, StandardForm, reciprocal
 from mcgen.families.family import Family, SpecialCase
 from mcgen.kernels.laws import LAWS
@@ -76,7 +75,6 @@ def test_a_family_with_a_constant_slot_within_another(parts, monkeypatch):
 def test_a_law(parts, monkeypatch):
     family = Family(
         "sech2", {"loc": REAL, "scale": POSITIVE},
-        lambda loc, scale: stats.logistic(loc, scale / 2),
         StandardForm(parts["SECH2"], spread=Slot("scale"), centre=Slot("loc")),
     )  # fmt: skip
     monkeypatch.setitem(LAWS, "sech2", parts["SECH2"])
