@@ -10,7 +10,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypedDict, Unpack
 
 from . import asymptotic, checks
@@ -25,12 +25,14 @@ from .nulls.distribution import NullDistribution, Quantiles, observed_value
 from .nulls.spec import Key, NullSpec, describe, make_spec
 from .nulls.statistics import StatisticLike, single
 from .simulation.effort import Effort, make_effort
+from .simulation.progress import progress_bar
 from .simulation.scheduler import run
 from .simulation.store import Cache
 from .storage import shipped
 from .storage.curve import Curve
 from .storage.table import Table, curves_of
 from .tallies.empirical import Empirical
+from .tallies.tally import AnyTally
 
 _MOST_RECENT = 32
 _recent: dict[tuple[Cache, Key, int, int | None], Empirical] = {}  # as last read from the cache
@@ -49,6 +51,14 @@ class Options(TypedDict, total=False):
     n_jobs: int
 
 
+@dataclass
+class Stages:
+    """What a run keeps from one stage to the next, if it is made in several. See `in_stages`."""
+
+    reached: dict[NullSpec, AnyTally] = field(default_factory=dict)  # the last tally of each null
+    added_to_cache: bool = False
+
+
 @dataclass(frozen=True)
 class Request:
     """A user's checked options: which sources may answer, and how to simulate if none does."""
@@ -57,6 +67,8 @@ class Request:
     table: Table | PathLike | None = None
     use_tables: bool = True
     use_cache: bool = True
+    stops_early: bool = False  # whether a test of data may use fewer replicates than the effort's
+    stages: Stages | None = None
 
     @property
     def alpha(self) -> float:
@@ -73,10 +85,28 @@ def make_request(
     seed: int | None = None,
     n_jobs: int = -1,
 ) -> Request:
-    """Check the options. A seed rules out the tables, and a size or tolerance the cache too."""
+    """Check the options.
+
+    A seed rules out the tables. A size or a tolerance also rules out the cache, and stopping early.
+    """
     effort = make_effort(replicates, tolerance, alphas, seed, n_jobs)
-    is_sized = replicates is not None or tolerance is not None
-    return Request(effort, table, use_tables=not is_sized and seed is None, use_cache=not is_sized)
+    is_default = replicates is None and tolerance is None
+    use_tables = is_default and seed is None
+    return Request(effort, table, use_tables, use_cache=is_default, stops_early=is_default)
+
+
+@contextlib.contextmanager
+def in_stages(request: Request) -> Iterator[Request]:
+    """Yield a request that can be resolved again and again, each time for more replicates.
+
+    Each simulation then goes on from the last. They share one progress bar, and the cache is
+    trimmed once, at the end.
+    """
+    stages = Stages()
+    with progress_bar():
+        yield replace(request, stages=stages)
+    if stages.added_to_cache:
+        Cache.of_user().trim()
 
 
 class Need(NamedTuple):
@@ -107,8 +137,22 @@ def resolve(
     Each is the one that it would get if asked alone.
     """
     needs = [Need(spec, alpha, pvalues) for spec in specs for alpha in request.effort.alphas]
+    return _ask(SOURCES, needs, model, request)
+
+
+def from_tables(
+    specs: Iterable[NullSpec], model: Model, request: Request
+) -> dict[NullSpec, NullDistribution]:
+    """Find those of a test's nulls that a table holds, and leave out the others."""
+    needs = [Need(spec, request.alpha, pvalues=True) for spec in specs]
+    return {spec: null for (spec, _), null in _ask(TABLES, needs, model, request).items()}
+
+
+def _ask(
+    sources: Iterable[NullSource], needs: list[Need], model: Model, request: Request
+) -> dict[tuple[NullSpec, float], NullDistribution]:
     nulls = {}
-    for source in SOURCES:
+    for source in sources:
         answers = source(needs, request)
         notes = () if source is _from_users_table else _why_table_was_not_used(request)
         for (spec, alpha, _), answer in answers.items():
@@ -148,6 +192,10 @@ def _from_cache(needs: list[Need], request: Request) -> dict[Need, Answer]:
             answers[need] = Answer(counts, effort.seed, "simulated")
         elif request.use_cache and (counts := _cached_counts(cache, need.spec, effort)):
             answers[need] = Answer(counts, effort.seed, "cache")
+        else:
+            continue
+        if request.stages:
+            request.stages.reached[need.spec] = counts.tally
     return answers
 
 
@@ -165,7 +213,7 @@ def _cached_counts(cache: Cache, spec: NullSpec, effort: Effort) -> Empirical | 
 
 def _by_simulation(needs: list[Need], request: Request) -> dict[Need, Answer]:
     """Simulate all that is left. Specs that want the same number of replicates run together."""
-    cache, shared = Cache.of_user(), _shared.get()
+    shared = _shared.get()
     answers: dict[Need, Answer] = {}
     runs: dict[int, dict[Need, Effort]] = {}
     for need in needs:
@@ -175,9 +223,7 @@ def _by_simulation(needs: list[Need], request: Request) -> dict[Need, Answer]:
         alphas = tuple(dict.fromkeys(alpha for each in efforts.values() for alpha in each.alphas))
         effort = replace(next(iter(efforts.values())), alphas=alphas)
         specs = list(dict.fromkeys(need.spec for need in efforts))
-        tallies = run(specs, effort, checkpoint=cache.checkpoint)
-        if request.use_cache:
-            cache.save(tallies, effort.seed)
+        tallies = _simulate(specs, effort, request)
         counts = {spec: Empirical(tally, spec.has_atoms) for spec, tally in tallies.items()}
         answers |= {need: Answer(counts[need.spec], effort.seed, "simulated") for need in efforts}
         if shared is not None:
@@ -187,12 +233,21 @@ def _by_simulation(needs: list[Need], request: Request) -> dict[Need, Answer]:
     return answers
 
 
-SOURCES: tuple[NullSource, ...] = (
-    _from_users_table,
-    _from_shipped_tables,
-    _from_cache,
-    _by_simulation,
-)
+def _simulate(specs: list[NullSpec], effort: Effort, request: Request) -> dict[NullSpec, AnyTally]:
+    """Go on from the request's last stage, if it has had one, and keep the result."""
+    cache, stages = Cache.of_user(), request.stages or Stages()
+    tallies = run(specs, effort, checkpoint=cache.checkpoint, earlier=stages.reached)
+    stages.reached |= tallies
+    if request.use_cache:
+        cache.save(tallies, effort.seed)
+        stages.added_to_cache = True
+        if not request.stages:
+            cache.trim()
+    return tallies
+
+
+TABLES: tuple[NullSource, ...] = (_from_users_table, _from_shipped_tables)
+SOURCES: tuple[NullSource, ...] = (*TABLES, _from_cache, _by_simulation)
 
 
 def _effort_for(need: Need, request: Request) -> Effort:

@@ -68,7 +68,8 @@ def goodness_of_fit(
         Whether missing values are left out, with a note, or are an error. By default they are an
         error among plain values, and are left out of a data frame, as they are of a file.
     table, replicates, tolerance, seed, n_jobs
-        As in `critical_value`.
+        As in `critical_value`. Without `replicates` or `tolerance`, a simulation stops as soon as
+        the p-value and the critical value are precise and the verdict is beyond doubt.
 
     Returns
     -------
@@ -106,7 +107,7 @@ def goodness_of_fit(
     # Each statistic's value on the data, and the specification of its null distribution.
     plan = plan_tests(procedure, named)
     measurements = [measure(procedure, statistic) for statistic in plan.statistics]
-    # Each null distribution comes from a table, the cache, or a simulation.
+    # Each null distribution comes from a table, the cache, or a simulation that may stop early.
     nulls = find_nulls(measurements, request)
     # Each value is judged against its null, and one of the results is the verdict.
     outcomes = [judge(each, nulls[each], request.alpha) for each in measurements]
@@ -159,12 +160,15 @@ def measure(procedure: Procedure, statistic: Statistic) -> Measurement:
 def find_nulls(
     measurements: list[Measurement], request: Request
 ) -> dict[Measurement, NullDistribution]:
-    """Find the null of each measurement. Those of one procedure share one simulation."""
+    """Find the null of each measurement. Those of one procedure share one simulation.
+
+    The values are passed on, because they decide how many replicates are enough: see `stopping`.
+    """
     nulls: dict[Measurement, NullDistribution] = {}
     for procedure in dict.fromkeys(each.procedure for each in measurements):
         shared = [each for each in measurements if each.procedure is procedure]
-        distributions = procedure.nulls([each.spec for each in shared], request)
-        nulls.update(zip(shared, distributions, strict=True))
+        by_spec = procedure.nulls({each.spec: each.value for each in shared}, request)
+        nulls |= {each: by_spec[each.spec] for each in shared}
     return nulls
 
 

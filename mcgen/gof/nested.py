@@ -14,10 +14,11 @@ from ..families.catalogue import FAMILIES
 from ..families.family import Family, SpecialCase
 from ..kernels.statistics import Statistic
 from ..kernels.statistics.likelihood_ratio import LIKELIHOOD_RATIO, AgainstLaw, likelihood_ratio
-from ..lookup import Request, resolve
+from ..lookup import Request
 from ..model import Model
 from ..nulls.spec import NullSpec
 from .procedures.procedure import Procedure
+from .stopping import settled_nulls
 
 _LEAST_ASYMPTOTIC = 1e-4  # further out in its tail, the chi-square law is not to be believed
 _NOT_SIMULATED = (
@@ -102,8 +103,7 @@ def _ratio(
         )
         statistic = LIKELIHOOD_RATIO
     spec = NullSpec(statistic, procedure.design, model.refit(at, procedure.design))
-    (null,) = resolve([spec], model, request, pvalues=True).values()
-    p = null.pvalue(value)
+    p = settled_nulls({spec: value}, model, request)[spec].pvalue(value)
     return replace(
         ratio, pvalue=p.value, pvalue_error=p.standard_error, pvalue_is_bound=p.is_bound,
         notes=p.notes,

@@ -18,7 +18,7 @@ from ..distribution import DistLike
 from ..errors import InputError
 from ..kernels.path import of_counts
 from ..kernels.statistics.pearson import PEARSON, Pearson
-from ..lookup import Options, Request, make_request, resolve
+from ..lookup import Options, Request, make_request
 from ..model import Model, parse_model
 from ..nulls.spec import make_spec
 from ..reader.given import DataLike, NanPolicy
@@ -32,6 +32,7 @@ from .procedures.exact import ExactValues
 from .procedures.procedure import Procedure
 from .readings import other_readings_caveat
 from .result import Result, with_caveat
+from .stopping import settled_nulls
 
 _LEAST_EXPECTED = 5  # units in a cell: the textbook rule for trusting the chi-square law
 _NEEDS_SHARED_CELLS = (
@@ -153,7 +154,7 @@ def _chi_square(
     spec = make_spec(
         binned.statistic, binned.drawn or binned.design, model, binned.procedure.fit.estimates
     )
-    null = resolve([spec], model, request, pvalues=True)[spec, alpha]
+    null = settled_nulls({spec: value}, model, request)[spec]
 
     limit = float(special.chdtrc(df, value))
     notes += (f"Chi-square has {len(expected)} cells; its law with {df} df gives p = {limit:.3g}.",)

@@ -3,6 +3,8 @@
 The steps are those of `goodness_of_fit`, so that a picture cannot disagree with the printed result.
 """
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from .. import checks
@@ -12,6 +14,7 @@ from ..gof.algorithm import outcomes_of, plan_tests, run_tests
 from ..gof.choose import procedure_for
 from ..gof.procedures.procedure import Procedure
 from ..gof.result import Outcome, Result
+from ..kernels.statistics import Statistic
 from ..lookup import Options, Request, make_request
 from ..model import parse_model
 from ..nulls.statistics import StatisticLike, several, single
@@ -48,9 +51,31 @@ def request_for(alpha: float, options: PlotOptions) -> Request:
     return make_request((checks.probability(alpha, "alpha"),), **of_simulation)
 
 
+def outcomes_to_draw(
+    procedure: Procedure, statistics: Sequence[Statistic], request: Request
+) -> list[Outcome]:
+    """Test the fitted data, and find each null with the whole budget of replicates.
+
+    A band or a density needs them all. Each p-value stays that of the test, which may stop early.
+    """
+    tests = outcomes_of(procedure, statistics, request)
+    if not request.stops_early:
+        return tests
+    in_full = outcomes_of(procedure, statistics, replace(request, stops_early=False))
+    return [_with_pvalue_of(test.result, each) for test, each in zip(tests, in_full, strict=True)]
+
+
+def _with_pvalue_of(test: Result, outcome: Outcome) -> Outcome:
+    result = replace(
+        outcome.result, pvalue=test.pvalue, pvalue_error=test.pvalue_error,
+        pvalue_is_bound=test.pvalue_is_bound,
+    )  # fmt: skip
+    return outcome._replace(result=result)
+
+
 def outcome_of(procedure: Procedure, statistic: StatisticLike, request: Request) -> Outcome:
-    """Test the fitted data with one statistic."""
-    (outcome,) = outcomes_of(procedure, [single(statistic)], request)
+    """Test the fitted data with one statistic, as `outcomes_to_draw` does."""
+    (outcome,) = outcomes_to_draw(procedure, [single(statistic)], request)
     return outcome
 
 

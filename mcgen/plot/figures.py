@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Unpack
 from .. import checks
 from ..checks import Parameters
 from ..distribution import DistLike
-from ..gof.algorithm import outcomes_of
 from ..gof.band import band_statistic
 from ..gof.choose import as_data
 from ..gof.compare import USUAL_FAMILIES, Comparison, caveat_notes, fit_and_rank
@@ -24,7 +23,7 @@ from ..lookup import Request
 from ..nulls.statistics import StatisticLike, several, single
 from ..reader.given import DataLike
 from ..samples.rounding import Convention
-from .arguments import PlotOptions, outcome_of, prepare, request_for, verdict_of
+from .arguments import PlotOptions, outcome_of, outcomes_to_draw, prepare, request_for, verdict_of
 from .cumulative import draw_edf
 from .null import draw_null
 from .pp_plot import draw_pp
@@ -70,7 +69,7 @@ def draw_report(
     # The panels need up to three statistics. Asked for together, they share one simulation.
     wanted = band_statistic(procedure), KS, single(statistic or procedure.decisive)
     distinct = several(wanted)
-    outcomes = dict(zip(distinct, outcomes_of(procedure, distinct, request), strict=True))
+    outcomes = dict(zip(distinct, outcomes_to_draw(procedure, distinct, request), strict=True))
     banded, ks, named = (outcomes[each] for each in wanted)
 
     heading = f"{procedure.fit}\n{procedure.context.recorded_as}"

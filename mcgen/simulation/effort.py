@@ -18,7 +18,7 @@ USUAL_LEVELS = (0.1, 0.05, 0.01)
 _DEFAULT_SIZES = (10**6, 500_000, 200_000, 10**5, 50_000, 20_000, 10**4, 5000, 2000, 1000)
 _BUDGET = 2e9  # rough nanoseconds for a default run
 _STRETCHED_BUDGET = 3e10  # rough nanoseconds, when a small alpha needs more replicates
-_WELL_BEYOND = 100  # replicates beyond the critical value, which give a tail probability to 10%
+WELL_BEYOND = 100  # replicates beyond the critical value, which give a tail probability to 10%
 _MOST_BINNING = 0.9  # of a tolerance: the error of binning must leave room for that of sampling
 
 
@@ -31,18 +31,22 @@ class Effort:
     alphas: tuple[float, ...]  # the levels that will be read, and that the tolerance is for
     seed: int
     n_jobs: int
+    at_most: int = MOST_REPLICATES  # cuts the run short, for a test that may stop early
 
     def first_target(self, spec: NullSpec) -> int:
         """Return the number of replicates to run before looking at the result."""
+        return min(self._planned(spec), self.at_most)
+
+    def _planned(self, spec: NullSpec) -> int:
         if self.replicates:
             return self.replicates
         each = cost(spec)
         usual = next(
             (count for count in _DEFAULT_SIZES if count * each <= _BUDGET), _DEFAULT_SIZES[-1]
         )
-        wanted = max((replicates_needed(alpha, _WELL_BEYOND) for alpha in self.alphas), default=0)
+        wanted = max((replicates_needed(alpha, WELL_BEYOND) for alpha in self.alphas), default=0)
         if self.tolerance:
-            return min(MOST_REPLICATES, max(usual // 10, wanted))
+            return max(usual // 10, wanted)
         return max(usual, min(wanted, 10 ** int(np.log10(_STRETCHED_BUDGET / each + 1))))
 
     def check(self, spec: NullSpec) -> None:

@@ -30,7 +30,7 @@ from .effort import Effort
 _SUFFIX = ".counts"
 _OWN_NAME = re.compile(r"[0-9a-f]{40}\.counts|\.[0-9a-f]{32}\.tmp")
 _DEFAULT_CACHE_MB = 200.0
-_MOST_FILES = 2000  # in the cache: each save lists them all, so more would slow it down
+_MOST_FILES = 2000  # in the cache: each trim lists them all, so more would slow it down
 
 
 def _name(spec: NullSpec, seed: int, goal: object) -> str:
@@ -165,7 +165,7 @@ class Cache:
         return tally
 
     def save(self, tallies: dict[NullSpec, AnyTally], seed: int) -> None:
-        """Keep these finished tallies, and make room for them."""
+        """Keep these finished tallies. Call `trim` afterwards, to make room for them."""
         if not self.limit > 0:
             return
         with contextlib.suppress(OSError):
@@ -177,10 +177,11 @@ class Cache:
                 write_atomically(
                     self.folder / name, _encode(name, tally), replace=True, durable=False
                 )
-        self._trim()
 
-    def _trim(self) -> None:
+    def trim(self) -> None:
         """Keep the most recently used files, up to the limits on their size and their number."""
+        if not self.limit > 0:
+            return
         files = []
         with contextlib.suppress(OSError):
             for entry in _own_files(self.folder):

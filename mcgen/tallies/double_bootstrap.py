@@ -40,6 +40,15 @@ def _mapped(value: float, knots: Floats, images: Floats) -> float:
     return value + float(np.interp(value, knots, images - knots))
 
 
+def variance_ratio(first_for_each_second: float) -> float:
+    """The factor by which the correction raises a variance, given the ratio of the levels' sizes.
+
+    A corrected quantile is about twice the first level's less the second level's. Its variance is
+    therefore four times the first level's, plus the second level's.
+    """
+    return 4 + first_for_each_second
+
+
 class DoubleBootstrap:
     """The corrected null distribution, which answers as any other `Quantiles` does."""
 
@@ -55,9 +64,7 @@ class DoubleBootstrap:
                     pairs.append((knot, image))
         identity = [(0.0, 0.0)]
         self._knots, self._images = np.array(pairs[1:] or identity).T
-        # A corrected quantile is about twice the first level's less the second level's. Its
-        # variance is therefore four times the first level's, plus the second level's.
-        self._error_factor = math.sqrt(4 + first.replicates / second.replicates)
+        self._error_factor = math.sqrt(variance_ratio(first.replicates / second.replicates))
 
     def critical_value(self, alpha: float) -> tuple[float, float]:
         """The corrected critical value and its standard error."""

@@ -67,6 +67,7 @@ class Empirical:
 
     Attributes
     ----------
+    tally : Tally or SparseTally
     lower, upper, widths, counts : array
         The edges, widths and counts of the bins that are not empty, in ascending order.
     below : array
@@ -79,11 +80,10 @@ class Empirical:
     """
 
     def __init__(self, tally: AnyTally, atoms: bool) -> None:
-        self.replicates, self.failed = tally.replicates, tally.failed
+        self.tally, self.replicates, self.failed = tally, tally.replicates, tally.failed
         self.lower, self.upper, counts = tally.filled()
         self.counts = counts.astype(np.float64)
         self.below = np.cumsum(self.counts) - self.counts
-        self._sparse = isinstance(tally, SparseTally)
         self.atoms = tally.shows_atoms if isinstance(tally, SparseTally) else atoms
         with np.errstate(invalid="ignore"):  # both edges may be infinite
             self.widths = np.where(self.upper > self.lower, self.upper - self.lower, 0.0)
@@ -100,7 +100,7 @@ class Empirical:
         """How far from this value another may lie and still be the same atom."""
         if not (self.atoms and math.isfinite(value)):
             return 0.0
-        if self._sparse:
+        if isinstance(self.tally, SparseTally):
             return slack(value, self.lower)
         return _RELATIVE_ROUNDING * abs(value) + _ABSOLUTE_ROUNDING
 

@@ -13,10 +13,11 @@ from ...lookup import Request, resolve
 from ...model import Model
 from ...nulls.distribution import NullDistribution, corrected
 from ...nulls.spec import NullSpec
-from ...tallies.double_bootstrap import DoubleBootstrap
+from ...tallies.double_bootstrap import DoubleBootstrap, variance_ratio
 
 _FIRST_FOR_EACH_SECOND = 4  # replicates, so that the second level, at two fits each, adds a half
 _LEAST_SECOND = 400  # replicates of the second level, if the first has as many
+VARIANCE_RATIO = variance_ratio(_FIRST_FOR_EACH_SECOND)
 _ADDED_NOISE = 3.0  # about the factor by which the correction raises a standard error
 _MARGIN = 0.9  # on a tolerance that was missed, so that the next try is likely to meet it
 _MEDIAN = 0.5  # a level that a run of any size can resolve

@@ -5,7 +5,7 @@ if its null depends on no estimate, and is otherwise a bootstrap. Either way the
 replicates with the same design, each refitted as the data were.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -22,7 +22,8 @@ from ...model import Model
 from ...nulls.distribution import NullDistribution
 from ...nulls.spec import NullSpec, check_enough
 from ...samples.sample import Sample, observations, staircase, windows
-from .double_bootstrap import double_bootstrap
+from ..stopping import settled_nulls
+from .double_bootstrap import VARIANCE_RATIO, double_bootstrap
 from .procedure import Procedure
 from .residuals import Probabilities
 
@@ -84,10 +85,12 @@ class ExactValues(Procedure):
         grid = grid[np.isfinite(grid)]
         return Probabilities.on_grid(grid, self.fit.log_tails(grid), tuple(ends), counts).path()
 
-    def nulls(self, specs: Sequence[NullSpec], request: Request) -> list[NullDistribution]:
-        if all(spec.needs_double_bootstrap for spec in specs):
-            return double_bootstrap(specs, self.model, request)
-        return super().nulls(specs, request)
+    def nulls(
+        self, values: Mapping[NullSpec, float], request: Request
+    ) -> dict[NullSpec, NullDistribution]:
+        if all(spec.needs_double_bootstrap for spec in values):
+            return settled_nulls(values, self.model, request, double_bootstrap, VARIANCE_RATIO)
+        return super().nulls(values, request)
 
     def value(self, statistic: Statistic) -> float:
         if not isinstance(statistic, Correlation):

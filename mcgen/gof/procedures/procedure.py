@@ -1,7 +1,7 @@
 """What the test function asks of a procedure, whichever way the data were recorded."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from ...kernels.path import Path
 from ...kernels.statistics import Statistic
 from ...kernels.statistics.anderson_darling import AD
 from ...kernels.statistics.expected import AD_EXPECTED
-from ...lookup import Request, resolve
+from ...lookup import Request, from_tables
 from ...model import Model
 from ...nulls.distribution import NullDistribution
 from ...nulls.spec import NullSpec, make_spec
@@ -21,6 +21,7 @@ from ...samples.grouped import Grouped
 from ...samples.observations import Observations
 from ...samples.rounding import Grid
 from ...samples.sample import Sample
+from ..stopping import settled_nulls
 
 
 class Reading(NamedTuple):
@@ -122,10 +123,14 @@ class Procedure(ABC):
         """Specify the null of this statistic, at the fitted values of the parameters."""
         return make_spec(statistic, self.design, self.model, self.fit.estimates)
 
-    def nulls(self, specs: Sequence[NullSpec], request: Request) -> list[NullDistribution]:
-        """Find the distribution that each of those specs stands for."""
-        nulls = resolve(specs, self.model, request, pvalues=True)
-        return [nulls[spec, request.alpha] for spec in specs]
+    def nulls(
+        self, values: Mapping[NullSpec, float], request: Request
+    ) -> dict[NullSpec, NullDistribution]:
+        """Find the distribution of each spec, precisely enough to judge the data's value of it."""
+        nulls = from_tables(values, self.model, request)
+        if to_simulate := {spec: value for spec, value in values.items() if spec not in nulls}:
+            nulls |= settled_nulls(to_simulate, self.model, request)
+        return nulls
 
     @property
     def can_be_redrawn(self) -> bool:
