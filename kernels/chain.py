@@ -7,13 +7,13 @@ whole chunk of batches.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from . import streams
 from .compiler import Stage, bind
-from .lanes import Array, buffer, call, put, routine, row
+from .lanes import DOUBLE, Array, Precision, Routine, buffer, call, put, routine, row
 
 
 @routine
@@ -49,10 +49,13 @@ def _take(kept: Array, rows: Array, batch: Array, capacity: int) -> None:
 
 
 class Chain:
-    """The stages of one simulation, for up to `capacity` batches at a time. One worker owns it."""
+    """The stages of one simulation, for up to `capacity` batches at a time. One worker owns it.
 
-    def __init__(self, capacity: int) -> None:
-        self.capacity = capacity
+    Its stages compute in the given precision. Their results are doubles in either.
+    """
+
+    def __init__(self, capacity: int, precision: Precision = DOUBLE) -> None:
+        self.capacity, self.precision = capacity, precision
         self.generator = buffer(4)  # from which the draw spawns each batch's stream
         self.batch = np.zeros(1, dtype=np.int64)  # the index of the batch that is being run
         self._batches = np.zeros(1, dtype=np.int64)
@@ -67,7 +70,8 @@ class Chain:
 
     def then(self, function: Callable[..., Any], *arguments: Any, into: Array = None) -> None:
         """Add a routine. The lanes that it returns go to the batch's row of `into`."""
-        self._stages.append(bind(function, *arguments, into=into))
+        kernel = cast(Routine, function).in_precision(self.precision)
+        self._stages.append(bind(kernel, *arguments, into=into))
 
     def then_in_python(self, function: Callable[[], None]) -> None:
         """Add a function that works on the batch's buffers."""

@@ -18,7 +18,21 @@ from numpy.typing import ArrayLike
 
 from .chain import Chain, copy_rows
 from .elementary import exp_and_expm1
-from .lanes import Array, Lanes, any_lane, buffer, fma, inline, lanes, maximum, put, routine, row
+from .lanes import (
+    Array,
+    Lanes,
+    any_lane,
+    buffer,
+    by_precision,
+    fma,
+    inline,
+    lanes,
+    maximum,
+    minimum,
+    put,
+    routine,
+    row,
+)
 from .path import Path, Staircase, close_span
 from .solvers.newton import OPEN, Data
 from .streams import exponentials, spawn
@@ -27,68 +41,74 @@ from .variates import gamma
 _LONGEST_SUM = 16  # a longer gap of ranks is quicker as one gamma draw
 # Stands for 1 - z where z has rounded to 1. It is half the gap below 1, and keeps logs finite.
 LEAST_COMPLEMENT = 2.0**-54
+_BELOW_ONE = 1.0, 1.0 - 2.0**-24  # the most that a z may be; only a single can round up to 1
 
 
 @inline
-def _normalise(z: Array, k: int, total: Lanes) -> None:
-    """Divide the running sums in rows 1 to k by their total, which makes them probabilities."""
+def _normalise(z: Array, k: int, total: Lanes, last: Lanes, top: Array | None) -> None:
+    """Divide the running sums in rows 1 to k by their total, which makes them probabilities.
+
+    `top` gets the share of the `last` spacing. That is 1 - z of the greatest point, with all its
+    digits however near to 1 the point is.
+    """
     inverse = 1.0 / total
     for j in range(k, 0, -1):  # backwards, as the last rows are still in cache
-        put(z, j, row(z, j) * inverse)
+        put(z, j, minimum(row(z, j) * inverse, by_precision(_BELOW_ONE)))
     put(z, k + 1, 1.0)
+    if top is not None:
+        put(top, 0, last * inverse)
 
 
 @routine
-def whole_sample(generator: Array, n: int, z: Array, sums: Array) -> None:
+def whole_sample(generator: Array, n: int, z: Array, top: Array, sums: Array) -> None:
     """Fill z with n uniform order statistics: running sums of n + 1 exponentials over their total.
 
     `sums` gets that total, and the sum of the exponentials' squares, from which Chen's G follows.
     """
     state = spawn(generator)
-    total = squares = lanes(0.0)
+    total = squares = second = lanes(0.0)
     for j in range(1, n + 1, 2):  # no branch inside, so that the two logs overlap
         first, second, state = exponentials(state)
         put(z, j, total + first)
         total, squares = total + first + second, fma(second, second, fma(first, first, squares))
         put(z, j + 1, total)
+    last = second
     if n % 2 == 0:
-        first = exponentials(state)[0]
-        total, squares = total + first, fma(first, first, squares)
+        last = exponentials(state)[0]
+        total, squares = total + last, fma(last, last, squares)
     put(sums, 0, total)
     put(sums, 1, squares)
-    _normalise(z, n, total)
+    _normalise(z, n, total, last, top)
 
 
 @routine
-def some_ranks(generator: Array, gaps: Array, z: Array) -> None:
+def some_ranks(generator: Array, gaps: Array, z: Array, top: Array | None) -> None:
     """Fill z with the uniform order statistics of k chosen ranks.
 
     `gaps` holds the differences of (0, ranks, n + 1). A gap of d ranks is a sum of d exponentials,
     or one gamma(d) draw, so the cost follows k and not n.
     """
-    state, total, j = spawn(generator), lanes(0.0), 0
+    state, total, spacing, j = spawn(generator), lanes(0.0), lanes(0.0), 0
     while j < len(gaps):
         # Short gaps get a loop of their own: with a call in it, the state leaves the registers.
         while j < len(gaps) and gaps[j] <= _LONGEST_SUM:
-            first, second, state = exponentials(state)
-            total += first
+            spacing, second, state = exponentials(state)
             if gaps[j] == 1 and j + 1 < len(gaps) and gaps[j + 1] == 1:
-                j += 1
+                total, spacing, j = total + spacing, second, j + 1
                 put(z, j, total)
-                total += second
             elif gaps[j] > 1:
-                total += second
+                spacing += second
                 for left in range(gaps[j] - 2, 0, -2):
                     first, second, state = exponentials(state)
-                    total += first + second if left > 1 else first
-            j += 1
+                    spacing += first + second if left > 1 else first
+            total, j = total + spacing, j + 1
             put(z, j, total)
         if j < len(gaps):
-            spacing, state = gamma(float(gaps[j]), state)
-            total += spacing
-            j += 1
+            in_double, state = gamma(float(gaps[j]), state)
+            spacing = lanes(in_double)
+            total, j = total + spacing, j + 1
             put(z, j, total)
-    _normalise(z, len(gaps) - 1, total)
+    _normalise(z, len(gaps) - 1, total, spacing, top)
 
 
 @routine
@@ -112,10 +132,12 @@ def hazards(generator: Array, weights: Array, stop: Lanes, z: Array) -> int:
 
 
 @routine
-def _complements(z: Array, s: Array, rows: Array) -> None:
-    """Fill these rows of s with 1 - z."""
+def _complements(z: Array, s: Array, rows: Array, top: Array | None) -> None:
+    """Fill these rows of s with 1 - z, which for the last of them may be given in `top`."""
     for j in range(rows[0], rows[1]):
         put(s, j, maximum(1.0 - row(z, j), LEAST_COMPLEMENT))
+    if top is not None:
+        put(s, rows[1] - 1, row(top, 0))
 
 
 @routine
@@ -165,21 +187,27 @@ class Draw:
         self.censoring_points = np.array(censoring_points, dtype=np.float64)
         self.groups = list(groups)
         # One more row of z, and one more group, are for a truncation point.
-        self.z, self.s = buffer(k + 3 + len(self.censoring_points)), buffer(k + 2)
+        precision = chain.precision
+        self.z = buffer(k + 3 + len(self.censoring_points), precision)
+        self.s = buffer(k + 2, precision)
         self.z[k + 1] = self.s[0] = 1.0
         self.counts = buffer(len(groups) + 1)
         self.counts[:] = np.array([*(count for *_, count in groups), -n])[:, None]
-        self.weights = np.ones(k + 2) if steps else buffer(k + 2)
+        self.weights = np.ones(k + 2, precision) if steps else buffer(k + 2)
         self.size = self.exact = np.array([k])  # the points, and those that are exact values
         # The range of rows that later stages transform: the points, and any limits.
         self.rows = np.array([0 if limits[0] else 1, k + 2 if limits[1] else k + 1])
         limited = np.zeros(1) if steps else buffer(1)
         if any(limits):
             limited[:] = 1.0
-        arrays = steps or (buffer(k + 2) for _ in range(3))
+        if steps:
+            arrays = [each.astype(precision, copy=False) for each in steps]
+        else:
+            arrays = [buffer(k + 2) for _ in range(3)]
         self.path = Path(float(n), self.size, self.z, None, *arrays, limited)  # type: ignore[call-arg]
         self.reaches_ends = any(limits)  # so that the span needs no closing
         self.observed: Array = None  # how many points each replicate has, if that is random
+        self.top: Array = None  # 1 - z of the greatest point as drawn, if the pattern keeps it
         # The next three let a statistic choose a faster routine.
         self.first_rank = 0  # the least rank, if the points are one run of ranks
         self.share_seen = 0.0  # the mean share of units that are observed, under Type I
@@ -193,8 +221,10 @@ class Draw:
     def probabilities(self) -> None:
         """Add any stage that is needed to have z as probabilities, and their complements in s."""
         if self.path.s is None:
-            stage = _hazards_to_probabilities if self.in_hazards else _complements
-            self.chain.then(stage, self.z, self.s, self.rows)
+            if self.in_hazards:
+                self.chain.then(_hazards_to_probabilities, self.z, self.s, self.rows)
+            else:
+                self.chain.then(_complements, self.z, self.s, self.rows, self.top)
             self.changed()
 
     def place(self, values: Array) -> None:

@@ -108,7 +108,8 @@ def expected_path(draw: Draw, refitted: Callable[[Array], Array] | None) -> Path
     """
     if draw.expected_path:
         return draw.expected_path
-    z, s, before, after = (buffer(draw.k + len(draw.censoring_points) + 4) for _ in range(4))
+    rows = draw.k + len(draw.censoring_points) + 4
+    z, s, before, after = (buffer(rows, draw.chain.precision) for _ in range(4))
     s[0] = 1.0
     out = draw.expected_path = Path(draw.path.n, np.array([0]), z, s, before, after, z, buffer(1))
     chain, observed = draw.chain, (draw.path, draw.weights)

@@ -11,6 +11,10 @@ A "buffer" is a C-ordered array of shape (rows, LANES), in which row j usually h
 statistic of each replicate. ``row`` also reads a one-dimensional array, giving every lane the same
 value, so one formula serves both a design that is fixed and one that differs between replicates.
 
+Lanes hold doubles, unless a chain asks for single precision, which is about twice as fast. One
+kernel serves both: `by_precision` chooses the few constants that differ, and ``row`` and ``put``
+convert to and from a buffer of the other precision. NumPy always works in doubles.
+
 The code of a routine is stored under its qualified name. So define it at the top of a module, and
 pass what varies as an argument, never through a closure.
 """
@@ -22,6 +26,11 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+
+Precision: TypeAlias = type[np.float64] | type[np.float32]
+DOUBLE: Precision = np.float64
+SINGLE: Precision = np.float32
 
 
 class Static:
@@ -41,6 +50,18 @@ class Routine(Static):
         functools.update_wrapper(self, source)
         self.source, self.on_arrays, self.merged = source, source, merged
         self.name = f"{source.__module__}.{source.__qualname__}"
+        self.precision = DOUBLE  # of its lanes, when it is compiled
+        self.needs_double = False
+
+    def in_precision(self, precision: Precision) -> "Routine":
+        """The routine to compile where lanes have this precision."""
+        return self if precision is self.precision or self.needs_double else self._in_single
+
+    @functools.cached_property
+    def _in_single(self) -> "Routine":
+        variant = Routine(self.source, self.merged)
+        variant.name, variant.precision = f"{self.name} in single precision", SINGLE
+        return variant
 
     def __call__(self, *arguments: Any) -> Any:
         return self.on_arrays(*arguments)
@@ -69,6 +90,12 @@ def in_numpy(equivalent: Callable[..., Any]) -> Callable[[F], F]:
     return mark
 
 
+def in_double(marked: F) -> F:
+    """Keep the marked kernel in double precision everywhere. `lanes` converts what it returns."""
+    cast(Routine, marked).needs_double = True
+    return marked
+
+
 # Replicates held side by side. Part of the random stream's definition.
 LANES = 16
 
@@ -78,18 +105,23 @@ MINUS_LOG = (
     -0.5055297613143921, -0.6067933440208435, -0.9695362448692322,
 )  # fmt: skip
 
-Lanes: TypeAlias = Any  # float64
+Lanes: TypeAlias = Any  # float64 or float32
 Words: TypeAlias = Any  # uint64
 Mask: TypeAlias = Any  # bool
 Array: TypeAlias = Any
 Term: TypeAlias = Callable[[Any, int], Lanes]  # the jth term of a sum or a maximum, from some data
 
 
-def buffer(rows: int) -> Array:
+def buffer(rows: int, precision: Precision = DOUBLE) -> Array:
     """Zeroed rows of lanes, aligned as vectors. Untouched rows cost no memory."""
-    raw = np.zeros((rows + 1) * LANES)
-    start = -raw.ctypes.data % (8 * LANES) // 8
+    raw = np.zeros((rows + 1) * LANES, precision)
+    start = -raw.ctypes.data % (raw.itemsize * LANES) // raw.itemsize
     return raw[start : start + rows * LANES].reshape(rows, LANES)
+
+
+def by_precision(pair: tuple[T, T]) -> T:
+    """The first of two constants where lanes are doubles, and the second where they are singles."""
+    return pair[0]
 
 
 def lanes(value: float) -> Lanes:
@@ -108,7 +140,7 @@ def mask(value: bool) -> Mask:
 
 
 def as_words(x: Lanes) -> Words:
-    """The bits of each float."""
+    """The bits of each float: 64 of them, or 32 in single precision."""
     return x.view(np.uint64)
 
 

@@ -19,6 +19,7 @@ from .lanes import (
     Words,
     as_floats,
     as_words,
+    in_double,
     inline,
     put,
     routine,
@@ -31,7 +32,8 @@ from .lanes import (
 BLOCK = 2**16
 BATCHES_IN_BLOCK = BLOCK // LANES
 
-State: TypeAlias = tuple[Words, Words, Words, Words]  # SFC64's a, b, c and counter
+# SFC64's a, b, c and counter. The lanes of a batch count together, so one number may serve them.
+State: TypeAlias = tuple[Words, Words, Words, Words | int]
 
 
 @inline
@@ -49,6 +51,7 @@ def block_key(seed: int, block: int) -> Array:
     return sequence.generate_state(3 * LANES, np.uint64).view(np.float64).reshape(3, LANES)
 
 
+@in_double
 @inline
 def spawn(generator: Array) -> State:
     """The state of the next batch's stream. `generator` holds the parent's state, and moves on."""
@@ -63,7 +66,7 @@ def spawn(generator: Array) -> State:
     put(generator, 1, as_floats(parent[1]))
     put(generator, 2, as_floats(parent[2]))
     put(generator, 3, as_floats(parent[3]))
-    return a, b, c, words(1)
+    return a, b, c, 1
 
 
 @routine

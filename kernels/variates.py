@@ -17,6 +17,7 @@ from .lanes import (
     Mask,
     any_lane,
     floor,
+    in_double,
     inline,
     lanes,
     mask,
@@ -37,6 +38,7 @@ _LEAST_MASS = 1e-20
 _STIRLING = (1 / 12, -1 / 360, 1 / 1260)  # the first coefficients of Stirling's series
 
 
+@in_double
 @routine
 def gamma(shape: float, state: State) -> tuple[Lanes, State]:
     """A standard gamma draw for a shape of at least 1, by Marsaglia and Tsang's rejection."""

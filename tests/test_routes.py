@@ -128,5 +128,5 @@ PINNED = {
 
 @pytest.mark.parametrize("route", ROUTES)
 def test_the_answer_is_unchanged(route):
-    assert mcgen.STREAM_VERSION == 2
+    assert mcgen.STREAM_VERSION == 3
     assert ROUTES[route]() == pytest.approx(PINNED[route], rel=1e-5)

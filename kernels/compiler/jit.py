@@ -36,10 +36,16 @@ def dispatcher(routine: Routine) -> Any:
     resolve = compiled.get_call_template
     # Numba would compile it again for every integer constant that a caller passes.
     compiled.get_call_template = lambda given, named: resolve(tuple(map(unliteral, given)), named)
+    compiled.compile = vectors.compiling_in(routine.precision)(compiled.compile)
     return compiled
 
 
-_extending.typeof_impl.register(Routine)(lambda value, _: _numba.typeof(dispatcher(value)))
+def _type_of_routine(routine: Routine, _: object) -> Any:
+    """A kernel that another calls takes the caller's precision."""
+    return _numba.typeof(dispatcher(routine.in_precision(vectors.precision.get())))
+
+
+_extending.typeof_impl.register(Routine)(_type_of_routine)
 # Numba reads a module's attributes at compile time, which is just what a static object needs.
 _extending.typeof_impl.register(Static)(lambda value, _: _numba.types.Module(value))
 

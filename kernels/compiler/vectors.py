@@ -5,10 +5,12 @@ AVX-512, AVX2 or NEON. `lanes.py` says what each operation means, and has it in 
 here that takes (context, builder, signature, values) is one of Numba's code generators.
 """
 
+import contextlib
 import inspect
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from typing import Any
 
 from llvmlite import ir
@@ -16,7 +18,7 @@ from numba import extending, types
 from numba.core import cgutils
 
 from .. import lanes
-from ..lanes import LANES
+from ..lanes import DOUBLE, LANES, SINGLE, Precision
 
 _numba: Any = extending
 _types: Any = types
@@ -39,37 +41,86 @@ class _VectorModel(_numba.models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, vector: _Vector) -> None:
         super().__init__(manager, vector, vector.llvm)
 
+    # Singles are returned as doubles, so that the results of every stage have one layout.
+    def get_return_type(self) -> Any:
+        return _DOUBLES.llvm if self.fe_type == _SINGLES else self.be_type
 
-_LANES = _Vector("Lanes", _types.float64, ir.DoubleType())
+    def as_return(self, builder: Any, value: Any) -> Any:
+        return _convert(builder, value, self.get_return_type())
+
+    def from_return(self, builder: Any, value: Any) -> Any:
+        return _convert(builder, value, self.be_type)
+
+
+_DOUBLES = _Vector("Doubles", _types.float64, ir.DoubleType())
+_SINGLES = _Vector("Singles", _types.float32, ir.FloatType())
+_HALF_WORDS = _Vector("HalfWords", _types.uint32, ir.IntType(32))
 _WORDS = _Vector("Words", _types.uint64, ir.IntType(64))
 _MASK = _Vector("Mask", _types.boolean, ir.IntType(1))
+
+# The precision of the routine that Numba is compiling.
+precision: ContextVar[Precision] = ContextVar("precision", default=DOUBLE)
+
+
+@contextlib.contextmanager
+def compiling_in(chosen: Precision) -> Iterator[None]:
+    """Within this block, the lanes that a kernel makes or reads have this precision."""
+    token = precision.set(chosen)
+    try:
+        yield
+    finally:
+        precision.reset(token)
+
+
+def _lanes() -> _Vector:
+    """The type of lanes in the routine that is being compiled."""
+    return _SINGLES if precision.get() is SINGLE else _DOUBLES
+
+
+def _bits() -> _Vector:
+    """The type of the bits of those lanes."""
+    return _HALF_WORDS if precision.get() is SINGLE else _WORDS
+
+
+def _convert(builder: Any, value: Any, wanted: Any) -> Any:
+    """Emit a vector of floats in the precision of the LLVM type `wanted`."""
+    if value.type == wanted:
+        return value
+    return (builder.fpext if wanted == _DOUBLES.llvm else builder.fptrunc)(value, wanted)
 
 
 def _widen(context: Any, builder: Any, value: Any, given: Any, vector: _Vector) -> Any:
     """The value as a vector: a plain number is converted, and repeated in every lane."""
-    if given == vector:
-        return value
+    if isinstance(given, _Vector):
+        return _convert(builder, value, vector.llvm)
     scalar = context.cast(builder, value, given, vector.scalar)
     first = builder.insert_element(vector.llvm(ir.Undefined), scalar, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
 
 
-def _elementwise(emit: Callable[..., Any], *vectors: _Vector) -> Callable[..., Any]:
+def _resolved(kind: Any) -> Any:
+    """A Numba type, given as itself or as one of the functions `_lanes` and `_bits`."""
+    return kind if isinstance(kind, _types.Type) else kind()
+
+
+def _elementwise(emit: Callable[..., Any], *vectors: Any) -> Callable[..., Any]:
     """Code generator that widens each argument to its vector type, then calls `emit`."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        arguments = zip(values, signature.args, vectors, strict=True)
+        arguments = zip(values, signature.args, map(_resolved, vectors), strict=True)
         return emit(builder, *(_widen(context, builder, *each) for each in arguments))
 
     return generate
 
 
 def _llvm(name: str) -> Callable[..., Any]:
-    """An emitter of a call to LLVM's intrinsic of this name, on lanes of doubles."""
+    """An emitter of a call to LLVM's intrinsic of this name, on lanes of floats."""
 
     def emit(builder: Any, *values: Any) -> Any:
-        kind = ir.FunctionType(_LANES.llvm, [_LANES.llvm] * len(values))
-        function = _cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
+        vector = values[0].type
+        kind = ir.FunctionType(vector, [vector] * len(values))
+        full_name = f"llvm.{name}.v{vector.count}{vector.element.intrinsic_name}"
+        function = _cgutils.get_or_insert_function(builder.module, kind, full_name)
         return builder.call(function, values)
 
     return emit
@@ -103,7 +154,7 @@ def _define(function: Any, result: Any, generate: Callable[..., Any], *, only: A
     """Give a function of `lanes.py` its code. `only` tests the type of its first argument."""
 
     def typer(*given: Any) -> Any:
-        return result if only is None or only(given[0]) else None
+        return _resolved(result) if only is None or only(given[0]) else None
 
     # Numba takes the number of arguments from the typer's signature.
     typer.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
@@ -111,15 +162,25 @@ def _define(function: Any, result: Any, generate: Callable[..., Any], *, only: A
     _numba.lower_builtin(function, _types.VarArg(_types.Any))(generate)
 
 
-def _unary(function: Any, vector: _Vector, emit: Callable[..., Any]) -> None:
-    """Define a function of one vector that gives a vector of the same type."""
-    _numba.type_callable(function)(lambda _: lambda value: vector if value == vector else None)
-    _numba.lower_builtin(function, _Vector)(_elementwise(emit, vector))
+def _unary(function: Any, vectors: tuple[_Vector, ...], emit: Callable[..., Any]) -> None:
+    """Define a function of one of these vectors that gives a vector of the same type."""
+    _numba.type_callable(function)(lambda _: lambda value: value if value in vectors else None)
+    _numba.lower_builtin(function, _Vector)(lambda _, builder, __, values: emit(builder, *values))
+
+
+def _of_floats(emit: Callable[..., Any]) -> dict[_Vector, Any]:
+    """The emitter of an operator, for floats of either precision."""
+    return {_DOUBLES: emit, _SINGLES: emit}
+
+
+def _of_words(emit: Callable[..., Any]) -> dict[_Vector, Any]:
+    """The emitter of an operator, for words of either size."""
+    return {_WORDS: emit, _HALF_WORDS: emit}
 
 
 def _comparison(symbol: str) -> dict[_Vector, Any]:
     """The emitter of a comparison, which is false in a lane that holds NaN."""
-    return {_LANES: lambda builder, left, right: builder.fcmp_ordered(symbol, left, right)}
+    return _of_floats(lambda builder, left, right: builder.fcmp_ordered(symbol, left, right))
 
 
 def _choose(symbol: str) -> Callable[..., Any]:
@@ -136,7 +197,7 @@ def _any_lane(builder: Any, condition: Any) -> Any:
 def _polynomial(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     """Emit `polynomial` as two Horner chains in x², which halves the latency."""
     terms = [
-        _widen(context, builder, term, _types.float64, _LANES)
+        _widen(context, builder, term, _types.float64, _lanes())
         for term in _cgutils.unpack_tuple(builder, values[1])
     ]
     fused, square = _llvm("fmuladd"), builder.fmul(values[0], values[0])
@@ -155,24 +216,31 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     data = context.make_array(array)(context, builder, values[0]).data
     index = context.cast(builder, values[1], signature.args[1], _types.intp)
     if array.ndim == 2:
-        data = builder.bitcast(data, _LANES.llvm.as_pointer())
+        data = builder.bitcast(data, _row_type(array).llvm.as_pointer())
     return builder.gep(data, [index], inbounds=True)
 
 
 def _is_buffer(array: Any) -> bool:
-    """Whether this Numba type is that of a C-ordered array of doubles."""
-    return isinstance(array, _types.Array) and (array.dtype, array.layout) == (_types.float64, "C")
+    """Whether this Numba type is that of a C-ordered array of floats."""
+    is_array = isinstance(array, _types.Array)
+    return is_array and isinstance(array.dtype, _types.Float) and array.layout == "C"
+
+
+def _row_type(array: Any) -> _Vector:
+    """The type of the rows of a buffer, whose precision need not be that of the kernel."""
+    return _SINGLES if array.dtype == _types.float32 else _DOUBLES
 
 
 def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    value = builder.load(_address(context, builder, signature, values), align=8)
+    value = builder.load(_address(context, builder, signature, values), align=4)
     array = signature.args[0]
-    return _widen(context, builder, value, _LANES if array.ndim == 2 else array.dtype, _LANES)
+    given = _row_type(array) if array.ndim == 2 else array.dtype
+    return _widen(context, builder, value, given, _lanes())
 
 
 def _put(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    wide = _widen(context, builder, values[2], signature.args[2], _LANES)
-    builder.store(wide, _address(context, builder, signature, values), align=8)
+    wide = _widen(context, builder, values[2], signature.args[2], _row_type(signature.args[0]))
+    builder.store(wide, _address(context, builder, signature, values), align=4)
     return context.get_dummy_value()
 
 
@@ -193,8 +261,7 @@ def _two_exponentials(context: Any, builder: Any, signature: Any, values: Any) -
     def every(kind: Any, value: float) -> Any:
         return kind([value] * kind.count)
 
-    kind = ir.FunctionType(singles, [singles] * 3)
-    fused = _cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{2 * LANES}f32")
+    fused = _llvm("fmuladd")
     odd = builder.or_(builder.bitcast(values[0], halves), every(halves, 1))
     signed, upper = builder.sitofp(odd, singles), builder.icmp_signed("<", odd, every(halves, 0))
     bits = builder.bitcast(signed, halves)
@@ -207,11 +274,12 @@ def _two_exponentials(context: Any, builder: Any, signature: Any, values: Any) -
     halvings = builder.sitofp(builder.select(upper, every(halves, 0), halvings), singles)
     ratio = every(singles, lanes.MINUS_LOG[-1])
     for term in lanes.MINUS_LOG[-2::-1]:
-        ratio = builder.call(fused, [ratio, excess, every(singles, term)])
-    both = builder.call(fused, [ratio, excess, builder.fmul(halvings, every(singles, math.log(2)))])
+        ratio = fused(builder, ratio, excess, every(singles, term))
+    both = fused(builder, ratio, excess, builder.fmul(halvings, every(singles, math.log(2))))
     places = (ir.VectorType(ir.IntType(32), LANES)([*range(i, i + LANES)]) for i in (0, LANES))
-    rows = [builder.fpext(builder.shuffle_vector(both, both, each), _LANES.llvm) for each in places]
-    return context.make_tuple(builder, signature.return_type, rows)
+    rows = [builder.shuffle_vector(both, both, each) for each in places]
+    in_lanes = [_convert(builder, each, _lanes().llvm) for each in rows]
+    return context.make_tuple(builder, signature.return_type, in_lanes)
 
 
 def _call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -223,42 +291,51 @@ def _call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.call(function, [builder.inttoptr(value, pointer) for value in values[1:]])
 
 
+def _place_in_pair() -> int:
+    """Which of two constants `by_precision` takes, in the routine that is being compiled."""
+    return int(precision.get() is SINGLE)
+
+
 def register() -> None:
     """Teach Numba the operators and the functions."""
     build: Any = ir.IRBuilder
-    _binary("add iadd", {_LANES: build.fadd, _WORDS: build.add})
-    _binary("sub isub", {_LANES: build.fsub, _WORDS: build.sub})
-    _binary("mul imul", {_LANES: build.fmul})
-    _binary("truediv itruediv", {_LANES: build.fdiv})
-    _binary("and_ iand", {_WORDS: build.and_, _MASK: build.and_})
-    _binary("or_ ior", {_WORDS: build.or_, _MASK: build.or_})
-    _binary("xor", {_WORDS: build.xor})
-    _binary("lshift", {_WORDS: build.shl})
-    _binary("rshift", {_WORDS: build.lshr})
+    _binary("add iadd", _of_floats(build.fadd) | _of_words(build.add))
+    _binary("sub isub", _of_floats(build.fsub) | _of_words(build.sub))
+    _binary("mul imul", _of_floats(build.fmul))
+    _binary("truediv itruediv", _of_floats(build.fdiv))
+    _binary("and_ iand", _of_words(build.and_) | {_MASK: build.and_})
+    _binary("or_ ior", _of_words(build.or_) | {_MASK: build.or_})
+    _binary("xor", _of_words(build.xor))
+    _binary("lshift", _of_words(build.shl))
+    _binary("rshift", _of_words(build.lshr))
     for name, symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
         _binary(name, _comparison(symbol), _MASK)
-    _unary(operator.neg, _LANES, build.fneg)
-    _unary(operator.invert, _MASK, build.not_)
-    _unary(abs, _LANES, _llvm("fabs"))
+    _unary(operator.neg, (_DOUBLES, _SINGLES), build.fneg)
+    _unary(operator.invert, (_MASK,), build.not_)
+    _unary(abs, (_DOUBLES, _SINGLES), _llvm("fabs"))
 
     for function, result, emit, *vectors in (
-        (lanes.lanes, _LANES, lambda _, x: x, _LANES),
+        (lanes.lanes, _lanes, lambda _, x: x, _lanes),
         (lanes.words, _WORDS, lambda _, x: x, _WORDS),
         (lanes.mask, _MASK, lambda _, x: x, _MASK),
-        (lanes.as_words, _WORDS, lambda builder, x: builder.bitcast(x, _WORDS.llvm), _LANES),
-        (lanes.as_floats, _LANES, lambda builder, x: builder.bitcast(x, _LANES.llvm), _WORDS),
-        (lanes.where, _LANES, build.select, _MASK, _LANES, _LANES),
-        (lanes.maximum, _LANES, _choose(">"), _LANES, _LANES),
-        (lanes.minimum, _LANES, _choose("<"), _LANES, _LANES),
-        (lanes.sqrt, _LANES, _llvm("sqrt"), _LANES),
-        (lanes.floor, _LANES, _llvm("floor"), _LANES),
-        (lanes.fma, _LANES, _llvm("fmuladd"), _LANES, _LANES, _LANES),
+        (lanes.as_words, _bits, lambda builder, x: builder.bitcast(x, _bits().llvm), _lanes),
+        (lanes.as_floats, _lanes, lambda builder, x: builder.bitcast(x, _lanes().llvm), _bits),
+        (lanes.where, _lanes, build.select, _MASK, _lanes, _lanes),
+        (lanes.maximum, _lanes, _choose(">"), _lanes, _lanes),
+        (lanes.minimum, _lanes, _choose("<"), _lanes, _lanes),
+        (lanes.sqrt, _lanes, _llvm("sqrt"), _lanes),
+        (lanes.floor, _lanes, _llvm("floor"), _lanes),
+        (lanes.fma, _lanes, _llvm("fmuladd"), _lanes, _lanes, _lanes),
         (lanes.any_lane, _types.boolean, _any_lane, _MASK),
     ):
         _define(function, result, _elementwise(emit, *vectors))
-    _define(lanes.polynomial, _LANES, _polynomial)
-    _define(lanes.row, _LANES, _row, only=_is_buffer)
+    _define(lanes.polynomial, _lanes, _polynomial)
+    _define(lanes.row, _lanes, _row, only=_is_buffer)
     _define(lanes.put, _types.none, _put, only=lambda array: _is_buffer(array) and array.ndim == 2)
     _define(lanes.scatter, _types.none, _scatter, only=_is_buffer)
-    _define(lanes.two_exponentials, _types.UniTuple(_LANES, 2), _two_exponentials)
+    _define(lanes.two_exponentials, lambda: _types.UniTuple(_lanes(), 2), _two_exponentials)
     _define(lanes.call, _types.int32, _call)
+    _numba.type_callable(lanes.by_precision)(lambda _: lambda pair: pair[_place_in_pair()])
+    _numba.lower_builtin(lanes.by_precision, _types.BaseTuple)(
+        lambda _, builder, __, values: builder.extract_value(values[0], _place_in_pair())
+    )

@@ -70,9 +70,9 @@ def mirrored_log_density(t: Lanes) -> Density:
 # with each step. So the starting line is bounded on that side.
 GUMBEL_MIN = LocationScale(
     "gumbel_min", quantile, tails, log_tails, log_density, of_hazard=log, hazard_is_exp=True,
-    leverage=lambda _, t: np.exp(t) ** 0.5, most_start=3.5,
+    leverage=lambda _, t: np.exp(t) ** 0.5, most_start=3.5, suits_single_precision=True,
 )  # fmt: skip
 GUMBEL_MAX = LocationScale(
     "gumbel_max", mirrored_quantile, mirrored_tails, mirrored_log_tails, mirrored_log_density,
-    leverage=lambda _, t: np.exp(-t) ** 0.5, least_start=-17.0,
+    leverage=lambda _, t: np.exp(-t) ** 0.5, least_start=-17.0, suits_single_precision=True,
 )  # fmt: skip

@@ -21,6 +21,7 @@ from ..lanes import (
     Lanes,
     Mask,
     any_lane,
+    by_precision,
     fma,
     inline,
     lanes,
@@ -40,7 +41,7 @@ from .law import Call, Law
 # between 1 and 4; then its first and second derivatives.
 Density: TypeAlias = tuple[Lanes, Lanes, Lanes, Lanes]
 
-_DIVISORS_IN_A_LOG = 256  # each is at most 4, so that their product cannot overflow
+_DIVISORS_IN_A_LOG = 256, 32  # each is at most 4, so their product fits a double, or a single
 # The widest range of t that the starting line may give the data. A wild value would otherwise lie
 # so far out in a tail that the likelihood is flat there, or overflows.
 _WIDEST_START = 40.0
@@ -100,7 +101,7 @@ def _expansion(law: "LocationScale", _: Search, data: Data, a: Lanes, b: Lanes) 
             density, divisor, slope, curvature = law.log_density(t)
             if law.has_divisor:
                 divisors *= where(weight > 0.0, divisor, 1.0)
-                if j % _DIVISORS_IN_A_LOG == 0 or j == k or any_lane(weight > 1.0):
+                if j % by_precision(_DIVISORS_IN_A_LOG) == 0 or j == k or any_lane(weight > 1.0):
                     value -= log(divisors) + maximum(weight - 1.0, 0.0) * log(divisor)
                     divisors = lanes(1.0)
             slope, curvature = weight * slope, weight * curvature
@@ -268,6 +269,8 @@ class LocationScale(Law):
         t from the cumulative hazard -log s, if that is simpler than `quantile`.
     by_moments : bool
         It is the normal law, so a complete sample's estimates are its mean and sd.
+    suits_single_precision : bool
+        Its tails are light and its formulas plain enough for a fit in single precision.
     leverage : function
         A point's weight in the starting line, from z and t in NumPy. It should be about minus
         the curvature of the log density.
@@ -283,6 +286,7 @@ class LocationScale(Law):
     hazard_is_exp: bool = False
     of_hazard: Callable[[Lanes], Lanes] | None = None
     by_moments: bool = False
+    suits_single_precision: bool = False
     leverage: Callable[[Array, Array], Array] = lambda z, _: np.ones_like(z)
     least_start: float = -np.inf
     most_start: float = np.inf

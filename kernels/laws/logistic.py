@@ -35,5 +35,5 @@ def log_density(t: Lanes) -> Density:
 
 LOGISTIC = LocationScale(
     "logistic", quantile, tails, log_tails, log_density, has_divisor=True,
-    leverage=lambda z, _: z * (1 - z),
+    leverage=lambda z, _: z * (1 - z), suits_single_precision=True,
 )  # fmt: skip

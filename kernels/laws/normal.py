@@ -114,4 +114,6 @@ def log_density(t: Lanes) -> Density:
     return -0.5 * t * t - HALF_LOG_TWO_PI, lanes(1.0), -t, lanes(-1.0)
 
 
-NORMAL = LocationScale("normal", quantile, tails, log_tails, log_density, by_moments=True)
+NORMAL = LocationScale(
+    "normal", quantile, tails, log_tails, log_density, by_moments=True, suits_single_precision=True
+)

@@ -92,6 +92,11 @@ class Pattern(ABC):
         return False
 
     @property
+    def suits_single_precision(self) -> bool:
+        """Whether it can be drawn in single precision, at no cost that a simulation could see."""
+        return False
+
+    @property
     def largest_step(self) -> float:
         """The largest step of H, as a multiple of the median one. Only withdrawals raise it."""
         return 1.0

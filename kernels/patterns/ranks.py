@@ -15,6 +15,10 @@ from ..path import Staircase, fixed_steps, rank_staircase
 from ..solvers.newton import OPEN
 from .pattern import OrderLaws, Pattern
 
+# Single precision serves samples within these bounds. With more units, or a smaller share observed,
+# the statistics subtract terms that are too large. With fewer points, a null has sharp ends.
+_MOST_UNITS_IN_SINGLE, _LEAST_POINTS_IN_SINGLE, _LEAST_SHARE_IN_SINGLE = 200, 10, 0.25
+
 
 @dataclass(frozen=True)
 class Ranks(Pattern):
@@ -31,6 +35,11 @@ class Ranks(Pattern):
     @property
     def shows_expected_cdf(self) -> bool:
         return self.runs[0][0] == 1 and self.runs[-1][1] == self.n
+
+    @property
+    def suits_single_precision(self) -> bool:
+        least_points = max(_LEAST_POINTS_IN_SINGLE, _LEAST_SHARE_IN_SINGLE * self.n)
+        return self.n <= _MOST_UNITS_IN_SINGLE and self.points >= least_points
 
     @cached_property
     def label(self) -> str:
@@ -82,12 +91,14 @@ class Ranks(Pattern):
         draw = self.buffers(chain)
         if in_hazards and draw.first_rank == 1:
             draw.in_hazards = True
-            chain.then(hazards, chain.generator, 1 / (self.n - np.arange(draw.k)), np.inf, draw.z)
+            risks = (1 / (self.n - np.arange(draw.k))).astype(chain.precision)
+            chain.then(hazards, chain.generator, risks, np.inf, draw.z)
             return draw
+        draw.top = buffer(1)
         if self.is_complete:
             draw.sums = buffer(2)
-            chain.then(whole_sample, chain.generator, self.n, draw.z, draw.sums)
+            chain.then(whole_sample, chain.generator, self.n, draw.z, draw.top, draw.sums)
         else:
             gaps = np.diff(np.r_[0, self.rank_array(), self.n + 1])
-            chain.then(some_ranks, chain.generator, gaps, draw.z)
+            chain.then(some_ranks, chain.generator, gaps, draw.z, draw.top)
         return draw

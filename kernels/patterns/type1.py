@@ -90,7 +90,7 @@ def _censor(
 @routine
 def _draw_probabilities(generator: Array, gaps: Array, path: Path) -> None:
     """Draw the lowest order statistics as probabilities."""
-    some_ranks(generator, gaps, path.z)
+    some_ranks(generator, gaps, path.z, None)
     path.size[0] = len(gaps) - 1
 
 

@@ -20,6 +20,7 @@ from ..lanes import (
     Lanes,
     Mask,
     any_lane,
+    by_precision,
     inline,
     lanes,
     mask,
@@ -41,6 +42,7 @@ OPEN = -1
 _MOST_STEPS = 120
 # A log-likelihood that falls by less than this share of its size has only been rounded.
 ROUNDING = 1e-11
+_ROUNDING_BY_PRECISION = ROUNDING, 1e-5
 # A curvature nearer to 0 than this is flat, and no sign of a maximum.
 _LEAST_CURVATURE = 1e-12
 # With two parameters, that is judged by about this ratio of the Hessian's eigenvalues.
@@ -122,7 +124,8 @@ def climb(law: Any, search: Search, data: Data, estimates: Array) -> Lanes:
         value, p, q = terms[0], terms[1], terms[2]
         new_p, new_q, concave = _newton_step(search.free_a, search.free_b, terms)
         size = maximum(abs(new_p), abs(new_q))
-        better = (value >= best - ROUNDING * (abs(best) + 100.0)) & (size < np.inf)
+        rounding = by_precision(_ROUNDING_BY_PRECISION) * (abs(best) + 100.0)
+        better = (value >= best - rounding) & (size < np.inf)
         done = active & better & concave & (size < search.tolerance)
         result = where(done, value + 0.5 * (p * new_p + q * new_q), result)
 

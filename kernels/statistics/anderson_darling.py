@@ -21,6 +21,7 @@ from ..lanes import (
     Array,
     Lanes,
     any_lane,
+    by_precision,
     fma,
     inline,
     lanes,
@@ -35,16 +36,19 @@ from ..lanes import (
 from ..path import Path, complement, segment
 from .statistic import Statistic
 
-# Chebyshev fit of (atanh(q) - q) / q³ in q², up to q = 1/2, with a relative error of 1.5e-11
+# Chebyshev fit of (atanh(q) - q) / q³ in q², up to q = 1/2, with a relative error of 1.5e-11, or
+# of 1e-6 in the shorter one for singles. Like it, the pairs below are for doubles and for singles.
 _REST = (
     0.3333333333376433, 0.1999999972109032, 0.14285743822093977, 0.11109914790055053,
     0.09114977252195514, 0.07423614781366873, 0.08393617615980015, -0.003389320526215739,
     0.1620411612035459,
-)  # fmt: skip
+), (0.3333336, 0.19994695, 0.14451582, 0.093465961, 0.16277301)  # fmt: skip
+_TINY = 1e-307, 1e-37  # keeps 0/0 from a segment of no width at an end
 _OUTSIDE = 1e-305  # in a replicate, a tail this small stands for a value outside the support
-# The product forms multiply up to twenty tails before they set the exponent aside. With none
-# smaller than this, the product cannot underflow.
-_LEAST_FACTOR = 1e-14
+# The product forms set the exponent aside after this many points, which multiply twenty tails, or
+# six. With no tail smaller than the least factor, the product cannot underflow.
+_POINTS_IN_A_PRODUCT = 4, 2
+_LEAST_FACTOR = 1e-14, 1e-6
 # They also subtract terms of size n, so they are kept for runs of at least this share of the ranks.
 _LEAST_SHARE = 0.25
 
@@ -56,7 +60,7 @@ def _spread(near: Lanes, far: Lanes, logs: Array | None, j_near: int, j_far: int
     For real data it is taken from the `logs` of those distances, which may underflow.
     """
     if logs is None:
-        return (far - near) / (far + near + 1e-307)
+        return (far - near) / (far + near + by_precision(_TINY))
     return where(
         logs[j_near] == -np.inf, 1.0, np.tanh(maximum(logs[j_far] - logs[j_near], 0.0) / 2)
     )
@@ -82,7 +86,7 @@ def _over_distance(
     """
     q, mean = _spread(near, far, logs, j, j_far), at_near + at_far
     bend = fma(mean, q, at_near - at_far)
-    curved = polynomial(q * q, _REST) * (bend * bend)
+    curved = polynomial(q * q, by_precision(_REST)) * (bend * bend)
     if any_lane((q > 0.5) | (near <= _OUTSIDE)):
         growth = _growth(near, far, logs, j, j_far)
         q = where(growth == np.inf, 1.0, q)
@@ -122,9 +126,8 @@ def anderson_darling(path: Path) -> Lanes:
 @inline
 def _has_extreme(path: Path) -> bool:
     """Whether any lane has a point so far out in a tail that the product forms could underflow."""
-    return any_lane(
-        minimum(row(path.z, 1), complement(path.z, path.s, path.size[0])) < _LEAST_FACTOR
-    )
+    least_tail = minimum(row(path.z, 1), complement(path.z, path.s, path.size[0]))
+    return any_lane(least_tail < by_precision(_LEAST_FACTOR))
 
 
 @routine
@@ -132,29 +135,30 @@ def _of_complete(path: Path) -> Lanes:
     """A² of a complete sample: -n - Σ (2i - 1) log(z[i] s[n + 1 - i]) / n.
 
     The weights are linear in i, so the sum is the log of a product of running products, and takes
-    one log for the whole sample. Exponents are set aside every four points.
+    one log for the whole sample. Exponents are set aside every few points.
     """
     if _has_extreme(path):
         return anderson_darling(path)
-    z, s, n = path.z, path.s, path.size[0]
+    z, s, n, size = path.z, path.s, path.size[0], by_precision(_POINTS_IN_A_PRODUCT)
     product = nested = lanes(1.0)
     product_power = nested_power = lanes(0.0)
-    for m in range(n % 4):
+    for m in range(n % size):
         product *= row(z, n - m) * complement(z, s, m + 1)
         nested *= product
     nested, nested_power = split(nested)
     product, product_power = split(product)
-    for chunk in range(n // 4):
-        for offset in range(4):
-            m = n % 4 + 4 * chunk + offset
+    for chunk in range(n // size):
+        for offset in range(size):
+            m = n % size + size * chunk + offset
             product *= row(z, n - m) * complement(z, s, m + 1)
             nested *= product
         nested, power = split(nested)
-        nested_power += fma(product_power, 4.0, power)
+        nested_power += fma(product_power, size, power)
         product, power = split(product)
         product_power += power
-    logs = fma(2.0 * nested_power - product_power, LN2, log(nested * nested / product))
-    return -n - logs * (1.0 / n)
+    # The two terms of size n² meet in one fused step, so that no digits are lost as they cancel.
+    large = fma(2.0 * nested_power - product_power, LN2, n * n)
+    return (large + log(nested * nested / product)) * (-1.0 / n)
 
 
 @routine
@@ -170,8 +174,8 @@ def _of_run(path: Path, first: float, seen: Array | None) -> Lanes:
         return anderson_darling(path)
     below = above = nested = lanes(1.0)
     below_power = above_power = nested_power = lanes(0.0)
-    for chunk in range(0, k, 4):
-        size = min(4, k - chunk)
+    for chunk in range(0, k, by_precision(_POINTS_IN_A_PRODUCT)):
+        size = min(by_precision(_POINTS_IN_A_PRODUCT), k - chunk)
         for m in range(chunk, chunk + size):
             left, right = row(z, k - m), complement(z, s, m + 1)
             if seen is not None:
@@ -221,5 +225,6 @@ AD = AndersonDarling(
     converges_fast=True,
     needs_span=True,
     of_distance=True,
+    suits_single_precision=True,
     infinite_at_ends=True,
 )

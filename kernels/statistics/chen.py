@@ -128,4 +128,6 @@ class Chen(Statistic):
         return super().fastest(draw) if draw.sums is None else (_of_draw, draw.path.n, draw.sums)
 
 
-G = Chen("g", "Chen's G", chen, symbol="G", scaling=Scaling.LOG_SPACINGS)
+G = Chen(
+    "g", "Chen's G", chen, symbol="G", scaling=Scaling.LOG_SPACINGS, suits_single_precision=True
+)

@@ -61,4 +61,5 @@ CVM = CramerVonMises(
     converges_fast=True,
     needs_span=True,
     of_distance=True,
+    suits_single_precision=True,
 )

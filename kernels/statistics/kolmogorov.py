@@ -72,7 +72,15 @@ def kuiper(path: Path) -> Lanes:
     return ks_plus(path) + ks_minus(path)
 
 
-KS = Statistic("ks", "Kolmogorov-Smirnov D", ks, "D", Scaling.ROOT_N, of_distance=True)
+KS = Statistic(
+    "ks",
+    "Kolmogorov-Smirnov D",
+    ks,
+    "D",
+    Scaling.ROOT_N,
+    of_distance=True,
+    suits_single_precision=True,
+)
 KS_PLUS = Statistic(
     "ks_plus",
     "Kolmogorov-Smirnov D+",
@@ -81,6 +89,7 @@ KS_PLUS = Statistic(
     Scaling.ROOT_N,
     one_sided=True,
     of_distance=True,
+    suits_single_precision=True,
 )
 KS_MINUS = Statistic(
     "ks_minus",
@@ -90,6 +99,7 @@ KS_MINUS = Statistic(
     Scaling.ROOT_N,
     one_sided=True,
     of_distance=True,
+    suits_single_precision=True,
 )
 KUIPER = Statistic(
     "kuiper",
@@ -100,4 +110,5 @@ KUIPER = Statistic(
     by_jump=True,
     needs_pair=True,
     of_distance=True,
+    suits_single_precision=True,
 )

@@ -92,6 +92,8 @@ class Statistic:
     infinite_at_ends : bool
         A value whose probability is 0 or 1 makes it infinite. So it leaves out a value on which
         an estimated threshold lies.
+    suits_single_precision : bool
+        Its formula keeps enough digits in single precision, as measured in docs/accuracy.md.
     of_expected_cdf : bool
         Its H is the expected empirical CDF, and not the design's own.
     same_as : str
@@ -123,6 +125,7 @@ class Statistic:
     needs_pair: bool = False
     of_distance: bool = False
     infinite_at_ends: bool = False
+    suits_single_precision: bool = False
     of_expected_cdf: bool = False
     same_as: str = ""
 

@@ -39,4 +39,5 @@ WATSON = Statistic(
     needs_span=True,
     needs_pair=True,
     of_distance=True,
+    suits_single_precision=True,
 )

@@ -130,6 +130,10 @@ class Refit(ABC):
         """Whether it is quicker to start from cumulative hazards than from probabilities."""
         return False
 
+    def suits_single_precision(self, design: Design) -> bool:
+        """Whether its stages keep enough digits in single precision, under this design."""
+        return False
+
     def cost(self, points: int, groups: int, per_point: float) -> float:
         """Return rough nanoseconds for one replicate, given the time that a point takes unfitted.
 

@@ -29,6 +29,9 @@ class NoRefit(Refit):
     label = Label("any", "none", "")
     is_pivotal, ignores_truncation, fits_through_a_point = True, True, False
 
+    def suits_single_precision(self, design: Design) -> bool:
+        return True
+
     def add_stages(self, replicates: Replicates) -> None:
         """Under the null, the uniform draws are already the probabilities that the statistics need.
 

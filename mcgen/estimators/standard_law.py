@@ -33,6 +33,7 @@ from ..kernels.laws.gumbel import GUMBEL_MIN
 from ..kernels.laws.law import Law
 from ..kernels.laws.location_scale import LocationScale
 from ..kernels.laws.mapped import Mapped
+from ..kernels.patterns.ranks import Ranks
 from ..kernels.solvers.newton import OPEN, Data, Search
 from ..samples.observations import Observations, Support
 from .estimator import (
@@ -408,6 +409,12 @@ class StandardRefit(Refit):
     def search(self, z: Floats, tolerance: float) -> Search:
         """Describe the fit to the law's solver, for values that lie near these probabilities."""
         return self.law.search(self.free_spread, self.free_centre, self.shape, z, tolerance)
+
+    def suits_single_precision(self, design: Design) -> bool:
+        # The likelihood of a gap between ranks is a difference of two close probabilities.
+        has_no_gaps = isinstance(design.censoring, Ranks) and len(design.censoring.runs) == 1
+        law_suits = isinstance(self.law, LocationScale) and self.law.suits_single_precision
+        return law_suits and has_no_gaps and not design.cut_hazard
 
     def cost(self, points: int, groups: int, per_point: float) -> float:
         point, group = (5, 28.0) if self.shape is None else (30, 308.0)

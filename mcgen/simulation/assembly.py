@@ -25,7 +25,7 @@ def assemble(job: Job, capacity: int) -> tuple[Chain, Floats]:
     The array has the shape (specs, batches, LANES). Large values reject, and NaN marks a replicate
     that could not be tested.
     """
-    chain, rows = Chain(capacity), buffer(len(job.specs) * capacity)
+    chain, rows = Chain(capacity, job.precision), buffer(len(job.specs) * capacity)
     out = rows.reshape(len(job.specs), capacity, LANES)
     if job.is_sweep:
         job.specs[0].statistic.sweep(chain, [spec.design.n for spec in job.specs], rows)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..kernels.lanes import LANES
+from ..kernels.lanes import DOUBLE, LANES, SINGLE, Precision
 from ..kernels.streams import BLOCK
 from ..kernels.tabulation import Source
 from ..nulls.spec import NullSpec
@@ -27,6 +27,11 @@ class Job:
     def is_sweep(self) -> bool:
         one_statistic = len({spec.statistic for spec in self.specs}) == 1
         return self.alternative is None and one_statistic and all(map(can_sweep, self.specs))
+
+    @property
+    def precision(self) -> Precision:
+        """That of its nulls, which share one. Draws from an alternative are always doubles."""
+        return precision_of(self.specs[0]) if self.alternative is None else DOUBLE
 
     @property
     def memory(self) -> int:
@@ -74,6 +79,16 @@ class Job:
             end = min(start - start % size + size, stop)
             yield start, end
             start = end
+
+
+def precision_of(spec: NullSpec) -> Precision:
+    """Choose single precision, which is faster, if every part of the null keeps its digits there.
+
+    The choice depends on the spec alone, so a null has the same bits in any company.
+    """
+    statistic, design, refit = spec
+    parts_suit = statistic.suits_single_precision and design.censoring.suits_single_precision
+    return SINGLE if parts_suit and refit.suits_single_precision(design) else DOUBLE
 
 
 def can_sweep(spec: NullSpec) -> bool:

@@ -26,7 +26,7 @@ from ..tallies.tally import PILOT, AnyTally, SparseTally, Tally, is_sparse, plac
 from ..version import STREAM_VERSION
 from .cluster import guarded_backend
 from .effort import Effort
-from .job import Job, can_sweep
+from .job import Job, can_sweep, precision_of
 from .progress import progress_bar
 from .shard import raw_values, run_shard
 from .store import Checkpoint
@@ -117,17 +117,17 @@ def run(
 def _jobs(specs: Iterable[NullSpec], seed: int, alternative: Source | None) -> list[Job]:
     """Group nulls into jobs by the random draws that they can share.
 
-    Statistics with the same design and refit share theirs. A statistic of spacings that is wanted
-    by itself can share its draws across sample sizes instead, which is called a sweep.
+    Statistics with the same design, refit and precision share theirs. A statistic of spacings that
+    is wanted by itself can share its draws across sample sizes instead, which is called a sweep.
     """
     by_draws: dict[Hashable, list[NullSpec]] = defaultdict(list)
     for spec in specs:
-        by_draws[spec.design, spec.refit].append(spec)
+        by_draws[spec.design, spec.refit, precision_of(spec)].append(spec)
     groups: list[list[NullSpec]] = []
-    sweeps: dict[str, list[NullSpec]] = defaultdict(list)
+    sweeps: dict[Hashable, list[NullSpec]] = defaultdict(list)
     for group in by_draws.values():
         if len(group) == 1 and can_sweep(group[0]) and not alternative:
-            sweeps[group[0].statistic.name] += group
+            sweeps[group[0].statistic.name, precision_of(group[0])] += group
         else:
             groups.append(group)
     for sweep in sweeps.values():

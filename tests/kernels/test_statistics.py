@@ -12,6 +12,7 @@ from scipy import integrate, stats
 import mcgen
 from mcgen import Design, Sample
 from mcgen.gof.procedures.exact import ExactValues
+from mcgen.kernels.lanes import DOUBLE
 from mcgen.kernels.statistics import Statistic
 from mcgen.kernels.statistics.anderson_darling import AD
 from mcgen.model import parse_model
@@ -184,7 +185,8 @@ def test_shapiro_in_power_and_where_it_is_not_defined():
     ],
     ids=str,
 )  # fmt: skip
-def test_ad_by_products_is_the_formula_between_limits(design, dist):
+def test_ad_by_products_is_the_formula_between_limits(design, dist, monkeypatch):
+    monkeypatch.setattr(Job, "precision", DOUBLE)
     plain = Statistic("plain", "", AD.formula)
     job = Job(tuple(make_spec(each, design, parse_model(dist)) for each in (AD, plain)), 0)
     fast, formula = raw_values(job, 2000)

@@ -12,7 +12,7 @@ from mcgen.estimators.known import NO_REFIT
 from mcgen.kernels import streams, variates
 from mcgen.kernels.chain import Chain
 from mcgen.kernels.compiler import bind
-from mcgen.kernels.lanes import LANES, as_words, lanes, put, routine, row, two_exponentials
+from mcgen.kernels.lanes import DOUBLE, LANES, as_words, lanes, put, routine, row, two_exponentials
 from mcgen.model import parse_model
 from mcgen.nulls.spec import NullSpec, make_spec
 from mcgen.nulls.statistics import several
@@ -104,6 +104,7 @@ def test_stopping_newton_early_moves_no_critical_value(dist, n, monkeypatch):
         return np.sort(raw_values(Job(tuple(specs), 0), 20_000))
 
     early = points()
+    monkeypatch.setattr(Job, "precision", DOUBLE)
     monkeypatch.setattr(kernel_stages, "_tolerance", lambda *_: 1e-7)
     change = early / points() - 1
     assert np.abs(change).max() < 1e-3
@@ -146,5 +147,5 @@ def test_binomial_draws_that_are_certain():
 def test_the_stream_is_unchanged(design, dist, at, value):
     """These pin the stream, not the truth. If one moves, raise STREAM_VERSION."""
     null = mcgen.simulate("cvm", design, dist=dist, at=at, replicates=70_000, seed=1)["cvm"]
-    assert mcgen.STREAM_VERSION == 2
+    assert mcgen.STREAM_VERSION == 3
     assert null.critical_value().value == pytest.approx(value, rel=1e-7)

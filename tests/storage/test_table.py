@@ -62,7 +62,7 @@ def test_columns_are_flat_and_read_unaided(path):
     assert {str(field.type) for field in table.schema} == {"string", "int64", "double"}
     row = next(row for row in table.to_pylist() if row["alpha"] == 0.05)
     assert row.items() >= mcgen.read_table(path).records(0.05)[0].items()
-    assert (row["seed"], row["stream_version"], row["format_version"]) == (3, 2, 1)
+    assert (row["seed"], row["stream_version"], row["format_version"]) == (3, 3, 1)
     documented = (Path(__file__).parents[2] / "docs" / "table-format.md").read_text()
     assert all(f"`{name}`" in documented for name in table.column_names)
 
