@@ -11,7 +11,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-RELEASE = "9364dae"
+RELEASE = "d9e345c"
 HERE = Path(__file__).resolve().parent
 
 

@@ -48,12 +48,14 @@ def fitted(dist, replicates, **at):
     return design(lambda: 50, replicates, dist=dist, at=at)
 
 
-# The cases that the earlier release, which releases.py installs, can run too.
-SHARED = {
+ROUTES = {
     COMPLETE: design(lambda: 50, 4_000_000),
     "Every other rank of 100": design(lambda: Design.ranks(100, range(2, 101, 2)), 800_000),
     "Type I at 0.7, known": design(lambda: Design.type1(71, right=0.7), 1_000_000),
     "Fitted Weibull": fitted("weibull", 1_000_000),
+    "Fitted Weibull, Type II: 50 of 71": design(
+        lambda: Design.ranks(71, range(1, 51)), 1_000_000, dist="weibull"
+    ),
     "Weibull, a half suspended": data(lambda: suspended(WEIBULL, 50, 25), "weibull", 200_000),
     "Weibull, 10,000 units and 93 failures": data(
         lambda: suspended(WEIBULL, 10_000, 93), "weibull", 8000
@@ -66,9 +68,6 @@ SHARED = {
     "Fitted normal": fitted("normal", 1_000_000),
     "Fitted logistic": fitted("logistic", 800_000),
     "Fitted gamma": fitted("gamma", 100_000, shape=2),
-}
-# The cases that it cannot run.
-NEW = {
     "Hybrid, known": design(lambda: Design.ranks(71, range(1, 51)).stopped(0.7), 500_000),
     "50 cells, known": design(lambda: Design.grouped(1000, np.arange(1, 50) / 50), 200_000),
     "Rounded normal, 300 values": data(rounded, "normal", 50_000),
@@ -79,9 +78,6 @@ NEW = {
     "Fitted Laplace": fitted("laplace", 200_000),
     "Fitted Cauchy": fitted("cauchy", 100_000),
 }
-# The release has no gev, and leaves this name to SciPy.
-GENEXTREME = {"Fitted genextreme": fitted("genextreme", 64, c=-0.1)}
-ROUTES = SHARED | NEW | GENEXTREME
 
 
 def microseconds(name):

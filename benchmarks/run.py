@@ -12,7 +12,6 @@ import math
 import os
 import statistics
 import sys
-import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -25,6 +24,7 @@ import baselines
 import numpy as np
 import releases
 import routes
+import waits
 from measure import Task, child, peak_megabytes, race, ratios, summary
 from routes import FOUR
 
@@ -122,37 +122,32 @@ def against_numpy() -> list[float]:
     return ratios(race({"numpy": tuned_numpy(50), "mcgen": ours(50, 1e8)}), "numpy", "mcgen")
 
 
-def gev_row(both: dict[str, dict[str, str]]) -> Row:
-    """Compare `gev` with the earlier release, which could only fit it as SciPy's `genextreme`."""
-    old = releases.turns({"old": both["old"]}, ["Fitted genextreme"], 5)["Fitted genextreme"]
-    new = releases.turns({"new": both["new"]}, ["Fitted GEV"], 5)["Fitted GEV"]
-    return "Fitted GEV: times the release's genextreme", ratios(old | new, "old", "new")
+def waiting(both: dict[str, dict[str, str]]) -> Iterator[Row]:
+    """Time each command of waits.py, beside the earlier release and SciPy."""
+    for name, command in waits.COMMANDS.items():
+        seconds = {"old": [], "new": []}
+        for _, version in itertools.product(range(3), both):
+            seconds[version].append(waits.first_and_later(command.ours, **both[version]))
+        for index, when in enumerate(("first time", "later")):
+            times = {version: [pair[index] for pair in each] for version, each in seconds.items()}
+            yield f"{name}: seconds, {when}", times["new"]
+            yield f"{name}, {when}: times the release", ratios(times, "old", "new")
+        yield f"{name}: seconds in SciPy, scaled to 9,999 replicates", [waits.in_scipy(command)]
 
 
 def beside_release() -> Iterator[Row]:
-    """Compare each case of routes.py with the earlier release, and record its cost in COSTS."""
+    """Compare the waits and each case of routes.py with the earlier release, and fill COSTS."""
     with releases.installed() as both:
-        times = releases.turns(both, list(routes.SHARED), rounds=5)
-        for name in routes.SHARED:
-            yield f"{name}: times the release", ratios(times[name], "old", "new")
-        yield gev_row(both)
-        if machine()[1] >= 256:
+        yield from waiting(both)
+        times = releases.turns(both, list(routes.ROUTES), rounds=5)
+        for name, each in times.items():
+            COSTS[name] = statistics.median(each["new"])
+            yield f"{name}: times the release", ratios(each, "old", "new")
+        if machine()[1] > 256:
             narrow = {name: each | AVX2 for name, each in both.items()}
-            for name, each in releases.turns(
-                narrow, [routes.COMPLETE, "Fitted Weibull"], 5
-            ).items():
+            cases = [routes.COMPLETE, "Fitted Weibull", "Gamma, a half suspended"]
+            for name, each in releases.turns(narrow, cases, rounds=5).items():
                 yield f"{name}, AVX2 only: times the release", ratios(each, "old", "new")
-        ask = ("-m", "mcgen", "critical", "--n", "15")
-        cold, table = ({name: [] for name in both} for _ in range(2))
-        for _, (name, each) in itertools.product(range(3), both.items()):
-            with tempfile.TemporaryDirectory() as empty:
-                more = ("--ranks", "1-12", "--dist", "weibull")
-                cold[name].append(child(*ask, *more, NUMBA_CACHE_DIR=empty, **each)[0])
-            table[name].append(min(child(*ask, **each)[0] for _ in range(3)))
-        yield "First fitted answer: times the release", ratios(cold, "old", "new")
-        yield "Answer from a table: times the release", ratios(table, "old", "new")
-    times |= releases.turns({"new": {}}, list(routes.NEW), rounds=3)
-    COSTS.update({name: statistics.median(each["new"]) for name, each in times.items()})
 
 
 def field_data() -> Iterator[Row]:
@@ -175,7 +170,7 @@ def field_data() -> Iterator[Row]:
 
 
 def hardware() -> Iterator[Row]:
-    if machine()[1] >= 256:
+    if machine()[1] > 256:
         figures = json.loads(child(__file__, "--against-numpy", **AVX2)[1])
         yield "Kernels for AVX2 only, n = 50: times NumPy, cache-blocked", figures
     times = race({"one": ours(50, 1e9), "two": ours(50, 1e9, n_jobs=2)})
@@ -208,13 +203,9 @@ def memory() -> Iterator[Row]:
 def first_answers() -> Iterator[Row]:
     ask = ("-m", "mcgen", "critical", "--n", "15")
     for what, more in (("known", ()), ("fitted", ("--dist", "weibull"))):
-        cold, warm = [], []
-        for _ in range(3):
-            with tempfile.TemporaryDirectory() as empty:
-                for seconds in (cold, warm):
-                    seconds.append(child(*ask, "--ranks", "1-12", *more, NUMBA_CACHE_DIR=empty)[0])
-        yield f"Seconds to the first simulated answer, {what}", cold
-        yield f"Seconds to a later simulated answer, {what}", warm
+        pairs = [waits.first_and_later((*ask, "--ranks", "1-12", *more)) for _ in range(3)]
+        yield f"Seconds to the first simulated answer, {what}", [first for first, _ in pairs]
+        yield f"Seconds to a later simulated answer, {what}", [later for _, later in pairs]
     yield "Seconds to an answer from a table", [child(*ask)[0] for _ in range(7)]
     times = race({"call": (lambda: [mcgen.critical_value("ad", 20) for _ in range(1000)], 1e9)})
     yield "Milliseconds for a repeated lookup in Python", times["call"]
@@ -260,10 +251,10 @@ def main(folder: Path) -> None:
     (cpu, bits), rows = machine(), []
     print("| Measure | Median | Range |\n|---|---|---|")
     for part in (
+        beside_release,
         known,
         fitted,
         own,
-        beside_release,
         field_data,
         hardware,
         scaling,
