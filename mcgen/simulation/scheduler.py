@@ -4,7 +4,7 @@ Every simulation goes through `run`, which takes these steps:
 
 1. It groups the nulls into jobs, each of which is served by one set of random draws.
 2. It runs a short pilot of each job, to place the bins of each null's histogram, or tally.
-3. It cuts the replicates that are still needed into ranges, called shards, for joblib to run.
+3. It cuts the replicates that are still needed into ranges, called shards, for workers to run.
 4. It adds each shard's tallies to the totals, and repeats from step 3 until the effort is met.
 
 Shards are added in order. So a tally always holds the first so many replicates of its stream, and a
@@ -12,28 +12,33 @@ checkpoint needs to record nothing but the tally.
 """
 
 import contextlib
+import math
 import time
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Mapping
-from itertools import islice
+from collections.abc import Generator, Hashable, Iterable, Iterator, Mapping
+from itertools import islice, pairwise
 from typing import Any, NamedTuple, TypeVar
 
+from ..kernels.lanes import LANES
 from ..kernels.tabulation import Source
 from ..memory import memory_allowance
 from ..nulls.spec import NullSpec
 from ..tallies.tally import PILOT, AnyTally, SparseTally, Tally, is_sparse, place_bins
 from ..version import STREAM_VERSION
-from .cluster import guarded_backend
 from .effort import Effort
 from .job import Job, can_sweep, precision_of
 from .progress import progress_bar
 from .shard import raw_values, run_shard
 from .store import Checkpoint
+from .workers import choose_workers, in_this_thread
 
 _SAVE_EVERY = 2.0  # seconds between checkpoints
 _SPECS_AT_ONCE = 240  # nulls whose tallies are held in memory together
-_SHARDS_PER_ROUND = 4  # for each worker, on a backend that returns its results all at once
+# A run of at most this many rough nanoseconds is cut into one shard for each worker. More shards
+# would cost more to set up than they could save by letting the workers finish together.
+_SHORT_RUN = 5e8
+_SET_UP = 2e6  # rough nanoseconds to set up a shard, which threads can only do in turn
 T = TypeVar("T")
 
 
@@ -48,6 +53,17 @@ class _Range(NamedTuple):
     def nanoseconds(self) -> float:
         """Roughly how long they take to simulate."""
         return self.job.nanoseconds * (self.stop - self.start)
+
+    def in_equal_parts(self, most: int) -> list["_Range"]:
+        """Cut them into at most so many parts, at the ends of batches.
+
+        With k parts they take k · _SET_UP + nanoseconds / k, which is least at the square root.
+        """
+        job, start, stop = self
+        parts = max(1, min(most, round(math.sqrt(self.nanoseconds / _SET_UP))))
+        cuts = (start + (stop - start) * k // parts for k in range(1, parts))
+        edges = sorted({start, stop, *(max(start, cut - cut % LANES) for cut in cuts)})
+        return [_Range(job, first, end) for first, end in pairwise(edges)]
 
 
 def in_parts(specs: list[T]) -> list[list[T]]:
@@ -168,70 +184,37 @@ def _outstanding(
     ]
 
 
-def local_workers(n_jobs: int) -> int:
-    """The number of workers that `n_jobs` stands for in this process.
-
-    A daemonic process, such as a worker of a `multiprocessing.Pool`, may not start processes, and
-    its pool already shares out the cores. It works alone, as joblib would have it do, but without
-    joblib's warning about a choice that the user never made.
-    """
-    import multiprocessing
-
-    import joblib
-
-    backend = joblib.parallel.get_active_backend()[0]
-    starts_processes = type(backend).__name__ in ("LokyBackend", "MultiprocessingBackend")
-    if starts_processes and multiprocessing.current_process().daemon:
-        return 1
-    return int(joblib.effective_n_jobs(n_jobs))
-
-
-def _in_order(calls: Iterator[Any], **options: Any) -> Generator[Any, None, None]:
-    """Make delayed calls through `joblib.Parallel(**options)`, and yield their results in order.
-
-    A backend that cannot yield results as they come is given the calls in rounds, so that progress
-    is still shown and saved.
-    """
-    import joblib
-
-    backend = options["backend"] or joblib.parallel.get_active_backend(options["prefer"])[0]
-    if backend.supports_return_generator:
-        yield from joblib.Parallel(**options, return_as="generator")(calls)
-        return
-    with joblib.Parallel(**options) as parallel:
-        while calls_now := list(islice(calls, _SHARDS_PER_ROUND * options["n_jobs"])):
-            yield from parallel(calls_now)
-
-
 def _results(
     ranges: list[_Range], tallies: dict[NullSpec, AnyTally], n_jobs: int
 ) -> Generator[tuple[Job, list[Any]], None, None]:
     """Simulate the ranges shard by shard, and yield each shard's job and tallies in order."""
-    import joblib
-
     jobs = [each.job for each in ranges]
     bins = {job: [getattr(tallies[spec], "bins", None) for spec in job.specs] for job in jobs}
-    # Compiled code releases the GIL, so threads will do. A refit in Python needs processes.
-    prefer = "processes" if any(job.specs[0].refit.in_python for job in jobs) else "threads"
-    remote = guarded_backend()
-    workers = remote.effective_n_jobs(n_jobs) if remote else local_workers(n_jobs)
-    fit_in_memory = max(1, memory_allowance() // max(job.memory for job in jobs))
+    total = sum(each.nanoseconds for each in ranges)
+    in_python = any(job.specs[0].refit.in_python for job in jobs)
+    # The cost of Python or of a user's NumPy is a guess, so no such run is counted on to be short.
+    is_short = total <= _SHORT_RUN and not (in_python or any(job.in_numpy for job in jobs))
+    workers = choose_workers(n_jobs, in_python=in_python, is_short=is_short)
 
     def shards() -> Iterator[_Range]:
-        for job, start, stop in ranges:
-            for shard_start, shard_stop in job.shards(start, stop, workers):
-                yield _Range(job, shard_start, shard_stop)
+        for each in ranges:
+            if is_short:
+                yield from each.in_equal_parts(
+                    math.ceil(workers.number * (each.nanoseconds / total))
+                )
+            else:
+                for start, stop in each.job.shards(each.start, each.stop, workers.number):
+                    yield _Range(each.job, start, stop)
 
-    delayed: Callable[..., Any] = joblib.delayed(run_shard)
-    calls = (delayed(STREAM_VERSION, job, bins[job], start, stop) for job, start, stop in shards())
+    calls = ((STREAM_VERSION, job, bins[job], start, stop) for job, start, stop in shards())
     is_single_shard = len(list(islice(shards(), 2))) == 1
-    if is_single_shard and not remote:  # it would not repay starting any workers
-        results = (function(*arguments) for function, arguments, _ in calls)
+    if (is_single_shard or workers.number == 1) and not workers.are_remote:
+        results = in_this_thread(run_shard, calls)
     else:
-        n_workers = min(workers, fit_in_memory)
-        results = _in_order(calls, n_jobs=n_workers, backend=remote, prefer=prefer)
+        fit_in_memory = max(1, memory_allowance() // max(job.memory for job in jobs))
+        results = workers.run(run_shard, calls, min(workers.number, fit_in_memory))
     try:
-        with progress_bar(sum(each.nanoseconds for each in ranges)) as advance:
+        with progress_bar(total) as advance:
             for parts, shard in zip(results, shards(), strict=True):
                 yield shard.job, parts
                 advance(shard.nanoseconds)

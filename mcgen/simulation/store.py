@@ -12,6 +12,7 @@ edit to that code would go unseen.
 import contextlib
 import hashlib
 import json
+import math
 import os
 import re
 import zlib
@@ -45,17 +46,20 @@ def _encode(name: str, tally: AnyTally) -> bytes:
     """The content of a tally's file: a line of JSON with its numbers, and then its arrays.
 
     The arrays hold 8-byte words. All their first bytes are stored first, then all their second
-    bytes, and so on, which compresses better because the high bytes are much alike.
+    bytes, and so on, which compresses better because the high bytes are much alike. The high bytes
+    that are 0 in every word, as most of a count's are, are left out.
     """
     fields = vars(tally)
     head = {key: value for key, value in fields.items() if not isinstance(value, np.ndarray)}
     arrays = [
-        value.astype(value.dtype.newbyteorder("<"))
+        value.astype(value.dtype.newbyteorder("<"), copy=False).view("<u8")
         for key, value in fields.items()
         if key not in head
     ]
-    by_byte = np.concatenate([each.view(np.uint8) for each in arrays]).reshape(-1, 8).T
-    content = json.dumps(head).encode() + b"\n" + by_byte.tobytes()
+    words = np.concatenate(arrays, dtype="<u8")
+    width = max(1, math.ceil(int(words.max(initial=0)).bit_length() / 8))
+    by_byte = words.view(np.uint8).reshape(-1, 8).T[:width]
+    content = json.dumps(head | {"width": width}).encode() + b"\n" + by_byte.tobytes()
     return seal(name, zlib.compress(content, level=1))
 
 
@@ -66,7 +70,10 @@ def _read(path: Path) -> AnyTally | None:
         return None
     line, _, by_byte = zlib.decompress(content).partition(b"\n")
     head = json.loads(line)
-    words = np.frombuffer(by_byte, np.uint8).reshape(8, -1).T.copy().ravel()
+    width = head.pop("width", 8)
+    padded = np.zeros((len(by_byte) // width, 8), dtype=np.uint8)
+    padded.T[:width] = np.frombuffer(by_byte, np.uint8).reshape(width, -1)
+    words = padded.ravel()
     if "bins" in head:
         head["bins"] = Bins(*head["bins"])
         return Tally(**head, counts=words.view("<i8"))

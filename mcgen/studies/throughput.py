@@ -22,7 +22,7 @@ from ..kernels.statistics import Statistic
 from ..nulls.statistics import MAIN, StatisticLike, several
 from ..simulation.api import simulate
 from ..simulation.effort import USUAL_LEVELS
-from ..simulation.scheduler import local_workers
+from ..simulation.workers import local_workers
 
 _REPEATS = 5  # timed runs, whose median is reported
 # The length of those runs is found by trials. They start this small, and grow by at most this

@@ -119,9 +119,8 @@ class Empirical:
         """
         ranks = self.replicates + 1 - alphas * (self.replicates + 1)
         two_sd = 2 * np.sqrt(self.replicates * alphas * (1 - alphas))
-        values, binning = self._order_statistics(ranks)
-        high = self._order_statistics(ranks + two_sd)[0]
-        low = self._order_statistics(ranks - two_sd)[0]
+        around = np.array([ranks - two_sd, ranks, ranks + two_sd])
+        (low, values, high), (_, binning, _) = self._order_statistics(around)
         with np.errstate(invalid="ignore"):  # both may be infinite
             interval = np.where(high > low, high - low, 0.0)
         return values, np.hypot(interval / 4, binning)

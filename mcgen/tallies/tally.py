@@ -126,7 +126,7 @@ class Tally:
 
     def filled(self) -> tuple[Floats, Floats, Integers]:
         """The lower edges, upper edges and counts of the bins that are not empty."""
-        kept = np.flatnonzero(self.counts)
+        kept = np.flatnonzero(self.counts > 0)  # which is far quicker on booleans
         lower, upper = (self.bins.edges(kept + self.offset + end) for end in (0, 1))
         if kept.size:
             lower[0], upper[-1] = min(self.least, upper[-1]), self.greatest
