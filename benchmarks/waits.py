@@ -32,11 +32,11 @@ class Command(NamedTuple):
 
 COMMANDS = {
     "test examples/failures.csv --dist weibull": Command(
-        ("-m", "mcgen", "test", FAILURES, "--dist", "weibull"), ("200", FAILURES, "weibull_min")
+        ("-m", "mcgen", "test", FAILURES, "--dist", "weibull"), ("100", FAILURES, "weibull_min")
     ),
     "compare examples/failures.csv": Command(
         ("-m", "mcgen", "compare", FAILURES),
-        ("100", FAILURES, "weibull_min", "gamma", "lognorm", "expon"),
+        ("40", FAILURES, "weibull_min", "gamma", "lognorm", "expon"),
     ),
     "test examples/lifetimes.txt --dist weibull": Command(
         ("-m", "mcgen", "test", LIFETIMES, "--dist", "weibull"), ("500", LIFETIMES, "weibull_min")
