@@ -158,7 +158,7 @@ def _start(law: Any, search: Search, data: Data) -> tuple[Lanes, Lanes]:
 class Cauchy(LocationScale):
     """The Cauchy law, which has no mean and needs its own start."""
 
-    start, has_mean = _start, False
+    start, has_mean, fits_in_numpy = _start, False, False
 
 
 CAUCHY = Cauchy("cauchy", quantile, tails, log_tails, log_density)

@@ -68,6 +68,9 @@ class Law(Static, ABC):
         A supremum can then have atoms.
     has_threshold : bool
         Its support starts at its location, with a positive density there.
+    fits_in_numpy : bool
+        Real data need no compiled code: `climb` fits the law, and a few of the points give it a
+        sound start. A law whose search scans or sorts the points cannot say so.
     estimates : int
         The rows of the buffer that a fit fills.
     fit : routine
@@ -81,6 +84,7 @@ class Law(Static, ABC):
     has_mean: ClassVar[bool] = True
     has_corners: ClassVar[bool] = False
     has_threshold: ClassVar[bool] = False
+    fits_in_numpy: ClassVar[bool] = False
     estimates: ClassVar[int] = 2
     fit: ClassVar[Callable[..., Any]] = climb
 

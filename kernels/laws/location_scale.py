@@ -68,7 +68,7 @@ def _end(law: "LocationScale", t: Lanes, sign: float, log_mass: Lanes) -> Expans
     """
     value, divisor, slope, _ = law.log_density(t)
     first = sign * exp(value - log_mass) / divisor
-    second = first * slope
+    second = where(first == 0.0, 0.0, first * slope)  # in NumPy the slope may then be infinite
     return log_mass, first * t, -first, second * t * t, -second * t, second
 
 
@@ -291,7 +291,7 @@ class LocationScale(Law):
     least_start: float = -np.inf
     most_start: float = np.inf
 
-    has_shape = False
+    has_shape, fits_in_numpy = False, True
     start, expansion, step = _start, _expansion, _step
     prepare, log_survival = _prepare, _log_survival
 

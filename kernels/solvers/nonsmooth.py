@@ -283,4 +283,4 @@ def _fit(law: "NonSmooth", search: Search, data: Data, estimates: Array) -> Lane
 class NonSmooth(LocationScale):
     """A law whose log density falls as -|t|, on both sides or only above a threshold."""
 
-    fit, has_corners = _fit, True
+    fit, has_corners, fits_in_numpy = _fit, True, False
