@@ -12,4 +12,7 @@ data, and the `Refit` that it hands to the simulation. `estimator.py` defines th
 `numerical`         Any SciPy family, by the search in NumPy that is in `search`.
 `reparametrised`    One of the above under other parameters, as SciPy's `norm` is our `normal`.
 =================== ===================================================================
+
+The estimators of compiled laws share `one_sample`, which fits real data, and `kernel_stages`, which
+refits replicates.
 """

@@ -4,9 +4,9 @@ The Weibull, for example, is the smallest extreme value law of y = log x, with l
 and scale 1/shape. A law has two *slots* for parameters: its *centre*, which is the location of y,
 and its *spread*, which is the scale of y, or the shape if the law has one (as the gamma does).
 
-Real data are fitted by the same compiled routine that refits the replicates. The one departure
-from maximum likelihood is the usual one: the sd of a complete normal sample has the divisor n - 1,
-as in the published tables.
+Real data are fitted by the same routine that refits the replicates (see `one_sample.py`). The one
+departure from maximum likelihood is the usual one: the sd of a complete normal sample has the
+divisor n - 1, as in the published tables.
 
 References
 ----------
@@ -25,8 +25,6 @@ from .. import checks
 from ..checks import Floats, Parameters
 from ..designs.design import Design
 from ..errors import InputError
-from ..kernels.compiler import bind
-from ..kernels.lanes import buffer
 from ..kernels.laws import LAWS
 from ..kernels.laws.exponential import Exponential
 from ..kernels.laws.gumbel import GUMBEL_MIN
@@ -34,7 +32,7 @@ from ..kernels.laws.law import Law
 from ..kernels.laws.location_scale import LocationScale
 from ..kernels.laws.mapped import Mapped
 from ..kernels.patterns.ranks import Ranks
-from ..kernels.solvers.newton import OPEN, Data, Search
+from ..kernels.solvers.newton import Search
 from ..samples.observations import Observations, Support
 from .estimator import (
     FROM_COUNTS,
@@ -50,7 +48,8 @@ from .estimator import (
     Standardiser,
     point_at,
 )
-from .kernel_stages import TOLERANCE, KernelFit, add_kernel_stages
+from .kernel_stages import KernelFit, add_kernel_stages
+from .one_sample import maximise
 
 _SHAPE_RANGE = (1e-3, 1e7)  # the shapes at which a law's quantiles can be tabulated and refitted
 _TYPICAL_SHAPE = 2
@@ -150,7 +149,7 @@ class StandardLawEstimator(Estimator):
         elif refit.is_weibull_of_known_shape and y.is_complete:
             a, b = 1.0, math.log(np.average(np.exp(scale.forward(y.values)), weights=y.weights))
         else:
-            a, b = self.fit_by_kernel(y, scale, refit).tolist()
+            a, b = self.maximum(y, scale, refit).tolist()
         spread, centre = law.slots(a, b)
         spread, centre = scale.spread * spread, scale.centre + scale.spread * centre
         try:
@@ -262,16 +261,11 @@ class StandardLawEstimator(Estimator):
     def prepared(self, data: Observations) -> tuple[Observations, StandardScale]:
         """Check the data, and return them as values of y, with the scale on which to fit those."""
         data.check_support(self.support, self.problem.family)
-        values = self.working(data.values)
-        if np.isinf(values).any():  # only the exponential's support lets such values through
-            if np.isinf(values).all():
+        y = data.transformed(self.working)
+        if (is_zero := np.isinf(y.values)).any():  # only the exponential's support allows these
+            if is_zero.all():
                 raise self.problem.no_maximum()
-            values = np.where(np.isinf(values), values.max() - _LOG_OF_ZERO, values)
-        cut = None if data.truncation is None else float(self.working(np.array(data.truncation)))
-        y = data._replace(
-            values=values, lower=self.working(data.lower), upper=self.working(data.upper),
-            truncation=None if cut == -np.inf else cut, entries=self.working(data.entries),
-        )  # fmt: skip
+            y = y._replace(values=np.where(is_zero, y.values.max() - _LOG_OF_ZERO, y.values))
         return y, self._scale(y)
 
     def _scale(self, y: Observations) -> StandardScale:
@@ -300,35 +294,12 @@ class StandardLawEstimator(Estimator):
     def _spread_is_a_scale(self) -> bool:
         return not self.form.law.has_shape
 
-    def fit_by_kernel(
-        self, y: Observations, scale: StandardScale, refit: "StandardRefit"
-    ) -> Floats:
-        """Run the compiled fit on real data. Its estimates are on the standard scale."""
-        law, k = refit.law, len(y.values)
-        lower, upper, counts = y.interval_terms()
-        informative = np.isfinite(lower) | np.isfinite(upper)
-        ends = np.stack([lower[informative], upper[informative]])
-        bounds = np.unique(ends[np.isfinite(ends)])
-        # The kernel takes the exact values in rows 1 to k, and each end of an interval by its row.
-        first, last = np.where(np.isfinite(ends), bounds.searchsorted(ends) + k + 1, OPEN)
-        points, units = buffer(k + 1 + len(bounds)), buffer(len(first))
-        points[1:] = scale.forward(np.r_[y.values, bounds])[:, None]
-        units[:] = counts[informative, None]
-        data = Data(points, np.array([k]), np.r_[0.0, y.weights], first.copy(), last.copy(), units)
-
-        # The search starts from a line through the probability plot, with each value at its mean
-        # rank.
-        order = np.argsort(y.upper)
-        earlier = np.r_[0.0, np.cumsum(y.counts[order])][
-            y.upper[order].searchsorted(y.values, "right")
-        ]
-        search = refit.search((np.cumsum(y.weights) + earlier) / (y.n + 1), TOLERANCE)
-
-        estimates, log_likelihood = buffer(law.estimates), buffer(1)
-        bind(*law.fitting(search, data, estimates), into=log_likelihood)()
-        if math.isnan(log_likelihood[0, 0]):
+    def maximum(self, y: Observations, scale: StandardScale, refit: "StandardRefit") -> Floats:
+        """Maximise the likelihood of real data. The estimates are on the standard scale."""
+        standard = y.transformed(scale.forward)
+        if (estimates := maximise(refit.law, refit.search, standard)) is None:
             raise self.problem.no_maximum()
-        return np.asarray(estimates[:, 0])
+        return estimates
 
     def _with_threshold_on_the_data(
         self, estimates: dict[str, float], data: Observations

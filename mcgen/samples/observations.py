@@ -5,6 +5,7 @@ detection limit in (-∞, limit], and a rounded or grouped value between the edg
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -95,6 +96,15 @@ class Observations(NamedTuple):
         """Every exact value, and every finite end of an interval."""
         points = np.r_[self.values, self.lower, self.upper]
         return np.asarray(points[np.isfinite(points)])
+
+    def transformed(self, increasing: Callable[[Floats], Floats]) -> "Observations":
+        """Return the same observations of an increasing function of the variable."""
+        cut = None if self.truncation is None else float(increasing(np.array(self.truncation)))
+        return self._replace(
+            values=increasing(self.values), lower=increasing(self.lower),
+            upper=increasing(self.upper), entries=increasing(self.entries),
+            truncation=None if cut == -np.inf else cut,
+        )  # fmt: skip
 
     def interval_terms(self) -> tuple[Floats, Floats, Floats]:
         """Return the ends and the count of each term count · log P(lower, upper] in the likelihood.
