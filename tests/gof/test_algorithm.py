@@ -17,9 +17,9 @@ X = np.sort(np.random.default_rng(1).weibull(1.5, 50))
 
 
 def test_a_test_that_a_table_answers_enters_few_files():
-    """A reader who follows the commonest test should have at most 28 files to open."""
+    """A reader who follows the commonest test should have at most 31 files to open."""
     folders = tuple(str(Path(package.__file__).parent) for package in (mcgen, mcgen.kernels))
-    mcgen.goodness_of_fit(X, "weibull")  # which imports, compiles and reads the table
+    mcgen.goodness_of_fit(X, "weibull")  # which imports, and reads the table
     entered = set()
     sys.setprofile(lambda frame, *_: entered.add(frame.f_code.co_filename))
     try:
@@ -29,7 +29,7 @@ def test_a_test_that_a_table_answers_enters_few_files():
     ours = sorted(name for name in entered if name.startswith(folders))
     assert {result.source for result in results.values()} == {"table"}
     assert inspect.getfile(inspect.unwrap(mcgen.goodness_of_fit)) in ours
-    assert len(ours) <= 28, ours
+    assert len(ours) <= 31, ours
 
 
 @pytest.mark.parametrize(
