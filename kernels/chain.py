@@ -105,7 +105,7 @@ class Chain:
         compiled = [stage for stage in self._stages if isinstance(stage, Stage)]
         if len(compiled) == len(self._stages):
             if self._driver is None:
-                program = np.array([stage.layout for stage in compiled], dtype=np.int64)
+                program = np.array([stage.layout() for stage in compiled], dtype=np.int64)
                 self._driver = bind(_drive, program, self.batch, self._batches)
             self._batches[0] = batches
             self._driver()

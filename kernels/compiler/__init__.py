@@ -6,9 +6,11 @@ the parts in use, and a part that was compiled once needs LLVM alone to load. No
 statistical, and importing it loads neither Numba nor LLVM.
 
     binding.py   packs the arguments, and gives a `Stage` that can be called
-    objects.py   names, stores and loads object code
-    jit.py       has Numba compile one routine
+    objects.py   names, finds and stores object code
+    building.py  compiles a routine that has none, in two steps that overlap
+    frontend.py  has Numba translate the routine to LLVM's language
     vectors.py   teaches Numba the operations of `lanes.py`
+    backend.py   has LLVM make object code of that, and load it
 """
 
 from .binding import Stage, bind

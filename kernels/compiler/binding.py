@@ -9,60 +9,94 @@ import os
 import struct
 import threading
 from collections.abc import Callable, Hashable
+from concurrent.futures import Future
 from typing import Any, cast
 
 import numpy as np
 
 from ..lanes import Routine, Static
-from . import objects
+from . import backend, building, objects
 
 # ctypes releases the GIL for the call.
 _Entry = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p)
-_loaded: dict[Hashable, int] = {}  # the address of the code for each routine and kind of arguments
 
-# Held while a routine is compiled or loaded. A fork waits for it: a child has only the thread that
-# forked, so this lock, and those of Numba and LLVM, would otherwise stay held there for ever. It is
-# re-entrant so that the thread that holds it may itself fork, as in a signal handler.
+# Held while a routine is translated or loaded. It is re-entrant so that the thread that holds it
+# may itself fork, as in a signal handler.
 _lock = threading.RLock()
+
+
+def _before_fork() -> None:
+    """Wait for all compiling to end.
+
+    A child has only the thread that forked, so this lock, and those of Numba and LLVM, would
+    otherwise stay held there for ever.
+    """
+    _lock.acquire()
+    building.wait()
+
+
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(
-        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+        before=_before_fork, after_in_parent=_lock.release, after_in_child=_lock.release
     )
 
 
+class _Code:
+    """A routine's machine code for one kind of arguments, which may still be being compiled."""
+
+    def __init__(self, symbol: str, object_code: Future[bytes]) -> None:
+        self._symbol, self._object_code, self._address = symbol, object_code, 0
+
+    def address(self) -> int:
+        """Where the code starts. The first call waits for it, and loads it."""
+        if not self._address:
+            made = self._object_code.result()
+            with _lock:
+                self._address = self._address or backend.link(made, self._symbol)
+        return self._address
+
+
+_codes: dict[Hashable, _Code] = {}  # for each routine and kind of arguments
+
+
 class Stage:
-    """A routine that is bound to its arguments.
+    """A routine that is bound to its arguments, which it keeps alive."""
 
-    `layout` holds the addresses of its code, its packed arguments and its result, and the stride in
-    bytes between the results of two batches. The stage keeps its arguments alive.
-    """
-
-    def __init__(self, address: int, words: list[int], arguments: Any, into: Any) -> None:
+    def __init__(self, code: _Code, words: list[int], arguments: Any, into: Any) -> None:
         packed = np.array([*words, 0], dtype=np.int64)
         result = np.zeros(256) if into is None else into
-        place = result.ctypes.data + -result.ctypes.data % 128
-        assert into is None or place == into.ctypes.data, "not aligned"
-        self.layout = address, packed.ctypes.data, place, 0 if into is None else into.strides[0]
-        self._entry, self._alive = _Entry(address), (packed, result, arguments)
+        start = result.ctypes.data
+        place = start + -start % 128
+        assert into is None or place == start, "not aligned"
+        self._places = packed.ctypes.data, place, 0 if into is None else into.strides[0]
+        self._code, self._alive = code, (packed, result, arguments)
+
+    def layout(self) -> tuple[int, int, int, int]:
+        """The addresses of its code, its packed arguments and its result, and the stride in bytes
+        between the results of two batches. This waits for the code to be compiled.
+        """
+        return self._code.address(), *self._places
 
     def __call__(self, row: int = 0) -> None:
         """Run the routine, and write what it returns to this row of its buffer."""
-        _, words, place, stride = self.layout
-        self._entry(words, place + row * stride)
+        address, words, place, stride = self.layout()
+        _Entry(address)(words, place + row * stride)
 
 
 def bind(function: Callable[..., Any], *arguments: Any, into: Any = None) -> Stage:
     """Compile or load a routine for these arguments, with a buffer for the lanes it returns.
 
     Arguments may be numbers, None, C-ordered arrays, `Static` objects, and tuples of those.
-    A routine must not raise.
+    A routine must not raise. Compiling goes on after this returns, so it is quickest to bind all
+    the stages before running any.
     """
     words: list[int] = []
     kinds = tuple(_flatten(argument, words) for argument in arguments)
     with _lock:
-        if (function, kinds) not in _loaded:
-            _loaded[function, kinds] = objects.load(cast(Routine, function), kinds, arguments)
-    return Stage(_loaded[function, kinds], words, arguments, into)
+        if not (code := _codes.get((function, kinds))):
+            code = _Code(*objects.obtain(cast(Routine, function), kinds, arguments))
+            _codes[function, kinds] = code
+    return Stage(code, words, arguments, into)
 
 
 def _flatten(value: Any, words: list[int]) -> Hashable:

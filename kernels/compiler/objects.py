@@ -1,4 +1,4 @@
-"""Compiled routines are kept on disk as object code, and loaded from there into the process.
+"""Compiled routines are kept on disk as object code, so that each is compiled only once.
 
 Each file holds one routine, is written atomically, and starts with a checksum of its name and
 content. The name is a digest of all that the code depends on. So a damaged, misplaced or stale file
@@ -12,55 +12,17 @@ import contextlib
 import hashlib
 import logging
 import os
-import sys
 import tempfile
 from collections.abc import Hashable, Iterator
-from functools import cache, lru_cache
+from concurrent.futures import Future
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
-from ...errors import SimulationError
 from ...files import cache_folder, read_sealed, seal, write_atomically
 from .. import sources
 from ..lanes import Routine, Static
-
-
-def target() -> tuple[str, str]:
-    """The CPU and the features to compile for. Numba's environment variables can name others."""
-    from llvmlite import binding
-
-    cpu, features = os.environ.get("NUMBA_CPU_NAME"), os.environ.get("NUMBA_CPU_FEATURES")
-    if features is None:
-        features = "" if cpu == "generic" else binding.get_host_cpu_features().flatten()
-    return cpu or binding.get_host_cpu_name(), features
-
-
-def machine() -> Any:
-    """An LLVM target machine for code that is loaded into this process."""
-    from llvmlite import binding
-
-    binding.initialize_native_target()
-    binding.initialize_native_asmprinter()
-    cpu, features = target()
-    triple = binding.Target.from_triple(binding.get_process_triple())
-    reloc = "static" if triple.name.startswith("x86") else "default"
-    return triple.create_target_machine(cpu, features, 3, reloc, "jitdefault", jit=True)
-
-
-@cache
-def _engine() -> Any:
-    """The one LLVM engine that holds all the code that this process has loaded."""
-    from llvmlite import binding
-
-    return binding.create_mcjit_compiler(binding.parse_assembly(""), machine())
-
-
-@cache
-def _platform() -> str:
-    """What object code depends on besides its source: llvmlite, the system and the CPU."""
-    import llvmlite
-
-    return repr((llvmlite.__version__, sys.platform, target()))
+from . import backend, building
 
 
 @lru_cache(maxsize=256)
@@ -87,7 +49,7 @@ def fingerprint(value: Static) -> str:
 
 def _symbol(routine: Routine, kinds: Hashable) -> str:
     """A name that covers all the kernels' sources, since a routine may call one in any file."""
-    identity = repr((sources.digest(), _platform(), fingerprint(routine), kinds))
+    identity = repr((sources.digest(), backend.platform(), fingerprint(routine), kinds))
     return f"{routine.source.__name__}_{hashlib.sha256(identity.encode()).hexdigest()[:24]}"
 
 
@@ -111,20 +73,20 @@ def _is_writable(folder: Path) -> bool:
     return True
 
 
-def load(routine: Routine, kinds: Hashable, arguments: tuple[Any, ...]) -> int:
-    """The address of the routine's machine code for these arguments, compiled if none is kept."""
-    from llvmlite import binding
-
+def obtain(
+    routine: Routine, kinds: Hashable, arguments: tuple[Any, ...]
+) -> tuple[str, Future[bytes]]:
+    """The routine's symbol and object code for these arguments. If none is kept, it is started."""
     symbol = _symbol(routine, kinds)
-    stored = (read_sealed(folder / f"{symbol}.kernel") for folder in _folders())
-    if not (code := next(filter(None, stored), None)):
-        code = _compile(routine, arguments, symbol)
-        if sources.digest():  # asked again, since compiling imports more of the sources
-            _save(f"{symbol}.kernel", code)
-    engine = _engine()
-    engine.add_object_file(binding.ObjectFileRef.from_data(code))
-    engine.finalize_object()
-    return int(engine.get_function_address(symbol))
+    name = f"{symbol}.kernel"
+    folders = [folder.absolute() for folder in _folders()]  # the caller may move before the saving
+    for folder in folders:
+        if stored := read_sealed(folder / name):
+            code: Future[bytes] = Future()
+            code.set_result(stored)
+            return symbol, code
+    _explain_the_wait()
+    return symbol, building.build(routine, arguments, symbol, partial(_save, name, folders))
 
 
 @cache
@@ -155,24 +117,11 @@ def _explain_the_loss() -> None:
     )
 
 
-def _compile(routine: Routine, arguments: tuple[Any, ...], symbol: str) -> bytes:
-    """Compile the routine. A Numba whose private names have moved gives a SimulationError."""
-    try:
-        from . import jit
-
-        jit.require_enabled()
-        _explain_the_wait()
-        return jit.object_code(routine, arguments, symbol, machine())
-    except (ImportError, AttributeError, KeyError) as error:
-        raise SimulationError(
-            f"the installed Numba cannot compile mcgen's kernels ({error}): "
-            "upgrade mcgen, or install an earlier Numba"
-        ) from error
-
-
-def _save(name: str, code: bytes) -> None:
+def _save(name: str, folders: list[Path], code: bytes) -> None:
     """Write object code to the first folder that will take it."""
-    for folder in _folders():
+    if not sources.digest():  # asked again, since compiling imports more of the sources
+        return
+    for folder in folders:
         with contextlib.suppress(OSError):  # a full disk costs the file, not the answer
             folder.mkdir(parents=True, exist_ok=True)
             write_atomically(folder / name, seal(name, code), replace=True, durable=False)

@@ -6,23 +6,31 @@ here that takes (context, builder, signature, values) is one of Numba's code gen
 """
 
 import contextlib
-import inspect
 import math
 import operator
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, NamedTuple
 
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
 
 from .. import lanes
 from ..lanes import DOUBLE, LANES, SINGLE, Precision
 
 _numba: Any = extending
 _types: Any = types
-_cgutils: Any = cgutils
+
+
+class Operation(NamedTuple):
+    """What a kernel's call of a function or an operator means for lanes."""
+
+    result: Callable[..., Any]  # its type, from those of the arguments; None if they do not suit
+    generate: Callable[..., Any]
+
+
+# The operation for each function of `lanes.py`, and for each of Python's that lanes support.
+OPERATIONS: dict[Callable[..., Any], Operation] = {}
 
 
 class _Vector(_types.Type):  # type: ignore[misc]
@@ -40,16 +48,6 @@ class _VectorModel(_numba.models.PrimitiveModel):  # type: ignore[misc]
 
     def __init__(self, manager: Any, vector: _Vector) -> None:
         super().__init__(manager, vector, vector.llvm)
-
-    # Singles are returned as doubles, so that the results of every stage have one layout.
-    def get_return_type(self) -> Any:
-        return _DOUBLES.llvm if self.fe_type == _SINGLES else self.be_type
-
-    def as_return(self, builder: Any, value: Any) -> Any:
-        return _convert(builder, value, self.get_return_type())
-
-    def from_return(self, builder: Any, value: Any) -> Any:
-        return _convert(builder, value, self.be_type)
 
 
 _DOUBLES = _Vector("Doubles", _types.float64, ir.DoubleType())
@@ -89,6 +87,11 @@ def _convert(builder: Any, value: Any, wanted: Any) -> Any:
     return (builder.fpext if wanted == _DOUBLES.llvm else builder.fptrunc)(value, wanted)
 
 
+def as_result(builder: Any, value: Any) -> Any:
+    """Emit what a stage stores for the value that it returns. Lanes are stored as doubles."""
+    return _convert(builder, value, _DOUBLES.llvm) if value.type == _SINGLES.llvm else value
+
+
 def _widen(context: Any, builder: Any, value: Any, given: Any, vector: _Vector) -> Any:
     """The value as a vector: a plain number is converted, and repeated in every lane."""
     if isinstance(given, _Vector):
@@ -120,8 +123,7 @@ def _llvm(name: str) -> Callable[..., Any]:
         vector = values[0].type
         kind = ir.FunctionType(vector, [vector] * len(values))
         full_name = f"llvm.{name}.v{vector.count}{vector.element.intrinsic_name}"
-        function = _cgutils.get_or_insert_function(builder.module, kind, full_name)
-        return builder.call(function, values)
+        return builder.call(builder.module.declare_intrinsic(full_name, fnty=kind), values)
 
     return emit
 
@@ -142,30 +144,25 @@ def _binary(symbols: str, emitters: dict[_Vector, Any], result: _Vector | None =
         return _elementwise(emitters[vector], vector, vector)(context, builder, signature, values)
 
     for symbol in symbols.split():
-        function = getattr(operator, symbol)
-        _numba.type_callable(function)(lambda _: typer)
-        _numba.lower_builtin(function, _Vector, _Vector)(generate)
-        for plain in (_types.Number, _types.Boolean):
-            _numba.lower_builtin(function, _Vector, plain)(generate)
-            _numba.lower_builtin(function, plain, _Vector)(generate)
+        OPERATIONS[getattr(operator, symbol)] = Operation(typer, generate)
 
 
 def _define(function: Any, result: Any, generate: Callable[..., Any], *, only: Any = None) -> None:
     """Give a function of `lanes.py` its code. `only` tests the type of its first argument."""
 
     def typer(*given: Any) -> Any:
-        return _resolved(result) if only is None or only(given[0]) else None
+        suits = len(given) == function.__code__.co_argcount and (only is None or only(given[0]))
+        return _resolved(result) if suits else None
 
-    # Numba takes the number of arguments from the typer's signature.
-    typer.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
-    _numba.type_callable(function)(lambda _: typer)
-    _numba.lower_builtin(function, _types.VarArg(_types.Any))(generate)
+    OPERATIONS[function] = Operation(typer, generate)
 
 
 def _unary(function: Any, vectors: tuple[_Vector, ...], emit: Callable[..., Any]) -> None:
     """Define a function of one of these vectors that gives a vector of the same type."""
-    _numba.type_callable(function)(lambda _: lambda value: value if value in vectors else None)
-    _numba.lower_builtin(function, _Vector)(lambda _, builder, __, values: emit(builder, *values))
+    OPERATIONS[function] = Operation(
+        lambda value: value if value in vectors else None,
+        lambda _, builder, __, values: emit(builder, *values),
+    )
 
 
 def _of_floats(emit: Callable[..., Any]) -> dict[_Vector, Any]:
@@ -198,7 +195,7 @@ def _polynomial(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     """Emit `polynomial` as two Horner chains in x², which halves the latency."""
     terms = [
         _widen(context, builder, term, _types.float64, _lanes())
-        for term in _cgutils.unpack_tuple(builder, values[1])
+        for term in (builder.extract_value(values[1], j) for j in range(len(signature.args[1])))
     ]
     fused, square = _llvm("fmuladd"), builder.fmul(values[0], values[0])
     chains = []
@@ -210,10 +207,16 @@ def _polynomial(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return fused(builder, chains[0], values[0], chains[1])
 
 
+def _data(context: Any, builder: Any, array: Any, value: Any) -> Any:
+    """Emit the address of an array's first number."""
+    place = context.data_model_manager[array].get_field_position("data")
+    return builder.extract_value(value, place)
+
+
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     """Emit the address of one row of a buffer, or of one entry of a plain array."""
     array = signature.args[0]
-    data = context.make_array(array)(context, builder, values[0]).data
+    data = _data(context, builder, array, values[0])
     index = context.cast(builder, values[1], signature.args[1], _types.intp)
     if array.ndim == 2:
         data = builder.bitcast(data, _row_type(array).llvm.as_pointer())
@@ -245,7 +248,7 @@ def _put(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def _scatter(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    data = _data(context, builder, signature.args[0], values[0])
     rows = builder.fptosi(values[1], ir.VectorType(ir.IntType(32), LANES))
     for lane in map(ir.IntType(32), range(LANES)):
         index = builder.sext(builder.extract_element(rows, lane), ir.IntType(64))
@@ -296,8 +299,8 @@ def _place_in_pair() -> int:
     return int(precision.get() is SINGLE)
 
 
-def register() -> None:
-    """Teach Numba the operators and the functions."""
+def _define_all() -> None:
+    """Fill `OPERATIONS` with the operators and the functions."""
     build: Any = ir.IRBuilder
     _binary("add iadd", _of_floats(build.fadd) | _of_words(build.add))
     _binary("sub isub", _of_floats(build.fsub) | _of_words(build.sub))
@@ -335,7 +338,10 @@ def register() -> None:
     _define(lanes.scatter, _types.none, _scatter, only=_is_buffer)
     _define(lanes.two_exponentials, lambda: _types.UniTuple(_lanes(), 2), _two_exponentials)
     _define(lanes.call, _types.int32, _call)
-    _numba.type_callable(lanes.by_precision)(lambda _: lambda pair: pair[_place_in_pair()])
-    _numba.lower_builtin(lanes.by_precision, _types.BaseTuple)(
-        lambda _, builder, __, values: builder.extract_value(values[0], _place_in_pair())
+    OPERATIONS[lanes.by_precision] = Operation(
+        lambda pair: pair[_place_in_pair()],
+        lambda _, builder, __, values: builder.extract_value(values[0], _place_in_pair()),
     )
+
+
+_define_all()

@@ -17,7 +17,7 @@ from ..checks import Parameters
 from ..designs.design import Design, as_designs
 from ..distribution import DistLike
 from ..errors import InputError
-from ..kernels.compiler.objects import target
+from ..kernels.compiler.backend import target
 from ..kernels.statistics import Statistic
 from ..nulls.statistics import MAIN, StatisticLike, several
 from ..simulation.api import simulate

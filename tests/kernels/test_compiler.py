@@ -75,8 +75,11 @@ def test_a_full_disk_costs_only_the_file():
     assert [path for path in Path("kept").rglob("*") if path.is_file()] == []
 
 
+def test_the_settings_for_a_users_own_numba_code_do_not_reach_the_kernels():
+    assert run(NUMBA_DISABLE_JIT="1", NUMBA_BOUNDSCHECK="1") == "[4.0, 4.0] True"
+
+
 def test_a_numba_that_cannot_compile_is_named():
-    assert "SimulationError: this needs compiled kernels" in run(status=1, NUMBA_DISABLE_JIT="1")
     moved = "import numba.extending as e; del e.lower_builtin"
     assert "SimulationError: the installed Numba cannot" in run(moved, status=1)
 
@@ -95,16 +98,16 @@ def test_an_upgrade_after_the_import_leaves_no_old_kernel_for_the_new_release():
 
 FORK_WHILE_COMPILING = """
 import os, signal, threading
-from mcgen.kernels.compiler import jit
+from mcgen.kernels.compiler import backend
 
-compiling, forking, object_code = threading.Event(), threading.Event(), jit.object_code
+compiling, forking, object_code = threading.Event(), threading.Event(), backend.object_code
 
 def once_the_fork_begins(*arguments):
     compiling.set()
     forking.wait()
     return object_code(*arguments)
 
-jit.object_code = once_the_fork_begins
+backend.object_code = once_the_fork_begins
 os.register_at_fork(before=forking.set)
 thread = threading.Thread(target=bind, args=(copy_rows, np.zeros(2), buffer(2)))
 thread.start()
