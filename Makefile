@@ -5,7 +5,7 @@ READY := .venv/ready
 # The studies check against the same independent laws and samplers as the tests.
 STUDY := PYTHONPATH=tests $(BIN)/python
 
-.PHONY: run test lint types package bench accuracy size-study band-study tables
+.PHONY: run test lint types package bench accuracy size-study stopping-study band-study tables
 
 run: $(READY)  ## Regenerate Chen's table at 10^7 replicates
 	$(BIN)/mcgen reproduce chen2014
@@ -34,6 +34,9 @@ accuracy: $(READY)  ## 10^9 replicates against exact laws: about 10 minutes on t
 
 size-study: $(READY)  ## Size and power: about an hour on two cores
 	$(STUDY) benchmarks/studies/size_study.py 1000
+
+stopping-study: $(READY)  ## Size of default tests, which stop early: about 3 minutes on two cores
+	$(STUDY) benchmarks/studies/stopping_study.py 600
 
 band-study: $(READY)  ## Coverage of the probability plot's band: a few minutes
 	$(STUDY) benchmarks/studies/band_study.py 1000
