@@ -10,7 +10,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypedDict, Unpack
 
 from . import asymptotic, checks
@@ -25,7 +25,6 @@ from .nulls.distribution import NullDistribution, Quantiles, observed_value
 from .nulls.spec import Key, NullSpec, describe, make_spec
 from .nulls.statistics import StatisticLike, single
 from .simulation.effort import Effort, make_effort
-from .simulation.progress import progress_bar
 from .simulation.scheduler import run
 from .simulation.store import Cache
 from .storage import shipped
@@ -51,14 +50,6 @@ class Options(TypedDict, total=False):
     n_jobs: int
 
 
-@dataclass
-class Stages:
-    """What a run keeps from one stage to the next, if it is made in several. See `in_stages`."""
-
-    reached: dict[NullSpec, AnyTally] = field(default_factory=dict)  # the last tally of each null
-    added_to_cache: bool = False
-
-
 @dataclass(frozen=True)
 class Request:
     """A user's checked options: which sources may answer, and how to simulate if none does."""
@@ -68,7 +59,9 @@ class Request:
     use_tables: bool = True
     use_cache: bool = True
     stops_early: bool = False  # whether a test of data may use fewer replicates than the effort's
-    stages: Stages | None = None
+    # If the request will be made again for more replicates, each null's latest tally is kept here,
+    # for the next simulation to go on from.
+    reached: dict[NullSpec, AnyTally] | None = None
 
     @property
     def alpha(self) -> float:
@@ -93,20 +86,6 @@ def make_request(
     is_default = replicates is None and tolerance is None
     use_tables = is_default and seed is None
     return Request(effort, table, use_tables, use_cache=is_default, stops_early=is_default)
-
-
-@contextlib.contextmanager
-def in_stages(request: Request) -> Iterator[Request]:
-    """Yield a request that can be resolved again and again, each time for more replicates.
-
-    Each simulation then goes on from the last. They share one progress bar, and the cache is
-    trimmed once, at the end.
-    """
-    stages = Stages()
-    with progress_bar():
-        yield replace(request, stages=stages)
-    if stages.added_to_cache:
-        Cache.of_user().trim()
 
 
 class Need(NamedTuple):
@@ -157,6 +136,8 @@ def _ask(
         notes = () if source is _from_users_table else _why_table_was_not_used(request)
         for (spec, alpha, _), answer in answers.items():
             nulls[spec, alpha] = NullDistribution(spec, describe(spec, model), *answer, notes)
+            if request.reached is not None and isinstance(answer.quantiles, Empirical):
+                request.reached[spec] = answer.quantiles.tally
         if not (needs := [need for need in needs if need not in answers]):
             break
     return nulls
@@ -192,10 +173,6 @@ def _from_cache(needs: list[Need], request: Request) -> dict[Need, Answer]:
             answers[need] = Answer(counts, effort.seed, "simulated")
         elif request.use_cache and (counts := _cached_counts(cache, need.spec, effort)):
             answers[need] = Answer(counts, effort.seed, "cache")
-        else:
-            continue
-        if request.stages:
-            request.stages.reached[need.spec] = counts.tally
     return answers
 
 
@@ -213,7 +190,7 @@ def _cached_counts(cache: Cache, spec: NullSpec, effort: Effort) -> Empirical | 
 
 def _by_simulation(needs: list[Need], request: Request) -> dict[Need, Answer]:
     """Simulate all that is left. Specs that want the same number of replicates run together."""
-    shared = _shared.get()
+    cache, shared = Cache.of_user(), _shared.get()
     answers: dict[Need, Answer] = {}
     runs: dict[int, dict[Need, Effort]] = {}
     for need in needs:
@@ -223,7 +200,9 @@ def _by_simulation(needs: list[Need], request: Request) -> dict[Need, Answer]:
         alphas = tuple(dict.fromkeys(alpha for each in efforts.values() for alpha in each.alphas))
         effort = replace(next(iter(efforts.values())), alphas=alphas)
         specs = list(dict.fromkeys(need.spec for need in efforts))
-        tallies = _simulate(specs, effort, request)
+        tallies = run(specs, effort, checkpoint=cache.checkpoint, earlier=request.reached)
+        if request.use_cache:
+            cache.save(tallies, effort.seed)
         counts = {spec: Empirical(tally, spec.has_atoms) for spec, tally in tallies.items()}
         answers |= {need: Answer(counts[need.spec], effort.seed, "simulated") for need in efforts}
         if shared is not None:
@@ -231,19 +210,6 @@ def _by_simulation(needs: list[Need], request: Request) -> dict[Need, Answer]:
                 shared.clear()
             shared |= {(need.spec.key, each): counts[need.spec] for need, each in efforts.items()}
     return answers
-
-
-def _simulate(specs: list[NullSpec], effort: Effort, request: Request) -> dict[NullSpec, AnyTally]:
-    """Go on from the request's last stage, if it has had one, and keep the result."""
-    cache, stages = Cache.of_user(), request.stages or Stages()
-    tallies = run(specs, effort, checkpoint=cache.checkpoint, earlier=stages.reached)
-    stages.reached |= tallies
-    if request.use_cache:
-        cache.save(tallies, effort.seed)
-        stages.added_to_cache = True
-        if not request.stages:
-            cache.trim()
-    return tallies
 
 
 TABLES: tuple[NullSource, ...] = (_from_users_table, _from_shipped_tables)

@@ -83,6 +83,14 @@ def test_two_processes_share_the_cache():
     assert ask() == replace(fresh, source="cache")
 
 
+def test_a_short_run_needs_no_joblib():
+    program = (
+        "import sys, mcgen; mcgen.critical_value('ks', 9, replicates=10**6)\n"
+        "assert 'joblib' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", program], check=True, capture_output=True)
+
+
 def test_a_lookup_imports_nothing_heavy():
     ask()
     program = (

@@ -14,11 +14,12 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from ..lookup import Request, in_stages, resolve
+from ..lookup import Request, resolve
 from ..model import Model
 from ..nulls.distribution import NullDistribution
 from ..nulls.spec import NullSpec
 from ..simulation.effort import WELL_BEYOND
+from ..simulation.progress import progress_bar
 from ..tallies.empirical import replicates_needed
 
 # The greatest standard error of a p-value: in absolute terms, which leaves it two decimals, and as
@@ -60,10 +61,11 @@ def settled_nulls(
         return dict(zip(pending, find(pending, model, request), strict=True))
     nulls: dict[NullSpec, NullDistribution] = {}
     rungs = ladder(request.alpha, variance_ratio)
-    with in_stages(request) as staged:
+    climbing = replace(request, reached={})  # so that each rung goes on from the one below
+    with progress_bar():  # one for all the rungs
         while pending:
             rung = next(rungs)
-            to_rung = replace(staged, effort=replace(request.effort, at_most=rung))
+            to_rung = replace(climbing, effort=replace(request.effort, at_most=rung))
             nulls.update(zip(pending, find(pending, model, to_rung), strict=True))
             pending = [
                 spec

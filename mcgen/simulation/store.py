@@ -32,6 +32,10 @@ _SUFFIX = ".counts"
 _OWN_NAME = re.compile(r"[0-9a-f]{40}\.counts|\.[0-9a-f]{32}\.tmp")
 _DEFAULT_CACHE_MB = 200.0
 _MOST_FILES = 2000  # in the cache: each trim lists them all, so more would slow it down
+# Listing a full cache takes about as long as a short test. So a process trims it at its first save,
+# and then whenever it has added this share of either limit.
+_TRIM_AFTER = 0.05
+_added_since_trim: dict["Cache", float] = {}
 
 
 def _name(spec: NullSpec, seed: int, goal: object) -> str:
@@ -172,23 +176,26 @@ class Cache:
         return tally
 
     def save(self, tallies: dict[NullSpec, AnyTally], seed: int) -> None:
-        """Keep these finished tallies. Call `trim` afterwards, to make room for them."""
+        """Keep these finished tallies, and make room for them."""
         if not self.limit > 0:
             return
+        added = _added_since_trim.get(self, math.inf)
         with contextlib.suppress(OSError):
             self.folder.mkdir(parents=True, exist_ok=True)
             for spec, tally in tallies.items():
                 if not spec.key.is_pinned:
                     continue
                 name = _name(spec, seed, tally.attempted)
-                write_atomically(
-                    self.folder / name, _encode(name, tally), replace=True, durable=False
-                )
+                content = _encode(name, tally)
+                added += max(len(content) / self.limit, 1 / _MOST_FILES)
+                write_atomically(self.folder / name, content, replace=True, durable=False)
+        if added > _TRIM_AFTER:
+            self._trim()
+            added = 0
+        _added_since_trim[self] = added
 
-    def trim(self) -> None:
+    def _trim(self) -> None:
         """Keep the most recently used files, up to the limits on their size and their number."""
-        if not self.limit > 0:
-            return
         files = []
         with contextlib.suppress(OSError):
             for entry in _own_files(self.folder):

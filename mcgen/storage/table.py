@@ -297,7 +297,6 @@ def _simulate(
     tallies = run(specs, effort, checkpoint=checkpoint or cache.checkpoint, earlier=earlier)
     if checkpoint:
         cache.save(tallies, effort.seed)
-        cache.trim()
     curves = {}
     for spec, tally in tallies.items():
         for alpha in effort.alphas:

@@ -90,7 +90,7 @@ class Empirical:
         # How uneven a bin may be is judged by the change of density to its two neighbours. Counts
         # would not do, because bins double in width at each power of two. The tiny floors only
         # prevent a division by zero.
-        density = np.r_[0.0, self.counts / np.maximum(self.widths, 1e-290), 0.0]
+        density = np.concatenate(([0.0], self.counts / np.maximum(self.widths, 1e-290), [0.0]))
         change = np.abs(np.diff(density)) / np.maximum(density[1:], density[:-1]).clip(1e-300)
         self.unevenness = (change[1:] + change[:-1]) / 8
         if self.atoms:

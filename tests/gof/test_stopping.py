@@ -11,11 +11,13 @@ from scipy import stats
 
 import mcgen
 from mcgen import Sample, lookup
+from mcgen.gof.choose import procedure_for
 from mcgen.gof.stopping import is_settled, ladder
 from mcgen.kernels.statistics.kolmogorov import KS
 from mcgen.model import parse_model
 from mcgen.nulls.distribution import NullDistribution
 from mcgen.nulls.spec import describe, make_spec
+from mcgen.plot.arguments import outcome_of
 from mcgen.simulation import scheduler
 from mcgen.tallies.empirical import Empirical
 from mcgen.tallies.tally import SparseTally
@@ -138,6 +140,29 @@ def test_a_statistic_that_rejects_when_small():
     assert result.verdict.replicates < 10**5
     assert result.verdict.reject == (result.verdict.statistic < result.verdict.critical_value)
     assert result.verdict.pvalue_error <= min(0.005, result.verdict.pvalue / 10)
+
+
+def test_the_retest_of_another_reading_is_no_longer_than_it_needs(simulated):
+    x = np.floor(np.random.default_rng(5).exponential(4, 200)) + 1
+    result = mcgen.goodness_of_fit(x, "exponential", "ad", alpha=0.01).verdict
+    assert result.resolution == 1
+    assert sum(start == 0 for start, _ in simulated) > 1
+    assert max(stop for _, stop in simulated) <= 100_000
+
+
+def test_groups_share_their_rungs(simulated, monkeypatch):
+    monkeypatch.setenv("MCGEN_CACHE_MB", "0")
+    with lookup.sharing_simulations():
+        shared = [one_value(p) for p in (0.3, 0.002, 0.6)]
+    assert all(a[1] == b[0] for a, b in itertools.pairwise(simulated))
+    assert shared == [one_value(p) for p in (0.3, 0.002, 0.6)]
+
+
+def test_a_picture_has_the_whole_budget_and_the_tests_p():
+    procedure = procedure_for(TYPE2, parse_model("weibull"))
+    drawn = outcome_of(procedure, "ks", lookup.make_request((0.05,)))
+    assert drawn.null.replicates == 10**6
+    assert drawn.result.pvalue == mcgen.ks_test(TYPE2, "weibull").pvalue
 
 
 def settles(values, value, alpha=0.05):
