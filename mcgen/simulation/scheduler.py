@@ -16,7 +16,7 @@ import math
 import time
 import warnings
 from collections import defaultdict
-from collections.abc import Generator, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from itertools import islice, pairwise
 from typing import Any, NamedTuple, TypeVar
 
@@ -35,8 +35,8 @@ from .workers import choose_workers, in_this_thread
 
 _SAVE_EVERY = 2.0  # seconds between checkpoints
 _SPECS_AT_ONCE = 240  # nulls whose tallies are held in memory together
-# A run of at most this many rough nanoseconds is cut into one shard for each worker. More shards
-# would cost more to set up than they could save by letting the workers finish together.
+# A run of at most this many rough nanoseconds is cut into one shard for each thread. More shards
+# would cost more to set up than they could save by letting the threads finish together.
 _SHORT_RUN = 5e8
 _SET_UP = 2e6  # rough nanoseconds to set up a shard, which threads can only do in turn
 T = TypeVar("T")
@@ -136,11 +136,11 @@ def _jobs(specs: Iterable[NullSpec], seed: int, alternative: Source | None) -> l
     Statistics with the same design, refit and precision share theirs. A statistic of spacings that
     is wanted by itself can share its draws across sample sizes instead, which is called a sweep.
     """
-    by_draws: dict[Hashable, list[NullSpec]] = defaultdict(list)
+    by_draws: dict[tuple[object, ...], list[NullSpec]] = defaultdict(list)
     for spec in specs:
         by_draws[spec.design, spec.refit, precision_of(spec)].append(spec)
     groups: list[list[NullSpec]] = []
-    sweeps: dict[Hashable, list[NullSpec]] = defaultdict(list)
+    sweeps: dict[tuple[object, ...], list[NullSpec]] = defaultdict(list)
     for group in by_draws.values():
         if len(group) == 1 and can_sweep(group[0]) and not alternative:
             sweeps[group[0].statistic.name, precision_of(group[0])] += group
@@ -198,7 +198,7 @@ def _results(
 
     def shards() -> Iterator[_Range]:
         for each in ranges:
-            if is_short:
+            if workers.for_short_run:
                 yield from each.in_equal_parts(
                     math.ceil(workers.number * (each.nanoseconds / total))
                 )

@@ -30,17 +30,20 @@ class Workers(NamedTuple):
     number: int
     run: Callable[[Callable[..., Any], Iterator[tuple[Any, ...]], int], Results]
     are_remote: bool = False
+    for_short_run: bool = False  # the standard library's threads, which want one shard each
 
 
 def choose_workers(n_jobs: int, *, in_python: bool, is_short: bool) -> Workers:
     """Choose the workers for a run, of which some refit may be `in_python`."""
     if is_short and _joblib_would_use_threads():
-        return Workers(n_jobs if n_jobs > 0 else max(1, _cores() + 1 + n_jobs), _in_threads)
+        number = n_jobs if n_jobs > 0 else max(1, _cores() + 1 + n_jobs)
+        return Workers(number, _in_threads, for_short_run=True)
     # Compiled code releases the GIL, so threads will do. A refit in Python needs processes.
     prefer = "processes" if in_python else "threads"
     remote = guarded_backend()
     number = remote.effective_n_jobs(n_jobs) if remote else local_workers(n_jobs)
-    return Workers(number, partial(_in_joblib, backend=remote, prefer=prefer), bool(remote))
+    run = partial(_in_joblib, backend=remote, prefer=prefer)
+    return Workers(number, run, are_remote=remote is not None)
 
 
 def local_workers(n_jobs: int) -> int:

@@ -136,7 +136,7 @@ def test_a_worker_killed_mid_run(client, tmp_path):
 
 def test_another_stream_version(client, monkeypatch):
     monkeypatch.setattr(scheduler, "STREAM_VERSION", 99)
-    with mcgen.cluster(client), pytest.raises(mcgen.SimulationError, match="stream version 2, but"):
+    with mcgen.cluster(client), pytest.raises(mcgen.SimulationError, match="but this job has 99"):
         point()
 
 
