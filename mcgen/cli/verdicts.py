@@ -24,7 +24,6 @@ from ..kernels.statistics import STATISTICS
 from ..lookup import make_request
 from ..model import parse_model
 from ..nulls.statistics import StatisticLike, several
-from ..plot.figures import draw_comparison, draw_report
 from ..reader.groups import Groups
 from ..report.digits import listing
 from ..samples.grouped import Grouped
@@ -196,6 +195,8 @@ def test(
     reading.say(data, [family], format)
     report.report_test(tested, is_named, format)
     if plot:
+        from ..plot.figures import draw_report
+
         # The figure is of the first level. It shows the verdict's statistic where it can.
         verdict = tested.at_levels[0].verdict
         drawable = [each for each in tests.chosen(data, tested.fitted) if each not in _OTHER_TESTS]
@@ -262,5 +263,7 @@ def compare(
     reading.say(data, dist, format)
     report.report_comparison(compared, dist, format)
     if plot:
+        from ..plot.figures import draw_comparison
+
         figure = draw_comparison(compared.ranking, compared.fitted, request)
         output.save_picture(figure, plot, overwrite)

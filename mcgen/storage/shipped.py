@@ -24,6 +24,7 @@ _FILES = {
     ("gumbel_max", "loc+scale"): "gumbel",
     ("logistic", "loc+scale"): "logistic",
 }
+_DESIGN = "complete"  # the label of the one design that they hold
 
 
 def folder() -> Path:
@@ -50,7 +51,8 @@ def _surface(file: str, statistic: str) -> Surface:
 def find(key: Key) -> Curve | None:
     """The critical values for this key, stored or interpolated, or None if no table has them."""
     file = _FILES.get((key.family, key.estimated))
-    if file is None or key.statistic not in rows(file):
+    # The design is checked before the file is read, since reading it imports PyArrow.
+    if file is None or key.design != _DESIGN or key.statistic not in rows(file):
         return None
     by_size = rows(file)[key.statistic]
     stored = next(iter(by_size.values())).key
