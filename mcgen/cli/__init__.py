@@ -18,7 +18,6 @@ import click
 
 from ..errors import InputError, SimulationError
 from ..version import STREAM_VERSION, __version__
-from .output import note
 
 # The module of each command, in the order of the help. To keep the start fast, a module is
 # imported only when one of its commands is used.
@@ -43,6 +42,8 @@ class _Commands(click.Group):
         return super().get_command(ctx, cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
+        from .output import note  # it imports NumPy, which should wait for the settings of `run`
+
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
