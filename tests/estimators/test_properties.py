@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from known_values import PARAMETERS
+from known_values import IN_SCIPY, PARAMETERS
 from size_cases import censored
 
 import mcgen
@@ -33,7 +33,8 @@ def model_of(name):
 def truth_of(name):
     model = model_of(name)
     values = PARAMETERS | ({"shape": 0.2} if name in ("gev", "gpd") else {})
-    return model.freeze({each: values[each] for each in model.free})
+    parameters = model.parameters({each: values[each] for each in model.free})
+    return IN_SCIPY.get(name, model.family.distribution)(**parameters)
 
 
 def samples(name):

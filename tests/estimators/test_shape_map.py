@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from known_values import agrees, binomial
+from known_values import IN_SCIPY, agrees, binomial
 from replay import draw
 from scipy import optimize, stats
 from size_cases import censored, windows
@@ -65,7 +65,7 @@ def test_data_in_ordinary_units(file, dist, stated, likelihood):
 @pytest.mark.parametrize("family", TRUTHS)
 def test_the_estimate_is_a_maximum_with_any_parameters_known(family, kind):
     truth, rng = TRUTHS[family], np.random.default_rng(0)
-    dist = parse_model(family, truth).freeze({})
+    dist = IN_SCIPY[family](**parse_model(family, truth).known)
     data = observations(as_data(RECORDING[kind](dist.rvs(400, random_state=rng), dist, rng)))
     for size in range(len(truth)):
         for names in itertools.combinations(truth, size):
