@@ -6,7 +6,7 @@ Throughout mcgen, z stands for F(x) and s for the survival probability 1 - F(x).
 
 import warnings
 from collections.abc import Callable
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,10 +34,15 @@ class Distribution(Protocol):
     def logcdf(self, x: ArrayLike, /) -> Floats: ...
     def pdf(self, x: ArrayLike, /) -> Floats: ...
     def logpdf(self, x: ArrayLike, /) -> Floats: ...
-    def logpmf(self, x: ArrayLike, /) -> Floats: ...
     def ppf(self, z: ArrayLike, /) -> Floats: ...
     def isf(self, s: ArrayLike, /) -> Floats: ...
     def support(self) -> tuple[float, float]: ...
+
+
+class Discrete(Distribution, Protocol):
+    """A distribution whose values each have a probability of their own."""
+
+    def logpmf(self, x: ArrayLike, /) -> Floats: ...
 
 
 class ScipyFamily(Protocol):
@@ -108,7 +113,7 @@ def scipy_parameters(family: ScipyFamily) -> tuple[str, ...]:
     return (*(family.shapes or "").replace(",", " ").split(), "loc", "scale")
 
 
-def is_discrete(dist: Distribution | None) -> bool:
+def is_discrete(dist: Distribution | None) -> TypeGuard[Discrete]:
     """Tell whether this is one of SciPy's discrete distributions."""
     classes = type(getattr(dist, "original", dist)).__mro__
     return any(each.__name__ in _DISCRETE_CLASSES for each in classes)

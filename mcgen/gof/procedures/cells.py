@@ -14,6 +14,7 @@ import numpy as np
 from ...checks import Floats
 from ...designs.design import Design, in_cells
 from ...designs.lattice import count_edges, inner_probabilities
+from ...distribution import is_discrete
 from ...errors import InputError
 from ...kernels.path import Path, of_counts
 from ...kernels.statistics import Statistic
@@ -139,7 +140,8 @@ class Counts(InCells):
             raise InputError(f"{name} is discrete, so its data can be censored only at a limit")
         if model.estimator.of_counts and (odd := x[(x != np.round(x)) | (x < 0)]).size:
             raise InputError(f"{name} is a family of counts, and {odd[0]:g} is not a count")
-        if not model.free and (odd := x[np.isinf(model.freeze({}).logpmf(x))]).size:
+        known = None if model.free else model.freeze({})
+        if is_discrete(known) and (odd := x[np.isinf(known.logpmf(x))]).size:
             raise InputError(f"{odd[0]:g} is impossible under {model.describe({})}")
         censored = censored_cells(sample, x - 1, x)
         if (
