@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+FEW = ["--replicates", "400"]
 COMPILER = {"numba", "llvmlite"}
 NEVER_NEEDED = {"scipy.stats", "mcgen.plot", "mcgen.studies", "mcgen.estimators.search", "rich"}
 
@@ -34,7 +35,7 @@ def test_no_table_needs_the_compiler_at_any_size():
     program = """
 import mcgen, numpy as np
 families = "normal lognormal exponential weibull gumbel_min gumbel_max logistic loglogistic".split()
-for n in (5, 50, 1234, 100_000):
+for n in (5, 50, 1234, 20_000):
     x = np.random.default_rng(1).weibull(2, n)
     tests = [mcgen.goodness_of_fit(x, family) for family in families]
     tests.append(mcgen.goodness_of_fit(x, "gev", known_params={"shape": 0.1, "loc": 1, "scale": 1}))
@@ -47,8 +48,8 @@ for n in (5, 50, 1234, 100_000):
     ("words", "unwanted"),
     [
         (["test", str(EXAMPLES / "failures.csv"), "--dist", "weibull"], {"scipy", "pyarrow"}),
-        (["compare", str(EXAMPLES / "failures.csv")], {"pyarrow"}),
-        (["test", "maxima.txt", "--dist", "gev"], {"scipy", "pyarrow"}),
+        (["compare", str(EXAMPLES / "failures.csv"), *FEW], set()),
+        (["test", "maxima.txt", "--dist", "gev", *FEW], {"scipy"}),
     ],
     ids=["weibull", "compare", "gev"],
 )

@@ -5,7 +5,6 @@ negative binomial, 1 for the geometric and -1/n for the binomial. The null distr
 all the true parameters, so a test of counts is always a parametric bootstrap.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -13,14 +12,10 @@ import numpy as np
 
 from ..checks import Floats, Parameters
 from ..errors import InputError
-from ..kernels.compiler import bind
-from ..kernels.lanes import buffer
 from ..kernels.laws.counting import COUNTING
 from ..kernels.laws.law import Law
-from ..kernels.solvers.newton import OPEN, Data
 from ..samples.observations import Observations
 from .estimator import Estimates, Label, Problem, Standardiser
-from .kernel_stages import TOLERANCE
 from .standard_law import StandardForm, StandardLawEstimator, StandardRefit
 
 _TYPICAL_VALUE = 2
@@ -48,7 +43,7 @@ class CountEstimator(StandardLawEstimator):
 
     def fit(self, data: Observations) -> Estimates:
         problem = self.problem
-        lower, upper, counts = data.interval_terms()
+        lower, upper, _ = data.interval_terms()
         ends = self.working(np.stack([lower, upper]))
         most = problem.known[self.form.most] if self.form.most else np.inf
         # Unlike a cell of a continuous family, one between two whole numbers is impossible too.
@@ -57,18 +52,8 @@ class CountEstimator(StandardLawEstimator):
                 f"{problem.family} cannot be fitted: {outside[0]:g} is outside its support"
             )
 
-        bounds = np.unique(ends[np.isfinite(ends)])
-        first, last = np.where(np.isfinite(ends), bounds.searchsorted(ends), OPEN)
-        y, units = buffer(len(bounds)), buffer(len(counts))
-        y[:], units[:] = bounds[:, None], counts[:, None]
-        cells = Data(y, np.array([0]), np.zeros(1), first.copy(), last.copy(), units)
         refit = self._refit(dict.fromkeys(problem.free, _VALID_FOR_ANY_PARAMETER))
-        estimates, log_likelihood = buffer(2), buffer(1)
-        search = refit.search(bounds, TOLERANCE)
-        bind(refit.law.fit, refit.law, search, cells, estimates, into=log_likelihood)()
-        if math.isnan(log_likelihood[0, 0]):
-            raise problem.no_maximum()
-        spread, centre = estimates[:, 0].tolist()
+        spread, centre = self.maximum(data.transformed(self.working), refit).tolist()
         return Estimates(self.form.parameters(spread, centre, problem.free))
 
     def _refit(self, at: Parameters) -> "CountRefit":

@@ -53,7 +53,8 @@ def _in_numpy(law: Any, settings: Settings, y: Observations) -> tuple[Floats, fl
         total = np.zeros(6)
         for part in parts:
             total += np.sum(law.expansion(law, search, part, a, b), axis=1)
-        return tuple(total)
+        value, p, q, pp, pq, qq = total
+        return value, p, q, pp, pq, qq
 
     pooled = SimpleNamespace(
         start=start, expansion=expansion, step=lambda _, *arguments: law.step(law, *arguments)
@@ -110,9 +111,9 @@ def _compiled(law: Law, settings: Settings, y: Observations) -> tuple[Floats, fl
     """Return the estimates and the log-likelihood, by the law's compiled fit."""
     data = _in_rows(y)
     data = data._replace(y=in_every_lane(data.y), counts=in_every_lane(data.counts))
-    # If units are censored at times that are no values, each replicate will observe its own number
-    # of them, and so have its own weights. Arguments of the same kind share one compilation.
-    if y.values.size and not np.isin(y.points, y.values).all():
+    # Replicates have weights in each lane unless they are censored only at their exact values, as
+    # under Type II. Giving the same kind of argument here lets the two share one compilation.
+    if not np.isin(y.points, y.values).all():
         data = data._replace(weights=in_every_lane(data.weights))
     estimates, log_likelihood = buffer(law.estimates), buffer(1)
     search = settings(_mean_ranks(y), TOLERANCE)

@@ -63,7 +63,8 @@ class ShapeMapEstimator(StandardLawEstimator):
     def fit(self, data: Observations) -> Estimates:
         form, free = self.form, self.problem.free
         y, scale = self.prepared(data)
-        fit = form.law.estimate(self.maximum(y, scale, self._refit(dict.fromkeys(free, 1.0))))
+        refit = self._refit(dict.fromkeys(free, 1.0))
+        fit = form.law.estimate(self.maximum(y.transformed(scale.forward), refit))
         fit = fit._replace(
             scale=scale.spread * fit.scale, loc=scale.centre + scale.spread * fit.loc
         )

@@ -149,7 +149,7 @@ class StandardLawEstimator(Estimator):
         elif refit.is_weibull_of_known_shape and y.is_complete:
             a, b = 1.0, math.log(np.average(np.exp(scale.forward(y.values)), weights=y.weights))
         else:
-            a, b = self.maximum(y, scale, refit).tolist()
+            a, b = self.maximum(y.transformed(scale.forward), refit).tolist()
         spread, centre = law.slots(a, b)
         spread, centre = scale.spread * spread, scale.centre + scale.spread * centre
         try:
@@ -294,9 +294,8 @@ class StandardLawEstimator(Estimator):
     def _spread_is_a_scale(self) -> bool:
         return not self.form.law.has_shape
 
-    def maximum(self, y: Observations, scale: StandardScale, refit: "StandardRefit") -> Floats:
-        """Maximise the likelihood of real data. The estimates are on the standard scale."""
-        standard = y.transformed(scale.forward)
+    def maximum(self, standard: Observations, refit: "StandardRefit") -> Floats:
+        """Return the law's estimates for real data that are on the standard scale."""
         if (estimates := maximise(refit.law, refit.search, standard)) is None:
             raise self.problem.no_maximum()
         return estimates
