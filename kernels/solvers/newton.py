@@ -73,6 +73,7 @@ class Search(NamedTuple):
     tolerance: float  # the size of step at which to stop; the error left is about its square
     scores: Array  # rough expected values of t, and the weight of each, for a starting line
     leverage: Array
+    room: Array = None  # a buffer to work in, for a law that needs one
 
 
 @inline
