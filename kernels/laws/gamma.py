@@ -4,17 +4,17 @@ It is written in t = log(x / mean), where large shapes lose no digits. With the 
 
     log f(t) = a log a - a - log Γ(a) - a (exp(t) - 1 - t).
 
-Its tails are the incomplete gamma functions, which take most of the time of a censored fit.
-`Shaped` says what each of the functions here must give.
+Its tails are in `incomplete_gamma.py`. `Shaped` says what each of the functions here must give.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..elementary import HALF_LOG_TWO_PI, exp, exp_and_expm1, log, log1mexp
+from ..elementary import HALF_LOG_TWO_PI, exp, exp_and_expm1, log, log1p
 from ..lanes import (
     Array,
     Lanes,
-    any_lane,
     fma,
     inline,
     lanes,
@@ -22,21 +22,36 @@ from ..lanes import (
     minimum,
     polynomial,
     routine,
+    row,
     sqrt,
     where,
 )
-from ..solvers.newton import Search
-from .shaped import Shaped, Sums
+from ..solvers.newton import OPEN, Data, Expansion, Search
+from .incomplete_gamma import SERIES_ROWS, fill_series, split_point, tail_ratio
+from .shaped import Shaped, Summary, Tail
 
-# The coefficients of Stirling's series, which reach double precision from a shape of 10 on.
+# The coefficients of Stirling's series for log Γ(a), which are those of 1/a, 1/a³ and so on. They
+# reach double precision from a shape of 10 on. Those of its two derivatives follow.
 _STIRLING = (1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360)
-# Both expansions of the tails need some multiple of √shape terms, so this is only a safeguard.
-_MOST_TERMS = 100_000
+_DIGAMMA = tuple((2 * i + 1) * term for i, term in enumerate(_STIRLING))
+_TRIGAMMA = tuple((2 * i + 2) * term for i, term in enumerate(_DIGAMMA))
 _MOST_SHAPE = 1e7  # beyond it, the fit is taken to be running off to the normal limit
+_MOST_T = 300.0  # a greater t is held here, where the square of exp(t) is still finite
 # Below this x the quantile is taken from P(X < x) = x^a / Γ(a + 1), as x itself may underflow.
 _LEAST_QUANTILE = 1e-100
-# The start ignores censored units, so a few close points would make its shape far too large.
+# If other units are censored, a few close points would make the first shape far too large.
 _MOST_CENSORED_START = 100.0
+
+
+class Member(NamedTuple):
+    """What all points share at one shape."""
+
+    shape: Lanes
+    peak: Lanes  # `log_peak`, and its two derivatives in the log of the shape
+    peak_p: Lanes
+    peak_pp: Lanes
+    inverse_split: Lanes  # one over `split_point`
+    series: Array
 
 
 @routine
@@ -57,64 +72,47 @@ def log_peak(shape: Lanes) -> Lanes:
 
 
 @inline
-def _series(shape: Lanes, x: Lanes) -> Lanes:
-    """The lower tail over the density of t: Σ x^i / (a (a + 1) ... (a + i)), for the shape a.
+def _peak_derivatives(shape: Lanes) -> tuple[Lanes, Lanes]:
+    """The two derivatives of `log_peak` in log a, from the gap log a - digamma(a) and its slope.
 
-    It takes one division for every four terms, and stops when they fall below rounding.
+    Stirling's series gives those at a + 10, and digamma(a + 1) = digamma(a) + 1/a leads back.
     """
-    term = total = 1.0 / shape
-    square, last = x * x, shape
-    for _ in range(0, _MOST_TERMS, 4):
-        first, last = last + 1.0, last + 4.0
-        two = (first + 2.0) * last
-        three = (first + 1.0) * two
-        share = term * (1.0 / (first * three))
-        total = fma(share, fma(square, fma(x, x + last, two), x * three), total)
-        term = share * (square * square)
-        if not any_lane(term > 1e-17 * total):
-            break
-    return total
+    inverse = 1.0 / (shape + 10.0)
+    square, tenfold = inverse * inverse, 10.0 / shape
+    gap = 0.5 * inverse + square * polynomial(square, _DIGAMMA) - log1p(tenfold)
+    slope = inverse * (tenfold - 0.5 * inverse - square * polynomial(square, _TRIGAMMA))
+    for step in range(10):
+        inverse = 1.0 / (shape + step)
+        gap, slope = gap + inverse, slope - inverse * inverse
+    return shape * gap, shape * fma(shape, slope, gap)
 
 
 @inline
-def _fraction(shape: Lanes, first: Lanes) -> Lanes:
-    """The upper tail over the density of t: 1 / (b + (a - 1) / (b + 2 + 2 (a - 2) / ...)).
-
-    `first` is b = x - a + 1, and a huge one converges at once. This uses the recurrence of the
-    convergents, scaled by b, with one division for every four terms.
-    """
-    unit = 1.0 / first
-    top, old_top, old_bottom = lanes(1.0), lanes(0.0), lanes(1.0)
-    for start in range(1, _MOST_TERMS, 4):
-        bottom = lanes(1.0)
-        for i in range(start, start + 4):
-            b, numerator = fma(unit, 2.0 * i, 1.0), (i * unit) * ((shape - i) * unit)
-            top, old_top = fma(b, top, numerator * old_top), top
-            bottom, old_bottom = fma(b, bottom, numerator * old_bottom), bottom
-        scale = 1.0 / bottom
-        top, old_top, old_bottom = top * scale, old_top * scale, old_bottom * scale
-        if not any_lane(abs(top * old_bottom - old_top) > 1e-15 * abs(old_top)):
-            break
-    return top * unit
+def member(shape: Lanes, series: Array, tails: bool) -> Member:
+    """Work out all that depends only on the shape. Only the tails need the series."""
+    if tails:
+        fill_series(shape, series)
+    peak_p, peak_pp = _peak_derivatives(shape)
+    return Member(shape, log_peak(shape), peak_p, peak_pp, 1.0 / split_point(shape), series)
 
 
-@routine
-def log_tails(shape: Lanes, peak: Lanes, t: Lanes) -> tuple[Lanes, Lanes]:
-    """log P(T <= t) and log P(T > t), where `peak` is `log_peak(shape)`.
+@inline
+def log_density(at: Member, t: Lanes) -> Expansion:
+    """peak - a (exp(t) - 1 - t), with its derivatives."""
+    t = minimum(_MOST_T, t)
+    ratio, excess = exp_and_expm1(t)
+    fall, q = at.shape * (t - excess), at.shape * excess
+    return at.peak + fall, at.peak_p + fall, q, at.peak_pp + fall, q, -at.shape * ratio
 
-    The power series serves up to a little above the mean, and the continued fraction beyond.
-    """
-    ratio, excess = exp_and_expm1(minimum(600.0, t))
-    x = shape * ratio
-    log_density = peak + shape * (t - excess)
-    low = x < shape + 3.0 + sqrt(shape)
 
-    total = _series(shape, where(low, x, 0.0))
-    if any_lane(~low):
-        total = where(low, total, _fraction(shape, where(low, 1e15, x - shape + 1.0)))
-    direct = log_density + log(total)
-    other = log1mexp(direct)
-    return where(low, direct, other), where(low, other, direct)
+@inline
+def tail(at: Member, __: Lanes, density: Expansion) -> Tail:
+    """The `Tail` at a point. Its x is -qq, and x - a is q."""
+    _, p, q, pp, _, qq = density
+    upper, (value, first, second) = tail_ratio(at.shape, at.series, -qq, q, -qq * at.inverse_split)
+    # The tail is the product of that ratio and the density.
+    slope = fma(value, p, first)
+    return upper, value, slope, fma(slope + first, p, fma(value, pp, second))
 
 
 def quantile(shape: float, z: Array, s: Array) -> Array:
@@ -129,39 +127,53 @@ def quantile(shape: float, z: Array, s: Array) -> Array:
 
 
 @inline
-def curved(t: Lanes) -> Lanes:
-    """exp(t) - 1 - t, the one term of the log density that depends on t."""
-    return exp_and_expm1(t)[1] - t
+def _with_survivors(
+    search: Search, data: Data, count: Lanes, a: Lanes, b: Lanes
+) -> tuple[Lanes, Lanes]:
+    """Correct a guess from `count` exact points for the units that are censored on the right.
+
+    Without those, the shape comes out too large and the mean too small. The mean is raised as the
+    scale of a similar Weibull would be, whose kth power is Σ x^k over all units, per failure. The
+    rules for the shape and for k are empirical, and affect only the number of Newton's steps.
+    """
+    k = a / sqrt(a + 0.2)
+    failures, survivors = count, lanes(0.0)
+    of_exact = of_survivors = lanes(0.0)
+    for j in range(1, data.size[0] + 1):
+        of_exact += row(data.weights, j) * exp(minimum(_MOST_T, k * (row(data.y, j) - b)))
+    for g in range(len(data.lower)):
+        units = maximum(row(data.counts, g), 0.0)  # a negative count is a truncation
+        if data.upper[g] != OPEN:
+            failures += units
+        else:
+            survivors += units
+            of_survivors += units * exp(minimum(_MOST_T, k * (row(data.y, data.lower[g]) - b)))
+    if search.free_a:
+        # The bias is bounded, and vanishes at small shapes, where the CDF is nearly a power of x.
+        a *= maximum(sqrt(failures / (failures + survivors)), (1.0 + a) / (1.0 + 3.0 * a))
+    return a, b + log(1.0 + of_survivors * count / (of_exact * failures)) / k
 
 
 @inline
-def log_likelihood(shape: Lanes, peak: Lanes, sums: Sums) -> Lanes:
-    """k · peak - shape · Σ (exp(t) - 1 - t), over the k points."""
-    return sums[0] * peak - shape * sums[2]
-
-
-@inline
-def slope(shape: Lanes, point: Sums) -> Lanes:
-    """The derivative in t of the log density: -shape (exp(t) - 1)."""
-    return -shape * (point[2] + point[1])
-
-
-@inline
-def guess(search: Search, censored: bool, mean_y: Lanes, log_mean: Lanes) -> tuple[Lanes, Lanes]:
+def guess(search: Search, data: Data, points: Summary) -> tuple[Lanes, Lanes]:
     """A first (a, b), which nearly solves the likelihood equations of a complete sample."""
-    a = lanes(search.shape)
-    if search.free_a and search.free_b:
+    (count, mean_y, log_mean), a = points, lanes(search.shape)
+    if not search.free_b:
+        if search.free_a:
+            a = where(mean_y > -2.0, exp(mean_y) + 0.5, -1.0 / mean_y)
+        return a, log(a)
+    if search.free_a:
         # Solves log a - digamma(a) = gap to within 2%.
         gap = maximum(log_mean - mean_y, 1e-7)
         a = (3.0 - gap + sqrt((gap - 3.0) * (gap - 3.0) + 24.0 * gap)) / (12.0 * gap)
-        if censored:
-            a = minimum(a, _MOST_CENSORED_START)
-    elif search.free_a:
-        a = where(mean_y > -2.0, exp(mean_y) + 0.5, -1.0 / mean_y)
-    return a, log_mean if search.free_b else log(a)
+    if len(data.lower) == 0:
+        return a, log_mean
+    if search.free_a:
+        a = minimum(a, _MOST_CENSORED_START)
+    return _with_survivors(search, data, count, a, log_mean)
 
 
 GAMMA = Shaped(
-    "gamma", quantile, log_peak, log_tails, curved, log_likelihood, slope, guess,
-    most_shape=_MOST_SHAPE, about_mean=True,
+    "gamma", quantile, member, log_density, tail, guess,
+    most_shape=_MOST_SHAPE, about_mean=True, room=SERIES_ROWS,
 )  # fmt: skip

@@ -6,13 +6,15 @@ each of the functions here must give.
 
 import numpy as np
 
-from ..elementary import exp, log, log1mexp, softplus
-from ..lanes import Array, Lanes, inline, lanes, minimum
-from ..solvers.newton import Search
-from .shaped import Shaped, Sums
+from ..elementary import LN2, exp, exp_and_expm1, log, softplus
+from ..lanes import Array, Lanes, inline, lanes, maximum, where
+from ..solvers.newton import Data, Expansion, Search
+from .shaped import Shaped, Summary, Tail
 
 # As the shape grows the law tends to the exponential, and a light-tailed sample has no maximum.
 _MOST_SHAPE = 1e3
+# Below this t the ratio of a tail to the density no longer changes, though both will underflow.
+_LEAST_T = -300.0
 
 
 def quantile(shape: float, z: Array, s: Array) -> Array:
@@ -22,32 +24,35 @@ def quantile(shape: float, z: Array, s: Array) -> Array:
 
 
 @inline
-def log_tails(shape: Lanes, _: Lanes, t: Lanes) -> tuple[Lanes, Lanes]:
-    """The logs of the probabilities below and above t."""
-    log_s = -shape * softplus(t)
-    return log1mexp(minimum(-1e-307, log_s)), log_s
+def member(shape: Lanes, _: Array, __: bool) -> tuple[Lanes, Lanes]:
+    """The shape and its log."""
+    return shape, log(shape)
 
 
 @inline
-def log_likelihood(shape: Lanes, log_shape: Lanes, sums: Sums) -> Lanes:
-    """k log(shape) + Σ t - (shape + 1) Σ log(1 + exp(t)), over the k points."""
-    return sums[0] * log_shape + sums[1] - (shape + 1.0) * sums[2]
+def log_density(at: tuple[Lanes, Lanes], t: Lanes) -> Expansion:
+    """log(shape) + t - (shape + 1) log(1 + exp(t)), with its derivatives."""
+    (shape, log_shape), soft = at, softplus(t)
+    share, hazard = exp(t - soft), shape * soft  # the first is the derivative of `soft`
+    q, qq = (shape + 1.0) * share - 1.0, -(shape + 1.0) * share * (1.0 - share)
+    return log_shape + (t - soft) - hazard, 1.0 - hazard, q, -hazard, shape * share, qq
 
 
 @inline
-def slope(shape: Lanes, point: Sums) -> Lanes:
-    """The derivative in t of the log density: 1 - (shape + 1) exp(t) / (1 + exp(t))."""
-    return 1.0 - (shape + 1.0) * exp(point[1] - point[2])
+def tail(at: tuple[Lanes, Lanes], t: Lanes, _: Expansion) -> Tail:
+    """The smaller tail. With the cumulative hazard H, the upper is exp(-H), and dH/dp = H."""
+    t = maximum(_LEAST_T, t)
+    soft = softplus(t)
+    hazard, above = at[0] * soft, exp(soft - t) / at[0]  # the upper tail over the density
+    upper, odds = hazard > LN2, exp_and_expm1(hazard)[1]
+    return upper, above * where(upper, -1.0, odds), above * hazard, above * hazard * (1.0 - hazard)
 
 
 @inline
-def guess(search: Search, _: bool, mean_y: Lanes, __: Lanes) -> tuple[Lanes, Lanes]:
+def guess(search: Search, _: Data, points: Summary) -> tuple[Lanes, Lanes]:
     """Start from a shape of 2, at which the mean of log x is 1 below the log of the scale."""
-    a = lanes(2.0 if search.free_a else search.shape)
+    a, mean_y = lanes(2.0 if search.free_a else search.shape), points[1]
     return a, mean_y + 1.0 if search.free_b else lanes(0.0)
 
 
-PARETO = Shaped(
-    "pareto", quantile, log, log_tails, softplus, log_likelihood, slope, guess,
-    most_shape=_MOST_SHAPE,
-)  # fmt: skip
+PARETO = Shaped("pareto", quantile, member, log_density, tail, guess, most_shape=_MOST_SHAPE)

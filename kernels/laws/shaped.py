@@ -1,116 +1,119 @@
 """A shaped law is one of y = log x with a shape a, under which t = y - b has no other parameter.
 
 The gamma and Lomax laws are of this kind. This file has their censored likelihood for Newton's
-method. A step (p, q) of the fit multiplies the shape by exp(p) and adds q to b. The tails have no
-closed derivative in the shape, so derivatives are mostly taken by central differences.
+method, and their fitted CDF. A step (p, q) of the fit multiplies the shape by exp(p) and adds q to
+b. As in `solvers/newton.py`, p, q, pp, pq and qq also name the derivatives in those.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from ..elementary import exp, log
-from ..lanes import Array, Lanes, Mask, any_lane, fma, inline, lanes, mask, routine, row, where
-from ..solvers.newton import OPEN, Data, Expansion, Search, log_between
-from .law import Law
+from ..lanes import (
+    Array,
+    Lanes,
+    Mask,
+    any_lane,
+    buffer,
+    fma,
+    inline,
+    lanes,
+    mask,
+    maximum,
+    minimum,
+    put,
+    routine,
+    row,
+    where,
+)
+from ..solvers.newton import OPEN, Data, Expansion, Search
+from .law import Call, Law
 
-# Over the exact points: their number, the sum of t, and the sum of the law's `curved` term.
-Sums: TypeAlias = tuple[Lanes, Lanes, Lanes]
-Three: TypeAlias = tuple[Lanes, Lanes, Lanes]  # often at a smaller, the present and a larger shape
+# Of the exact points: their number, the mean of y, and the log of the mean of x.
+Summary: TypeAlias = tuple[Lanes, Lanes, Lanes]
+# The CDF F at a point, given by one of its tails so as to keep its digits. The mask says whether
+# that is the upper tail. Next is F, or F - 1 for the upper tail, and then the two derivatives of F
+# in p. All three are divided by the density of t, so that they cannot underflow.
+Tail: TypeAlias = tuple[Mask, Lanes, Lanes, Lanes]
+# The same mask, the log of the density, and the same ratio with all five derivatives of F.
+End: TypeAlias = tuple[Mask, Lanes, Expansion]
 
-# The step of the differences. Near the fourth root of the rounding error, it balances rounding
-# against truncation in a second derivative.
-_DIFFERENCE = 1e-4
-_MORE, _LESS = math.exp(_DIFFERENCE), math.exp(-_DIFFERENCE)
 _LEAST_SHAPE = 1e-3  # below it, the fit is taken to be running off to 0, and has no maximum
-
-
-@routine
-def _sums(law: "Shaped", data: Data, b: Lanes) -> Sums:
-    """The three sums over the exact points, at this b."""
-    count = linear = curved = lanes(0.0)
-    for j in range(1, data.size[0] + 1):
-        t, weight = row(data.y, j) - b, row(data.weights, j)
-        count, linear = count + weight, fma(weight, t, linear)
-        curved += weight * law.curved(t)
-    return count, linear, curved
+_WIDE_SHAPE = 10.0  # up to it, t varies by about 1, as the tolerance of a fit assumes
+_LEAST_PROBABILITY = 1e-300  # of a fitted tail, so that its log is finite
 
 
 @inline
-def _of_points(law: "Shaped", data: Data, shapes: Three, constants: Three, b: Lanes) -> Expansion:
-    """The log-likelihood of the exact points and its derivatives, by central differences."""
-    h, (less, a, more) = _DIFFERENCE, shapes
-    here = _sums(law, data, b)
-    right, left = _sums(law, data, b + h), _sums(law, data, b - h)
-    value = law.log_likelihood(a, constants[1], here)
-    up_p = law.log_likelihood(more, constants[2], here) - value
-    down_p = law.log_likelihood(less, constants[0], here) - value
-    up_q = law.log_likelihood(a, constants[1], right) - value
-    down_q = law.log_likelihood(a, constants[1], left) - value
-    up_both = law.log_likelihood(more, constants[2], right) - value
-    down_both = law.log_likelihood(less, constants[0], left) - value
-    pp, qq = (up_p + down_p) / h**2, (up_q + down_q) / h**2
-    pq = 0.5 * ((up_both + down_both) / h**2 - pp - qq)
-    return value, (up_p - down_p) / (2 * h), (up_q - down_q) / (2 * h), pp, pq, qq
+def _zeros() -> Expansion:
+    """The expansion of 0."""
+    zero = lanes(0.0)
+    return zero, zero, zero, zero, zero, zero
+
+
+@inline
+def _add(total: Expansion, weight: Lanes, terms: Expansion) -> Expansion:
+    """total + weight · terms."""
+    return (
+        fma(weight, terms[0], total[0]), fma(weight, terms[1], total[1]),
+        fma(weight, terms[2], total[2]), fma(weight, terms[3], total[3]),
+        fma(weight, terms[4], total[4]), fma(weight, terms[5], total[5]),
+    )  # fmt: skip
 
 
 @routine
-def _log_mass(law: "Shaped", data: Data, g: int, shape: Lanes, constant: Lanes, b: Lanes) -> Lanes:
-    """The log probability of the interval of censored group g."""
-    low, high = (lanes(-np.inf), lanes(0.0)), (lanes(0.0), lanes(-np.inf))
-    if data.lower[g] != OPEN:
-        low = law.log_tails(shape, constant, row(data.y, data.lower[g]) - b)
-    if data.upper[g] == OPEN:
-        return low[1]
-    high = law.log_tails(shape, constant, row(data.y, data.upper[g]) - b)
-    return log_between(low, high)
+def _end(law: "Shaped", member: Any, t: Lanes) -> End:
+    """The CDF at one end of a group. Its derivatives in q are those of minus the density."""
+    density = law.log_density(member, t)
+    upper, value, p, pp = law.tail(member, t, density)
+    return upper, density[0], (value, p, lanes(-1.0), pp, -density[1], -density[2])
 
 
-@routine
-def _end(law: "Shaped", shapes: Three, constants: Three, masses: Three, t: Lanes) -> Three:
-    """The density at one end of a group over the group's probability, and two derivatives.
+@inline
+def _log_mass(law: "Shaped", member: Any, data: Data, g: int, b: Lanes) -> Expansion:
+    """The log probability of the interval of censored group g, with its derivatives.
 
-    The first is that of the ratio in p. The second is that of the density in t, over the same
-    probability.
+    If the ends are given by different tails, the probability is 1 less both. Otherwise it is their
+    difference, which is taken in units of the greater density so that it cannot underflow.
     """
-    point = lanes(1.0), t, law.curved(t)
-    less = law.log_likelihood(shapes[0], constants[0], point) - masses[0]
-    more = law.log_likelihood(shapes[2], constants[2], point) - masses[2]
-    ratio = exp(law.log_likelihood(shapes[1], constants[1], point) - masses[1])
-    return ratio, ratio * (more - less) * (0.5 / _DIFFERENCE), ratio * law.slope(shapes[1], point)
+    low, high = (mask(False), lanes(-np.inf), _zeros()), (mask(True), lanes(-np.inf), _zeros())
+    if data.lower[g] != OPEN:
+        low = _end(law, member, row(data.y, data.lower[g]) - b)
+    if data.upper[g] != OPEN:
+        high = _end(law, member, row(data.y, data.upper[g]) - b)
+    across = high[0] & ~low[0]
+    whole, log_unit = where(across, 1.0, 0.0), where(across, 0.0, maximum(low[1], high[1]))
+    terms = _zeros()
+    if data.lower[g] != OPEN:
+        terms = _add(terms, -exp(low[1] - log_unit), low[2])
+    if data.upper[g] != OPEN:
+        terms = _add(terms, exp(high[1] - log_unit), high[2])
+
+    rest, p, q, pp, pq, qq = terms
+    mass = maximum(whole + rest, _LEAST_PROBABILITY)
+    inverse = 1.0 / mass
+    # What was rounded off a probability near 1 is put back, since a group may hold many units.
+    value = log_unit + fma(rest - (mass - whole), inverse, log(mass))
+    # A group that is empty in this lane may be so narrow that its terms would overflow.
+    inverse = where(row(data.counts, g) == 0.0, 0.0, inverse)
+    p, q = p * inverse, q * inverse
+    return value, p, q, pp * inverse - p * p, pq * inverse - p * q, qq * inverse - q * q
 
 
 @routine
 def _expansion(law: "Shaped", search: Search, data: Data, a: Lanes, b: Lanes) -> Expansion:
-    """The log-likelihood at (a, b), with its first and second derivatives in the step (p, q).
-
-    A group's tails are costly. They are taken at three shapes, and the derivatives in q come from
-    the density at the group's ends.
-    """
-    shapes = a * _LESS, a, a * _MORE
-    constants = law.constant(shapes[0]), law.constant(a), law.constant(shapes[2])
-    value, p, q, pp, pq, qq = _of_points(law, data, shapes, constants, b)
+    """The log-likelihood at (a, b), with its first and second derivatives in the step (p, q)."""
+    member, total = law.member(a, search.room, len(data.lower) > 0), _zeros()
+    for j in range(1, data.size[0] + 1):
+        total = _add(total, row(data.weights, j), law.log_density(member, row(data.y, j) - b))
     for g in range(len(data.lower)):
         units = row(data.counts, g)
-        empty = units == 0.0  # such a group may lie so far out that its terms overflow
-        if not any_lane(~empty):
-            continue
-        less = _log_mass(law, data, g, shapes[0], constants[0], b)
-        mass = _log_mass(law, data, g, a, constants[1], b)
-        more = _log_mass(law, data, g, shapes[2], constants[2], b)
-        dq = dpq = bend = lanes(0.0)
-        for end, sign in ((data.lower[g], 1.0), (data.upper[g], -1.0)):
-            if end != OPEN:
-                terms = _end(law, shapes, constants, (less, mass, more), row(data.y, end) - b)
-                dq, dpq, bend = dq + sign * terms[0], dpq + sign * terms[1], bend - sign * terms[2]
-        value += where(empty, 0.0, units * mass)
-        p += where(empty, 0.0, units * (more - less) * (0.5 / _DIFFERENCE))
-        pp += where(empty, 0.0, units * ((more - mass) + (less - mass)) * _DIFFERENCE**-2)
-        q, pq = q + where(empty, 0.0, units * dq), pq + where(empty, 0.0, units * dpq)
-        qq += where(empty, 0.0, units * (bend - dq * dq))
+        if any_lane(abs(units) > 0.0):
+            total = _add(total, units, _log_mass(law, member, data, g, b))
+    value, p, q, pp, pq, qq = total
     if law.about_mean and not search.free_b:
         p, pp = p + q, pp + 2.0 * pq + qq
     return value, p, q, pp, pq, qq
@@ -118,7 +121,7 @@ def _expansion(law: "Shaped", search: Search, data: Data, a: Lanes, b: Lanes) ->
 
 @routine
 def _start(law: "Shaped", search: Search, data: Data) -> tuple[Lanes, Lanes]:
-    """A first (a, b): the law's guess from the exact points alone, or the given shape if none."""
+    """A first (a, b): the law's guess, or the given shape if there is no exact point."""
     if data.size[0] == 0:
         a = lanes(search.shape)
         return a, log(a) if law.about_mean else lanes(0.0)
@@ -127,73 +130,94 @@ def _start(law: "Shaped", search: Search, data: Data) -> tuple[Lanes, Lanes]:
         count += row(data.weights, j)
         mean_y += row(data.weights, j) * row(data.y, j)
         mean_x += row(data.weights, j) * exp(row(data.y, j))
-    return law.guess(search, len(data.lower) > 0, mean_y / count, log(mean_x / count))
+    return law.guess(search, data, (count, mean_y / count, log(mean_x / count)))
 
 
 @inline
 def _step(
     law: "Shaped", search: Search, a: Lanes, b: Lanes, p: Lanes, q: Lanes
 ) -> tuple[Lanes, Lanes, Mask]:
-    """The (a, b) after the step (p, q), and whether the shape was still within its bounds."""
-    inside = mask(True)
+    """The (a, b) after the step (p, q), and whether the fit is still within its bounds.
+
+    A step stops at a bound of the shape, as it may have overshot. One that starts there and leads
+    outwards ends the fit.
+    """
+    shape, inside = a * exp(p), mask(True)
     if search.free_a and search.free_b:
-        inside = (a > _LEAST_SHAPE) & (a < law.most_shape)
+        inside = where(p < 0.0, a - _LEAST_SHAPE, law.most_shape - a) > 0.0
+        shape = minimum(law.most_shape, maximum(_LEAST_SHAPE, shape))
     # At a fixed scale, the mean follows the shape.
-    return a * exp(p), b + (p if law.about_mean and not search.free_b else q), inside
+    return shape, b + (p if law.about_mean and not search.free_b else q), inside
 
 
-@inline
-def _prepare(law: "Shaped", a: Lanes, b: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """What `_log_survival` needs of a fit: a, the law's constant at that shape, and b."""
-    return a, law.constant(a), b
+@routine
+def _cdf(law: "Shaped", member: Any, t: Lanes) -> tuple[Mask, Lanes, Lanes]:
+    """The same as `_end`, without the derivatives."""
+    density = law.log_density(member, t)
+    upper, ratio, _, _ = law.tail(member, t, density)
+    return upper, density[0], ratio
 
 
-@inline
-def _log_survival(law: "Shaped", fitted: tuple[Lanes, Lanes, Lanes], y: Lanes) -> Lanes:
-    """The log of the fitted probability above y."""
-    return law.log_tails(fitted[0], fitted[1], y - fitted[2])[1]
+@routine
+def _to_probabilities(
+    law: "Shaped", room: Array, estimates: Array, cut: float, y: Array, s: Array, rows: Array
+) -> None:
+    """Replace y by the fitted 1 - S(y) / S(cut), and put its complement in s. S is the survival.
+
+    As in `_log_mass`, a truncation point in the upper tail makes its density the unit.
+    """
+    member, b = law.member(row(estimates, 0), room, True), row(estimates, 1)
+    whole, log_unit, at_cut = lanes(1.0), lanes(0.0), lanes(0.0)
+    if cut > -np.inf:
+        upper, log_density, ratio = _cdf(law, member, cut - b)
+        whole, log_unit = where(upper, 0.0, 1.0), where(upper, log_density, 0.0)
+        at_cut = ratio * exp(log_density - log_unit)
+    inverse = 1.0 / (whole - at_cut)
+    for j in range(rows[0], rows[1]):
+        upper, log_density, ratio = _cdf(law, member, maximum(cut, row(y, j)) - b)
+        here = ratio * exp(log_density - log_unit)
+        below = where(upper, whole, 0.0) + here - at_cut
+        above = where(upper, 0.0, 1.0) - here
+        put(y, j, minimum(1.0, maximum(_LEAST_PROBABILITY, below * inverse)))
+        put(s, j, minimum(1.0, maximum(_LEAST_PROBABILITY, above * inverse)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Shaped(Law):
-    """A law with a shape, whose exact points enter the likelihood only through `Sums`.
+    """A law with a shape, which is given by its density and its tails.
 
     Attributes
     ----------
     quantile : function
         y at unit scale, from the shape, z and s, in NumPy.
-    constant : routine
-        A costly function of the shape alone, which is computed once and passed to the others.
-    log_tails : routine
-        (log z, log s), from the shape, the constant and t.
-    curved : routine
-        The term of the log density that is not linear in t.
-    log_likelihood : routine
-        That of the exact points, from the shape, the constant and their `Sums`.
-    slope : routine
-        The derivative in t of the log density, from the shape and the `Sums` of one point.
+    member : routine
+        Whatever depends only on the shape, which is computed once and passed to the next two. It
+        is given the shape, a buffer to keep things in, and whether any tail will be asked for.
+    log_density : routine
+        That of t with its five derivatives, from the member and t.
+    tail : routine
+        The `Tail`, from the member, t and the log density there.
     guess : routine
-        A first (a, b), from the search, whether any unit is censored, the mean of y, and the log
-        of the mean of x.
+        A first (a, b), from the search, the data and their `Summary`.
     most_shape : float
         Past this shape, the likelihood is taken to rise for ever towards a limiting law.
     about_mean : bool
         b is the log of the shape times the scale, and not of the scale alone.
+    room : int
+        The rows of the buffer that `member` needs.
     """
 
     quantile: Callable[[float, Array, Array], Array]
-    constant: Callable[[Lanes], Lanes]
-    log_tails: Callable[[Lanes, Lanes, Lanes], tuple[Lanes, Lanes]]
-    curved: Callable[[Lanes], Lanes]
-    log_likelihood: Callable[[Lanes, Lanes, Sums], Lanes]
-    slope: Callable[[Lanes, Sums], Lanes]
-    guess: Callable[[Search, bool, Lanes, Lanes], tuple[Lanes, Lanes]]
+    member: Callable[[Lanes, Array, bool], Any]
+    log_density: Callable[[Any, Lanes], Expansion]
+    tail: Callable[[Any, Lanes, Expansion], Tail]
+    guess: Callable[[Search, Data, Summary], tuple[Lanes, Lanes]]
     most_shape: float
     about_mean: bool = False
+    room: int = 0
 
     has_shape = True
     start, expansion, step = _start, _expansion, _step
-    prepare, log_survival = _prepare, _log_survival
 
     def points(self, shape: float | None, z: Array, s: Array) -> Array:
         assert shape is not None
@@ -203,7 +227,13 @@ class Shaped(Law):
         self, free_a: bool, free_b: bool, shape: float | None, z: Array, tolerance: float
     ) -> Search:
         assert shape is not None
-        return Search(free_a, free_b, float(shape), tolerance, np.zeros(0), np.zeros(0))
+        if self.about_mean:  # then t varies by only 1/√shape, so a step must be that much smaller
+            tolerance /= math.sqrt(max(1.0, shape / _WIDE_SHAPE))
+        none = np.zeros(0)
+        return Search(free_a, free_b, float(shape), tolerance, none, none, buffer(self.room))
+
+    def to_probabilities(self, estimates: Array, cut: float, *rows: Array) -> Call:
+        return _to_probabilities, self, buffer(self.room), estimates, cut, *rows
 
     def slots(self, a: float, b: float) -> tuple[float, float]:
         if self.about_mean:

@@ -7,7 +7,7 @@ from scipy import special, stats
 from mcgen.kernels import elementary
 from mcgen.kernels.compiler import bind
 from mcgen.kernels.lanes import LANES, put, routine, row
-from mcgen.kernels.laws import gamma, normal
+from mcgen.kernels.laws import normal
 
 RNG = np.random.default_rng(0)
 
@@ -21,10 +21,7 @@ def _apply(which, x, y, out):
             elementary.exp_and_expm1(a)[1], elementary.log1mexp(a), normal.tails(a)[0],
             normal.quantile(a, b),
         )  # fmt: skip
-        if which < 7:
-            put(out, j, results[which])
-        else:
-            put(out, j, gamma.log_tails(b, gamma.log_peak(b), a)[which - 7])
+        put(out, j, results[which])
 
 
 def apply(which, x, y=None):
@@ -65,10 +62,3 @@ def test_normal_quantile_in_both_tails():
     p = np.r_[spread(-300, -0.4), RNG.uniform(0, 0.49, 16_000)]
     np.testing.assert_allclose(apply(6, p, 1 - p), special.ndtri(p), rtol=1e-13)
     np.testing.assert_allclose(apply(6, 1 - p, p), -special.ndtri(p), rtol=1e-13)
-
-
-def test_gamma_tails():
-    shape, p = spread(-1, 5), spread(-25, -0.3)
-    for which, inverse in ((7, special.gammaincinv), (8, special.gammainccinv)):
-        computed = apply(which, np.log(inverse(shape, p) / shape), shape)
-        np.testing.assert_allclose(computed, np.log(p), rtol=1e-8)
