@@ -8,7 +8,7 @@ import sys
 from functools import cache
 from typing import Any
 
-# LLVM's highest level. On kernels, the lower ones are hardly any quicker to run.
+# LLVM's highest level. Level 1 would save only an eighth of LLVM's time.
 _OPTIMISATION = 3
 
 

@@ -16,7 +16,7 @@ buffers that the caller owns, and never allocate.
 
 import contextlib
 import importlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from functools import cache
 from types import ModuleType, SimpleNamespace
@@ -335,6 +335,19 @@ def _infer(code: Any, given: tuple[Any, ...], result: Any) -> Any:
     return inferer.unify()
 
 
+def _set_once_at_start(code: Any) -> set[str]:
+    """The variables, such as most arguments, that need no place in memory.
+
+    Numba would keep them there, and load a whole tuple of arrays at each use of one.
+    """
+    names = {
+        label: [each.target.name for each in block.find_insts(numba.core.ir.Assign)]
+        for label, block in code.blocks.items()
+    }
+    times = Counter(name for in_block in names.values() for name in in_block)
+    return {name for name in names[min(names)] if times[name] == 1}
+
+
 def _lower(code: Any, variables: Any, result: Any, calls: Any, merged: bool) -> _Translation:
     """Write a function whose types are known in LLVM's language."""
     target, code = _target(), typed_passes.PreLowerStripPhis()._strip_phi_nodes(code)
@@ -346,6 +359,7 @@ def _lower(code: Any, variables: Any, result: Any, calls: Any, merged: bool) -> 
     )
     with targetconfig.ConfigStack().enter(compiler.Flags()), target.push_code_library(library):
         lower = lowering.Lower(target, library, description, code)
+        lower._singly_assigned_vars |= _set_once_at_start(code)
         lower.lower()
     signature = typing.signature(result, *description.argtypes)
     return _Translation(lower.function, signature, library.callees)
