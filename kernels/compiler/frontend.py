@@ -1,4 +1,4 @@
-"""Numba's front end translates a kernel to LLVM's language. All use of its private parts is here.
+"""Numba's front end translates a kernel to LLVM's language. Its private parts are used only here.
 
 `numba.njit` would take several times as long. It loads Numba's whole library, runs some thirty
 passes on each function, and makes machine code for each. This file takes only the steps that a
@@ -16,7 +16,7 @@ buffers that the caller owns, and never allocate.
 
 import contextlib
 import importlib
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable
 from functools import cache
 from types import ModuleType, SimpleNamespace
@@ -56,6 +56,8 @@ _LIBRARY = (
     "core.typing.builtins", "core.typing.arraydecl", "cpython.builtins", "cpython.iterators",
     "cpython.numbers", "cpython.rangeobj", "cpython.slicing", "cpython.tupleobj", "np.arrayobj",
 )  # fmt: skip
+# How Numba passes an array, and so how `bind` packs one.
+_ARRAY_FIELDS = "meminfo", "parent", "nitems", "itemsize", "data", "shape", "strides"
 
 # Every function is lowered into this module, and its text is then added to those that call it.
 _MODULE = ir.Module()
@@ -150,6 +152,9 @@ def _resolve(function: _Builtin, given: tuple[Any, ...]) -> Any:
     return None
 
 
+# Numba defines min, max, int and a number's `view` by `overload`, so kernels get these instead.
+
+
 @inline
 def _min(x: float, y: float) -> float:
     return y if y < x else x
@@ -163,6 +168,9 @@ def _max(x: float, y: float) -> float:
 @inline
 def _int(x: float) -> np.int64:
     return np.int64(x)
+
+
+_STAND_INS: dict[Any, Any] = {min: _min, max: _max, int: _int}
 
 
 class _View(typing.templates.AbstractTemplate):
@@ -192,12 +200,12 @@ class _Typing(typing.BaseContext):
             self.insert_function(template(self))
         for template in filter(_is_built_in, registry.attributes):
             self.insert_attributes(template(self))
-        templates = defaultdict(list, {function: [] for function in vectors.OPERATIONS})
+        templates: dict[Any, list[Any]] = {function: [] for function in vectors.OPERATIONS}
         for value, kind in (*registry.globals, *mathdecl.registry.globals):
             if isinstance(kind, types.Function):
-                templates[value] += filter(_is_built_in, kind.templates)
+                templates.setdefault(value, []).extend(filter(_is_built_in, kind.templates))
         self.builtins = {id(value): _Builtin(value, each) for value, each in templates.items()}
-        self.builtins |= {id(min): _Kernel(_min), id(max): _Kernel(_max), id(int): _Kernel(_int)}
+        self.builtins |= {id(value): _Kernel(ours) for value, ours in _STAND_INS.items()}
 
     def refresh(self) -> None:
         """Take up nothing that is registered later."""
@@ -253,6 +261,8 @@ class _Target(base.BaseContext):
     enable_boundscheck = False
 
     def init(self) -> None:
+        if tuple(self.data_model_manager[types.float64[::1]]._fields) != _ARRAY_FIELDS:
+            raise ImportError("its layout of arrays has changed")
         self.error_model = callconv.create_error_model("numpy", self)
         self.install_registry(imputils.builtin_registry)
         self.install_registry(mathimpl.registry)
@@ -289,12 +299,8 @@ class _Target(base.BaseContext):
     def get_function(self, function: Any, signature: Any, _firstcall: bool = False) -> Any:
         if isinstance(function, _Kernel):
             return function.translation(signature.args)
-        if (
-            isinstance(function, _Builtin)
-            and function.operation
-            and function.on_lanes(signature.args)
-        ):
-            generate = function.operation.generate
+        if isinstance(function, _Builtin) and function.on_lanes(signature.args):
+            generate = vectors.OPERATIONS[function.function].generate
             return lambda builder, values, loc=None: generate(self, builder, signature, values)
         return super().get_function(function, signature, _firstcall=False)
 
@@ -324,6 +330,7 @@ def _read(source: Callable[..., Any], given: tuple[Any, ...]) -> Any:
 
 def _infer(code: Any, given: tuple[Any, ...], result: Any) -> Any:
     """The types of the variables, the type of the result, and the signatures of the calls."""
+    # Numba would otherwise replace the process's filters of warnings at every statement.
     unwatched = SimpleNamespace(catch_warnings=lambda **_: contextlib.nullcontext())
     inferer = typeinfer.TypeInferer(_target().typing_context, code, unwatched)
     for index, (name, kind) in enumerate(zip(code.arg_names, given, strict=True)):
@@ -354,6 +361,7 @@ def _lower(code: Any, variables: Any, result: Any, calls: Any, merged: bool) -> 
     description = funcdesc.PythonFunctionDescriptor.from_specialized_function(
         code, variables, result, calls, target.mangler, inline=merged, noalias=False, abi_tags=()
     )
+    # In place of Numba's library, which would make machine code, this only notes what is called.
     library = SimpleNamespace(
         callees=[], create_ir_module=lambda _: _MODULE, add_ir_module=lambda _: None
     )
@@ -370,7 +378,8 @@ def _translate(routine: Routine, given: tuple[Any, ...], result: Any = None) -> 
     """Translate a function for these types of argument, and all that it calls."""
     with vectors.compiling_in(routine.precision):
         code = _read(routine.source, given)
-        return _lower(code, *_infer(code, given, result), merged=routine.merged)
+        variables, result, calls = _infer(code, given, result)
+        return _lower(code, variables, result, calls, routine.merged)
 
 
 def _entry(symbol: str, callee: _Translation) -> ir.Function:
@@ -385,9 +394,8 @@ def _entry(symbol: str, callee: _Translation) -> ir.Function:
         for index, each in enumerate(packer.argument_types)
     ]
     values = packer.from_arguments(builder, loaded)
-    value = vectors.as_result(
-        builder, builder.call(callee.function, values, attrs=["alwaysinline"])
-    )
+    returned = builder.call(callee.function, values, attrs=["alwaysinline"])
+    value = vectors.as_result(builder, returned)
     builder.store(value, builder.bitcast(result, value.type.as_pointer()))
     builder.ret(status(0))
     return function
@@ -399,7 +407,7 @@ def translate(routine: Routine, arguments: tuple[Any, ...], symbol: str) -> str:
         translation = _Kernel(routine).translation(map(_type_of, arguments))
         entry = _entry(symbol, translation)
     text = "\n".join([*translation.texts.values(), str(entry)])
-    shared = [
+    shared = [  # the constants, and the declarations of LLVM's own functions, that it uses
         each
         for each in _MODULE.global_values
         if each.name not in _defined and each.get_reference() in text

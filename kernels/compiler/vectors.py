@@ -1,4 +1,4 @@
-"""Numba learns the operations of `lanes.py`, on a type with one number for each replicate.
+"""The operations of `lanes.py` are defined here, on a type with one number for each replicate.
 
 The type is an LLVM vector, so nothing depends on the auto-vectoriser, and LLVM splits it to fit
 AVX-512, AVX2 or NEON. `lanes.py` says what each operation means, and has it in NumPy. A function
@@ -18,9 +18,6 @@ from numba import extending, types
 from .. import lanes
 from ..lanes import DOUBLE, LANES, SINGLE, Precision
 
-_numba: Any = extending
-_types: Any = types
-
 
 class Operation(NamedTuple):
     """What a kernel's call of a function or an operator means for lanes."""
@@ -33,7 +30,7 @@ class Operation(NamedTuple):
 OPERATIONS: dict[Callable[..., Any], Operation] = {}
 
 
-class _Vector(_types.Type):  # type: ignore[misc]
+class _Vector(types.Type):
     """Numba's type for LANES numbers of one scalar type."""
 
     def __init__(self, name: str, scalar: Any, element: Any) -> None:
@@ -42,19 +39,19 @@ class _Vector(_types.Type):  # type: ignore[misc]
         super().__init__(name)
 
 
-@_numba.register_model(_Vector)
-class _VectorModel(_numba.models.PrimitiveModel):  # type: ignore[misc]
+@extending.register_model(_Vector)
+class _VectorModel(extending.models.PrimitiveModel):
     """Tells Numba to hold such a value as an LLVM vector."""
 
     def __init__(self, manager: Any, vector: _Vector) -> None:
         super().__init__(manager, vector, vector.llvm)
 
 
-_DOUBLES = _Vector("Doubles", _types.float64, ir.DoubleType())
-_SINGLES = _Vector("Singles", _types.float32, ir.FloatType())
-_HALF_WORDS = _Vector("HalfWords", _types.uint32, ir.IntType(32))
-_WORDS = _Vector("Words", _types.uint64, ir.IntType(64))
-_MASK = _Vector("Mask", _types.boolean, ir.IntType(1))
+_DOUBLES = _Vector("Doubles", types.float64, ir.DoubleType())
+_SINGLES = _Vector("Singles", types.float32, ir.FloatType())
+_HALF_WORDS = _Vector("HalfWords", types.uint32, ir.IntType(32))
+_WORDS = _Vector("Words", types.uint64, ir.IntType(64))
+_MASK = _Vector("Mask", types.boolean, ir.IntType(1))
 
 # The precision of the routine that Numba is compiling.
 precision: ContextVar[Precision] = ContextVar("precision", default=DOUBLE)
@@ -103,7 +100,7 @@ def _widen(context: Any, builder: Any, value: Any, given: Any, vector: _Vector) 
 
 def _resolved(kind: Any) -> Any:
     """A Numba type, given as itself or as one of the functions `_lanes` and `_bits`."""
-    return kind if isinstance(kind, _types.Type) else kind()
+    return kind if isinstance(kind, types.Type) else kind()
 
 
 def _elementwise(emit: Callable[..., Any], *vectors: Any) -> Callable[..., Any]:
@@ -133,7 +130,7 @@ def _binary(symbols: str, emitters: dict[_Vector, Any], result: _Vector | None =
 
     def typer(left: Any, right: Any) -> Any:
         for vector in emitters:
-            plain = (_types.Number, _types.Boolean)
+            plain = (types.Number, types.Boolean)
             fits = all(side == vector or isinstance(side, plain) for side in (left, right))
             if fits and vector in (left, right):
                 return result or vector
@@ -194,7 +191,7 @@ def _any_lane(builder: Any, condition: Any) -> Any:
 def _polynomial(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     """Emit `polynomial` as two Horner chains in x², which halves the latency."""
     terms = [
-        _widen(context, builder, term, _types.float64, _lanes())
+        _widen(context, builder, term, types.float64, _lanes())
         for term in (builder.extract_value(values[1], j) for j in range(len(signature.args[1])))
     ]
     fused, square = _llvm("fmuladd"), builder.fmul(values[0], values[0])
@@ -217,7 +214,7 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     """Emit the address of one row of a buffer, or of one entry of a plain array."""
     array = signature.args[0]
     data = _data(context, builder, array, values[0])
-    index = context.cast(builder, values[1], signature.args[1], _types.intp)
+    index = context.cast(builder, values[1], signature.args[1], types.intp)
     if array.ndim == 2:
         data = builder.bitcast(data, _row_type(array).llvm.as_pointer())
     return builder.gep(data, [index], inbounds=True)
@@ -225,13 +222,13 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 def _is_buffer(array: Any) -> bool:
     """Whether this Numba type is that of a C-ordered array of floats."""
-    is_array = isinstance(array, _types.Array)
-    return is_array and isinstance(array.dtype, _types.Float) and array.layout == "C"
+    is_array = isinstance(array, types.Array)
+    return is_array and isinstance(array.dtype, types.Float) and array.layout == "C"
 
 
 def _row_type(array: Any) -> _Vector:
     """The type of the rows of a buffer, whose precision need not be that of the kernel."""
-    return _SINGLES if array.dtype == _types.float32 else _DOUBLES
+    return _SINGLES if array.dtype == types.float32 else _DOUBLES
 
 
 def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -329,15 +326,15 @@ def _define_all() -> None:
         (lanes.sqrt, _lanes, _llvm("sqrt"), _lanes),
         (lanes.floor, _lanes, _llvm("floor"), _lanes),
         (lanes.fma, _lanes, _llvm("fmuladd"), _lanes, _lanes, _lanes),
-        (lanes.any_lane, _types.boolean, _any_lane, _MASK),
+        (lanes.any_lane, types.boolean, _any_lane, _MASK),
     ):
         _define(function, result, _elementwise(emit, *vectors))
     _define(lanes.polynomial, _lanes, _polynomial)
     _define(lanes.row, _lanes, _row, only=_is_buffer)
-    _define(lanes.put, _types.none, _put, only=lambda array: _is_buffer(array) and array.ndim == 2)
-    _define(lanes.scatter, _types.none, _scatter, only=_is_buffer)
-    _define(lanes.two_exponentials, lambda: _types.UniTuple(_lanes(), 2), _two_exponentials)
-    _define(lanes.call, _types.int32, _call)
+    _define(lanes.put, types.none, _put, only=lambda array: _is_buffer(array) and array.ndim == 2)
+    _define(lanes.scatter, types.none, _scatter, only=_is_buffer)
+    _define(lanes.two_exponentials, lambda: types.UniTuple(_lanes(), 2), _two_exponentials)
+    _define(lanes.call, types.int32, _call)
     OPERATIONS[lanes.by_precision] = Operation(
         lambda pair: pair[_place_in_pair()],
         lambda _, builder, __, values: builder.extract_value(values[0], _place_in_pair()),

@@ -1,5 +1,6 @@
 """Whatever happens to the kernels on disk, the answer is right."""
 
+import gc
 import importlib
 import os
 import shutil
@@ -11,8 +12,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mcgen.kernels.compiler import bind, objects
-from mcgen.kernels.lanes import buffer
+from mcgen.kernels.compiler import backend, bind, objects
+from mcgen.kernels.lanes import buffer, inline, put, routine, row
 from mcgen.kernels.laws import LAWS
 from mcgen.kernels.laws.location_scale import to_points
 from mcgen.kernels.statistics import STATISTICS
@@ -80,8 +81,70 @@ def test_the_settings_for_a_users_own_numba_code_do_not_reach_the_kernels():
 
 
 def test_a_numba_that_cannot_compile_is_named():
-    moved = "import numba.extending as e; del e.lower_builtin"
+    moved = "import numba.extending as e; del e.register_model"
     assert "SimulationError: the installed Numba cannot" in run(moved, status=1)
+
+
+OWN_NUMBA_CODE = """
+bind(copy_rows, np.zeros(2), buffer(2))()
+assert "scipy.linalg" not in sys.modules
+import numba
+own = numba.njit(lambda x: (np.sort(x)[0], min(x), 1 // int(x[0])))
+assert own(np.array([1.5, -2.0])) == (-2.0, -2.0, 1)
+try:
+    own(np.zeros(1))
+except ZeroDivisionError:
+    print("raised")
+"""
+
+
+def test_a_users_own_numba_code_works_between_two_kernels():
+    assert run(OWN_NUMBA_CODE).splitlines() == ["raised", "[4.0, 4.0] True"]
+
+
+def test_a_kernel_that_is_bound_and_never_run_is_still_kept():
+    run("bind(copy_rows, np.zeros(2), buffer(2)); sys.exit()")
+    assert len(list(Path("kept").rglob("*.kernel"))) == 1
+
+
+@inline
+def _sorted(x):
+    return np.sort(x)
+
+
+@routine
+def _sort_first(x):
+    put(x, 0, row(_sorted(x), 0))
+
+
+@routine
+def _on_plain_numbers(x, y, out):
+    out[0], out[1], out[2] = min(x, y), max(x, y), int(x)
+
+
+def test_a_mistake_in_a_kernel_is_raised_by_bind_and_leaves_the_interpreter_as_it_was():
+    from numba.core.errors import TypingError
+
+    before = gc.isenabled(), sys.getswitchinterval()
+    with pytest.raises(TypingError, match="sort"):
+        bind(_sort_first, buffer(1))
+    assert (gc.isenabled(), sys.getswitchinterval()) == before
+
+
+@pytest.mark.parametrize(("x", "y"), [(-2.7, 1.0), (2.7, 1.0), (2.7, np.nan)])
+def test_plain_numbers_behave_as_in_python(x, y):
+    bind(_on_plain_numbers, x, y, out := np.zeros(3))()
+    assert out.tolist() == [min(x, y), max(x, y), int(x)]
+
+
+def test_a_failure_in_the_compilers_thread_reaches_the_caller(monkeypatch):
+    def fail(text):
+        raise RuntimeError("no machine code")
+
+    monkeypatch.setenv("NUMBA_CACHE_DIR", "kept")
+    monkeypatch.setattr(backend, "object_code", fail)
+    with pytest.raises(RuntimeError, match="no machine code"):
+        bind(_on_plain_numbers, 1, 2, np.zeros(3))()
 
 
 def test_an_upgrade_after_the_import_leaves_no_old_kernel_for_the_new_release():
