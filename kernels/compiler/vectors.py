@@ -238,9 +238,20 @@ def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return _widen(context, builder, value, given, _lanes())
 
 
+class _WholeStore(ir.StoreInstr):
+    """A store that LLVM may not change. llvmlite has no option to mark one as volatile."""
+
+    def descr(self, text: list[str]) -> None:
+        super().descr(text)
+        text[-1] = text[-1].replace("store", "store volatile", 1)
+
+
 def _put(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     wide = _widen(context, builder, values[2], signature.args[2], _row_type(signature.args[0]))
-    builder.store(wide, _address(context, builder, signature, values), align=4)
+    store = builder.store(wide, _address(context, builder, signature, values), align=4)
+    # If some lanes may keep their old values, LLVM would mask the store, which is slow on AMD.
+    if isinstance(wide, ir.SelectInstr):
+        store.__class__ = _WholeStore
     return context.get_dummy_value()
 
 
