@@ -45,7 +45,9 @@ from numba.core import (
     types,
     typing,
 )
+from numba.core.ir import Assign
 from numba.core.typing import mathdecl
+from numba.core.typing.templates import AbstractTemplate, builtin_registry
 from numba.cpython import mathimpl
 
 from ..lanes import Routine, Static, inline
@@ -173,7 +175,7 @@ def _int(x: float) -> np.int64:
 _STAND_INS: dict[Any, Any] = {min: _min, max: _max, int: _int}
 
 
-class _View(typing.templates.AbstractTemplate):
+class _View(AbstractTemplate):
     """The type of `number.view(dtype)`, which reads a number's bits as those of another type."""
 
     key = "view"
@@ -195,7 +197,7 @@ class _Typing(typing.BaseContext):
     """The rules by which the types in a kernel are inferred."""
 
     def init(self) -> None:
-        registry = typing.templates.builtin_registry
+        registry = builtin_registry
         for template in filter(_is_built_in, registry.functions):
             self.insert_function(template(self))
         for template in filter(_is_built_in, registry.attributes):
@@ -348,7 +350,7 @@ def _set_once_at_start(code: Any) -> set[str]:
     Numba would keep them there, and load a whole tuple of arrays at each use of one.
     """
     names = {
-        label: [each.target.name for each in block.find_insts(numba.core.ir.Assign)]
+        label: [each.target.name for each in block.find_insts(Assign)]
         for label, block in code.blocks.items()
     }
     times = Counter(name for in_block in names.values() for name in in_block)
