@@ -26,7 +26,7 @@ from .kernel_stages import TOLERANCE
 Settings: TypeAlias = Callable[[Floats, float], Search]
 
 # The starting line is drawn through at most this many values. In NumPy each takes a pass of a
-# Python loop, and more would not save a step of Newton's method.
+# Python loop, and a start need only be rough.
 _MOST_IN_START = 50
 
 

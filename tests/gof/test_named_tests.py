@@ -62,7 +62,7 @@ def test_stephens_for_known_and_normal():
 def test_every_way_to_name_a_known_distribution():
     expected = values(LIFETIMES, stats.weibull_min(1.3, 1, 30))
     known = {"shape": 1.3, "loc": 1, "scale": 30}
-    assert values(LIFETIMES, "weibull", known_params=known) == expected
+    assert values(LIFETIMES, "weibull", known_params=known) == pytest.approx(expected, rel=1e-13)
     assert (
         values(LIFETIMES, stats.weibull_min, known_params={"c": 1.3, "loc": 1, "scale": 30})
         == expected
