@@ -142,7 +142,8 @@ def _on_cluster(command: Callable[..., Any]) -> Callable[..., Any]:
 
 _REPLICATES = (
     "The number of samples to simulate, such as 1e7. By default it is up to a million, with fewer "
-    "where each sample is slow and more for a very small level."
+    "where each sample is slow and more for a very small level. A test of data stops sooner if "
+    "its answer is clear."
 )
 
 
