@@ -40,7 +40,7 @@ def test_the_band_is_the_critical_value_and_censored_units_are_marked(ax):
     fitted, empirical, censored = plot.edf(sample, GAMMA, ax=ax).lines
     x, y = ax.collections[0].get_paths()[0].vertices.T
     assert np.abs(y - GAMMA.cdf(x)).max() == pytest.approx(
-        mcgen.ks_test(sample, GAMMA).critical_value
+        mcgen.ks_test(sample, GAMMA, replicates=10**6).critical_value
     )
     np.testing.assert_allclose(fitted.get_ydata(), GAMMA.cdf(fitted.get_xdata()))
     assert empirical.get_xydata()[-1].tolist() == censored.get_xydata()[0].tolist() == [40, 11 / 15]
