@@ -30,8 +30,9 @@ class Job:
 
     @property
     def precision(self) -> Precision:
-        """That of its nulls, which share one. Draws from an alternative are always doubles."""
-        return precision_of(self.specs[0]) if self.alternative is None else DOUBLE
+        """Single if all its nulls choose that. Draws from an alternative are always doubles."""
+        all_single = all(precision_of(spec) is SINGLE for spec in self.specs)
+        return SINGLE if all_single and self.alternative is None else DOUBLE
 
     @property
     def memory(self) -> int:

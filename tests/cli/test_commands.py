@@ -91,7 +91,7 @@ def test_table_show_and_serve(cli, records):
     made = records(f"{line} g.parquet")
     assert len(made) == 2 * 3 * 2 * 3
     assert records("show g.parquet") == made
-    assert "Seed 7; stream version 2; replicates 10,000" in cli("show g.parquet").stdout
+    assert "Seed 7; stream version 3; replicates 10,000" in cli("show g.parquet").stdout
     (row,) = records("critical -s g --n 20 --ranks 1-12 --table g.parquet")
     assert (row["source"], row["replicates"]) == ("table", 10**4)
     assert "already exists" in cli(f"{line} g.parquet", 2).stderr
