@@ -119,6 +119,14 @@ def _expansion(law: "Shaped", search: Search, data: Data, a: Lanes, b: Lanes) ->
     return value, p, q, pp, pq, qq
 
 
+@inline
+def _bounded(law: "Shaped", search: Search, shape: Lanes) -> Lanes:
+    """The shape, held within its bounds if the scale is estimated with it."""
+    if search.free_a and search.free_b:
+        return minimum(law.most_shape, maximum(_LEAST_SHAPE, shape))
+    return shape
+
+
 @routine
 def _start(law: "Shaped", search: Search, data: Data) -> tuple[Lanes, Lanes]:
     """A first (a, b): the law's guess, or the given shape if there is no exact point."""
@@ -130,7 +138,8 @@ def _start(law: "Shaped", search: Search, data: Data) -> tuple[Lanes, Lanes]:
         count += row(data.weights, j)
         mean_y += row(data.weights, j) * row(data.y, j)
         mean_x += row(data.weights, j) * exp(row(data.y, j))
-    return law.guess(search, data, (count, mean_y / count, log(mean_x / count)))
+    a, b = law.guess(search, data, (count, mean_y / count, log(mean_x / count)))
+    return _bounded(law, search, a), b
 
 
 @inline
@@ -142,10 +151,9 @@ def _step(
     A step stops at a bound of the shape, as it may have overshot. One that starts there and leads
     outwards ends the fit.
     """
-    shape, inside = a * exp(p), mask(True)
+    shape, inside = _bounded(law, search, a * exp(p)), mask(True)
     if search.free_a and search.free_b:
         inside = where(p < 0.0, a - _LEAST_SHAPE, law.most_shape - a) > 0.0
-        shape = minimum(law.most_shape, maximum(_LEAST_SHAPE, shape))
     # At a fixed scale, the mean follows the shape.
     return shape, b + (p if law.about_mean and not search.free_b else q), inside
 

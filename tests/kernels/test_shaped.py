@@ -128,9 +128,11 @@ SUSPENDED = Design.multiple(
 def test_stopping_newton_early_moves_no_critical_value(design, known, at, monkeypatch):
     early = replicates(design, known, at)
     monkeypatch.setattr(kernel_stages, "_tolerance", lambda *_: 1e-7)
-    change = early / replicates(design, known, at) - 1
+    exact = replicates(design, known, at)
+    change = early / exact - 1
     assert np.abs(change).max() < 1e-3  # and no fit has failed
     assert np.abs(change).mean() < 1e-5
+    np.testing.assert_allclose(*np.quantile([early, exact], 0.95, axis=2), rtol=2e-5)
 
 
 def test_a_likelihood_that_rises_towards_a_shape_of_0_has_no_maximum():
@@ -141,3 +143,8 @@ def test_a_likelihood_that_rises_towards_a_shape_of_0_has_no_maximum():
     data, likelihood = Data(y, np.array([30]), np.ones(31), *groups), buffer(1)
     bind(*GAMMA.fitting(GAMMA.search(True, True, 1.0, Z, 1e-3), data, buffer(2)), into=likelihood)()
     assert np.isnan(likelihood).all()
+
+
+def test_a_step_beyond_the_least_shape_does_not_end_the_fit():
+    """At three times that bound, an estimate below it is five standard errors away."""
+    assert not np.isnan(replicates(SUSPENDED, {}, {"shape": 0.003})).any()
