@@ -64,7 +64,7 @@ def _add(total: Expansion, weight: Lanes, terms: Expansion) -> Expansion:
     )  # fmt: skip
 
 
-@routine
+@inline
 def _end(law: "Shaped", member: Any, t: Lanes) -> End:
     """The CDF at one end of a group. Its derivatives in q are those of minus the density."""
     density = law.log_density(member, t)
@@ -76,31 +76,31 @@ def _end(law: "Shaped", member: Any, t: Lanes) -> End:
 def _log_mass(law: "Shaped", member: Any, data: Data, g: int, b: Lanes) -> Expansion:
     """The log probability of the interval of censored group g, with its derivatives.
 
-    If the ends are given by different tails, the probability is 1 less both. Otherwise it is their
-    difference, which is taken in units of the greater density so that it cannot underflow.
+    If the tails that give its ends lie outside it, it is `across` the middle of the law, and its
+    probability is 1 less those tails. Otherwise that is one tail, or the difference of two, and is
+    kept in units of the greater density so that it cannot underflow.
     """
-    low, high = (mask(False), lanes(-np.inf), _zeros()), (mask(True), lanes(-np.inf), _zeros())
-    if data.lower[g] != OPEN:
-        low = _end(law, member, row(data.y, data.lower[g]) - b)
-    if data.upper[g] != OPEN:
-        high = _end(law, member, row(data.y, data.upper[g]) - b)
-    across = high[0] & ~low[0]
-    whole, log_unit = where(across, 1.0, 0.0), where(across, 0.0, maximum(low[1], high[1]))
-    terms = _zeros()
-    if data.lower[g] != OPEN:
-        terms = _add(terms, -exp(low[1] - log_unit), low[2])
-    if data.upper[g] != OPEN:
-        terms = _add(terms, exp(high[1] - log_unit), high[2])
+    low, high = data.lower[g], data.upper[g]
+    upper, log_unit, terms = _end(law, member, row(data.y, high if low == OPEN else low) - b)
+    across, sign = (upper, 1.0) if low == OPEN else (~upper, -1.0)
+    if low != OPEN and high != OPEN:
+        upper, log_density, others = _end(law, member, row(data.y, high) - b)
+        greater = maximum(log_unit, log_density)
+        terms = _add(_zeros(), exp(log_unit - greater), terms)
+        terms = _add(terms, -exp(log_density - greater), others)
+        across, log_unit = across & upper, greater
 
-    rest, p, q, pp, pq, qq = terms
+    whole, unit = where(across, 1.0, 0.0), where(across, sign * exp(log_unit), sign)
+    rest = unit * terms[0]
     mass = maximum(whole + rest, _LEAST_PROBABILITY)
     inverse = 1.0 / mass
     # What was rounded off a probability near 1 is put back, since a group may hold many units.
-    value = log_unit + fma(rest - (mass - whole), inverse, log(mass))
+    value = where(across, (rest - (mass - 1.0)) * inverse, log_unit) + log(mass)
     # A group that is empty in this lane may be so narrow that its terms would overflow.
-    inverse = where(row(data.counts, g) == 0.0, 0.0, inverse)
-    p, q = p * inverse, q * inverse
-    return value, p, q, pp * inverse - p * p, pq * inverse - p * q, qq * inverse - q * q
+    share = where(row(data.counts, g) == 0.0, 0.0, unit * inverse)
+    _, p, q, pp, pq, qq = terms
+    p, q = p * share, q * share
+    return value, p, q, pp * share - p * p, pq * share - p * q, qq * share - q * q
 
 
 @routine
@@ -111,7 +111,8 @@ def _expansion(law: "Shaped", search: Search, data: Data, a: Lanes, b: Lanes) ->
         total = _add(total, row(data.weights, j), law.log_density(member, row(data.y, j) - b))
     for g in range(len(data.lower)):
         units = row(data.counts, g)
-        if any_lane(abs(units) > 0.0):
+        has_end = data.lower[g] != OPEN or data.upper[g] != OPEN
+        if has_end and any_lane(abs(units) > 0.0):
             total = _add(total, units, _log_mass(law, member, data, g, b))
     value, p, q, pp, pq, qq = total
     if law.about_mean and not search.free_b:
@@ -158,7 +159,7 @@ def _step(
     return shape, b + (p if law.about_mean and not search.free_b else q), inside
 
 
-@routine
+@inline
 def _cdf(law: "Shaped", member: Any, t: Lanes) -> tuple[Mask, Lanes, Lanes]:
     """The same as `_end`, without the derivatives."""
     density = law.log_density(member, t)
