@@ -12,7 +12,20 @@ from collections.abc import Callable
 import numpy as np
 
 from .draws import LEAST_COMPLEMENT, Draw
-from .lanes import LANES, Array, buffer, fma, inline, lanes, maximum, put, routine, row
+from .lanes import (
+    Array,
+    buffer,
+    fma,
+    gather,
+    inline,
+    lanes,
+    maximum,
+    minimum,
+    put,
+    routine,
+    row,
+    where,
+)
 from .path import Path, complement
 
 _LEAST_TAIL = 1e-280  # so that the slope of a ramp cannot overflow
@@ -66,20 +79,20 @@ def _list_suspensions(path: Path, weights: Array, times: Array, counts: Array, o
     """List the events where units are suspended at times, by merging those with the failures.
 
     Group g has `counts[g]` units, and leaves at the probability `times[g]`. The order differs
-    between replicates, so each lane is merged by itself.
+    between replicates, so each lane has its own next point and its own next group.
     """
     k, groups = path.size[0], len(times)
-    for lane in range(LANES):
-        point, group, s = 1, 0, 1.0
-        for j in range(1, k + groups + 1):
-            time = times[min(group, groups - 1), lane]
-            fails = (group == groups) | ((point <= k) & (path.z[point, lane] <= time))
-            s = min(s, path.s[point, lane] if fails else max(1.0 - time, LEAST_COMPLEMENT))  # type: ignore[index]
-            out.z[j, lane] = path.z[point, lane] if fails else time
-            out.s[j, lane] = s  # type: ignore[index]
-            out.before[j, lane] = weights[point, lane] if fails else 0.0
-            out.after[j, lane] = 0.0 if fails else counts[group, lane]
-            point, group = point + int(fails), group + 1 - int(fails)
+    point, s = lanes(1.0), lanes(1.0)
+    for j in range(1, k + groups + 1):
+        group = minimum(j - point, groups - 1)
+        z, time = gather(path.z, point), gather(times, group)
+        fails = (j - point == groups) | ((point <= k) & (z <= time))
+        s = minimum(where(fails, gather(path.s, point), maximum(1.0 - time, LEAST_COMPLEMENT)), s)
+        put(out.z, j, where(fails, z, time))
+        put(out.s, j, s)
+        put(out.before, j, where(fails, gather(weights, point), 0.0))
+        put(out.after, j, where(fails, 0.0, gather(counts, group)))
+        point += where(fails, 1.0, 0.0)
     out.size[0] = k + groups
 
 

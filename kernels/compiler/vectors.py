@@ -255,13 +255,26 @@ def _put(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
-def _scatter(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _places(context: Any, builder: Any, signature: Any, values: Any) -> Iterator[tuple[Any, Any]]:
+    """Yield each lane's number, and emit its address in the row of doubles that it chooses."""
     data = _data(context, builder, signature.args[0], values[0])
     rows = builder.fptosi(values[1], ir.VectorType(ir.IntType(32), LANES))
     for lane in map(ir.IntType(32), range(LANES)):
         index = builder.sext(builder.extract_element(rows, lane), ir.IntType(64))
         start = builder.gep(data, [builder.mul(index, index.type(LANES))], inbounds=True)
-        builder.store(builder.extract_element(values[2], lane), builder.gep(start, [lane]))
+        yield lane, builder.gep(start, [lane])
+
+
+def _gather(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    gathered = _DOUBLES.llvm(ir.Undefined)
+    for lane, place in _places(context, builder, signature, values):
+        gathered = builder.insert_element(gathered, builder.load(place), lane)
+    return gathered
+
+
+def _scatter(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    for lane, place in _places(context, builder, signature, values):
+        builder.store(builder.extract_element(values[2], lane), place)
     return context.get_dummy_value()
 
 
@@ -343,6 +356,7 @@ def _define_all() -> None:
     _define(lanes.polynomial, _lanes, _polynomial)
     _define(lanes.row, _lanes, _row, only=_is_buffer)
     _define(lanes.put, types.none, _put, only=lambda array: _is_buffer(array) and array.ndim == 2)
+    _define(lanes.gather, _DOUBLES, _gather, only=_is_buffer)
     _define(lanes.scatter, types.none, _scatter, only=_is_buffer)
     _define(lanes.two_exponentials, lambda: types.UniTuple(_lanes(), 2), _two_exponentials)
     _define(lanes.call, types.int32, _call)
