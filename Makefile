@@ -26,7 +26,7 @@ types: $(READY)
 package: $(READY)  ## Build the sdist and the wheel, and try each way of installing
 	$(BIN)/python tests/installation.py
 
-bench: $(READY)  ## About 7 minutes, with nothing else running
+bench: $(READY)  ## About 18 minutes, with nothing else running
 	$(BIN)/python benchmarks/run.py benchmarks
 
 accuracy: $(READY)  ## 10^9 replicates against exact laws: about 10 minutes on two cores
