@@ -217,12 +217,12 @@ def put(array: Array, index: int, value: Lanes) -> None:
 
 
 def gather(array: Array, index: Lanes) -> Lanes:
-    """Read each lane's value from a row of that lane's own choosing. Not bounds-checked."""
+    """Read each lane's value from a row of doubles of its own choosing. Not bounds-checked."""
     return array[index.astype(np.int64), np.arange(LANES)]
 
 
 def scatter(array: Array, index: Lanes, value: Lanes) -> None:
-    """Write each lane's value to a row of that lane's own choosing. Not bounds-checked."""
+    """Write each lane's value to a row of doubles of its own choosing. Not bounds-checked."""
     array[index.astype(np.int64), np.arange(LANES)] = value
 
 

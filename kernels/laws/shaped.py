@@ -161,7 +161,7 @@ def _step(
 
 @inline
 def _cdf(law: "Shaped", member: Any, t: Lanes) -> tuple[Mask, Lanes, Lanes]:
-    """The same as `_end`, without the derivatives."""
+    """The CDF at t: whether the upper tail gives it, the log density, and the `Tail`'s ratio."""
     density = law.log_density(member, t)
     upper, ratio, _, _ = law.tail(member, t, density)
     return upper, density[0], ratio

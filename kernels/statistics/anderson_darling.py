@@ -36,8 +36,8 @@ from ..lanes import (
 from ..path import Path, complement, segment
 from .statistic import Statistic
 
-# Chebyshev fit of (atanh(q) - q) / q³ in q², up to q = 1/2, with a relative error of 1.5e-11, or
-# of 1e-6 in the shorter one for singles. Like it, the pairs below are for doubles and for singles.
+# A pair of constants in this file holds one for doubles and one for singles.
+# Chebyshev fits of (atanh(q) - q) / q³ in q², up to q = 1/2, with relative errors 1.5e-11 and 1e-6
 _REST = (
     0.3333333333376433, 0.1999999972109032, 0.14285743822093977, 0.11109914790055053,
     0.09114977252195514, 0.07423614781366873, 0.08393617615980015, -0.003389320526215739,
