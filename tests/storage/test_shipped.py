@@ -38,7 +38,7 @@ def test_the_files_are_small():
     assert 0 < sum(len(path.read_bytes()) for path in files) < 10**7
 
 
-@pytest.mark.parametrize(("file", "n"), [("known", 3), ("gumbel", 4)])
+@pytest.mark.parametrize(("file", "n"), [("known", 3), ("gumbel", 4), ("logistic", 11)])
 def test_the_recipe_remakes_its_rows(file, n):
     for fresh in recipe.curves(file, n):
         stored = shipped.rows(file)[fresh.key.statistic][n]
