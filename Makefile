@@ -29,13 +29,13 @@ package: $(READY)  ## Build the sdist and the wheel, and try each way of install
 bench: $(READY)  ## About 18 minutes, with nothing else running
 	$(BIN)/python benchmarks/run.py benchmarks
 
-accuracy: $(READY)  ## 10^9 replicates against exact laws: about 10 minutes on two cores
+accuracy: $(READY)  ## 10^9 replicates against exact laws: about 15 minutes on two cores
 	$(STUDY) benchmarks/studies/accuracy_study.py
 
 size-study: $(READY)  ## Size and power: about an hour on two cores
 	$(STUDY) benchmarks/studies/size_study.py 1000
 
-stopping-study: $(READY)  ## Size of default tests, which stop early: about 3 minutes on two cores
+stopping-study: $(READY)  ## Size of default tests, which stop early: about 4 minutes on two cores
 	$(STUDY) benchmarks/studies/stopping_study.py 600
 
 band-study: $(READY)  ## Coverage of the probability plot's band: a few minutes
