@@ -119,6 +119,13 @@ def buffer(rows: int, precision: Precision = DOUBLE) -> Array:
     return raw[start : start + rows * LANES].reshape(rows, LANES)
 
 
+def in_every_lane(values: Array) -> Array:
+    """A buffer with a row for each value, which is the same in every lane."""
+    rows = buffer(len(values))
+    rows[:] = values[:, None]
+    return rows
+
+
 def by_precision(pair: tuple[T, T]) -> T:
     """The first of two constants where lanes are doubles, and the second where they are singles."""
     return pair[0]

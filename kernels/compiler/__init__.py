@@ -9,6 +9,7 @@ statistical, and importing it loads neither Numba nor LLVM.
     objects.py   names, finds and stores object code
     building.py  compiles a routine that has none, in two steps that overlap
     frontend.py  has Numba translate the routine to LLVM's language
+    steps.py     takes Numba's steps for one function: reading, inferring types, and lowering
     vectors.py   teaches Numba the operations of `lanes.py`
     backend.py   has LLVM make object code of that, and load it
 """

@@ -1,9 +1,9 @@
-"""Numba's front end translates a kernel to LLVM's language. Its private parts are used only here.
+"""Numba's front end translates a kernel to LLVM's language, by rules that are set here.
 
 `numba.njit` would take several times as long. It loads Numba's whole library, runs some thirty
-passes on each function, and makes machine code for each. This file takes only the steps that a
-kernel needs: reading the bytecode, inferring the types, and lowering. It has contexts of its own,
-so it changes nothing for other users of Numba in the process.
+passes on each function, and makes machine code for each. A kernel needs only the three `steps`.
+The rules for them are in contexts of our own, so nothing changes for other users of Numba in the
+process. This file and `steps.py` are the ones that use Numba's private parts.
 
 A kernel may use the names in `lanes.py`, and what Numba has built in for numbers, `math`, ranges,
 tuples and indexing. It cannot use NumPy's functions, or anything else that Numba defines by
@@ -16,10 +16,9 @@ buffers that the caller owns, and never allocate.
 
 import contextlib
 import importlib
-from collections import Counter
 from collections.abc import Callable
 from functools import cache
-from types import ModuleType, SimpleNamespace
+from types import ModuleType
 from typing import Any
 
 import numba
@@ -27,31 +26,20 @@ import numpy as np
 from llvmlite import ir
 from numba import extending
 from numba.core import (
-    analysis,
     base,
     callconv,
-    compiler,
     compiler_lock,
     errors,
-    funcdesc,
     imputils,
-    ir_utils,
-    lowering,
-    rewrites,
-    ssa,
-    targetconfig,
-    typed_passes,
-    typeinfer,
     types,
     typing,
 )
-from numba.core.ir import Assign
 from numba.core.typing import mathdecl
 from numba.core.typing.templates import AbstractTemplate, builtin_registry
 from numba.cpython import mathimpl
 
 from ..lanes import Routine, Static, inline
-from . import vectors
+from . import steps, vectors
 
 # The parts of Numba's library that kernels use. Importing one registers it.
 _LIBRARY = (
@@ -318,70 +306,13 @@ def _target() -> _Target:
     return _Target(_Typing(), "cpu")
 
 
-def _read(source: Callable[..., Any], given: tuple[Any, ...]) -> Any:
-    """The function in Numba's own language, without the branches that these types rule out."""
-    code = compiler.run_frontend(source)
-    state = SimpleNamespace(func_ir=code, typemap=None, calltypes=None)
-    analysis.rewrite_semantic_constants(code, given)
-    analysis.dead_branch_prune(code, given)
-    rewrites.rewrite_registry.apply("before-inference", state)
-    code = ssa.reconstruct_ssa(code)
-    code._definitions = ir_utils.build_definitions(code.blocks)
-    return code
-
-
-def _infer(code: Any, given: tuple[Any, ...], result: Any) -> Any:
-    """The types of the variables, the type of the result, and the signatures of the calls."""
-    # Numba would otherwise replace the process's filters of warnings at every statement.
-    unwatched = SimpleNamespace(catch_warnings=lambda **_: contextlib.nullcontext())
-    inferer = typeinfer.TypeInferer(_target().typing_context, code, unwatched)
-    for index, (name, kind) in enumerate(zip(code.arg_names, given, strict=True)):
-        inferer.seed_argument(name, index, kind)
-    if result is not None:
-        inferer.seed_return(result)
-    inferer.build_constraint()
-    inferer.propagate()
-    return inferer.unify()
-
-
-def _set_once_at_start(code: Any) -> set[str]:
-    """The variables, such as most arguments, that need no place in memory.
-
-    Numba would keep them there, and load a whole tuple of arrays at each use of one.
-    """
-    names = {
-        label: [each.target.name for each in block.find_insts(Assign)]
-        for label, block in code.blocks.items()
-    }
-    times = Counter(name for in_block in names.values() for name in in_block)
-    return {name for name in names[min(names)] if times[name] == 1}
-
-
-def _lower(code: Any, variables: Any, result: Any, calls: Any, merged: bool) -> _Translation:
-    """Write a function whose types are known in LLVM's language."""
-    target, code = _target(), typed_passes.PreLowerStripPhis()._strip_phi_nodes(code)
-    description = funcdesc.PythonFunctionDescriptor.from_specialized_function(
-        code, variables, result, calls, target.mangler, inline=merged, noalias=False, abi_tags=()
-    )
-    # In place of Numba's library, which would make machine code, this only notes what is called.
-    library = SimpleNamespace(
-        callees=[], create_ir_module=lambda _: _MODULE, add_ir_module=lambda _: None
-    )
-    with targetconfig.ConfigStack().enter(compiler.Flags()), target.push_code_library(library):
-        lower = lowering.Lower(target, library, description, code)
-        lower._singly_assigned_vars |= _set_once_at_start(code)
-        lower.lower()
-    signature = typing.signature(result, *description.argtypes)
-    return _Translation(lower.function, signature, library.callees)
-
-
 @cache
 def _translate(routine: Routine, given: tuple[Any, ...], result: Any = None) -> _Translation:
     """Translate a function for these types of argument, and all that it calls."""
     with vectors.compiling_in(routine.precision):
-        code = _read(routine.source, given)
-        variables, result, calls = _infer(code, given, result)
-        return _lower(code, variables, result, calls, routine.merged)
+        code = steps.read(routine.source, given)
+        inferred = steps.infer(_target().typing_context, code, given, result)
+        return _Translation(*steps.lower(_target(), _MODULE, code, inferred, routine.merged))
 
 
 def _entry(symbol: str, callee: _Translation) -> ir.Function:

@@ -39,13 +39,6 @@ _BELOW_ONE = 1.0 - 2.0**-53  # the greatest double below 1, so that its hazard i
 _KNOTS = np.exp(np.r_[-30, -22, -17, -14, -12:-5:1.0, -5:3.1:0.5, 3.4])
 
 
-def in_every_lane(values: Array) -> Array:
-    """A buffer with a row for each value, which is the same in every lane."""
-    rows = buffer(len(values))
-    rows[:] = values[:, None]
-    return rows
-
-
 @dataclass(frozen=True)
 class CensoredAtTimes(Pattern):
     """A pattern that censors at times, whose probabilities are known only as well as the fit."""

@@ -32,6 +32,7 @@ from ..lanes import (
     any_lane,
     buffer,
     floor,
+    in_every_lane,
     inline,
     lanes,
     mask,
@@ -46,7 +47,7 @@ from ..path import Path, Staircase, product_limit
 from ..solvers.newton import OPEN
 from ..sorting import sort_rows, weight_below
 from ..streams import State, exponential, spawn
-from .double_bootstrap import CensoredAtTimes, Redraw, in_every_lane
+from .double_bootstrap import CensoredAtTimes, Redraw
 from .pattern import Convert, inner_moved, most_failures
 
 _NEVER = 100.0  # a hazard that no draw reaches

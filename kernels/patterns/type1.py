@@ -15,10 +15,10 @@ import numpy as np
 from ...errors import InputError
 from ..chain import Chain
 from ..draws import Draw, hazards, some_ranks
-from ..lanes import Array, Lanes, any_lane, lanes, maximum, put, routine, row, where
+from ..lanes import Array, Lanes, any_lane, in_every_lane, lanes, maximum, put, routine, row, where
 from ..path import Path, Staircase, product_limit
 from ..solvers.newton import OPEN
-from .double_bootstrap import CensoredAtTimes, Redraw, in_every_lane
+from .double_bootstrap import CensoredAtTimes, Redraw
 from .pattern import Convert, OrderLaws, inner_moved, laws_at_risk, most_failures
 
 

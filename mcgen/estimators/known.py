@@ -10,9 +10,8 @@ from ..checks import Floats, Parameters
 from ..designs.design import Design
 from ..distribution import Distribution, has_support
 from ..errors import InputError
-from ..kernels.lanes import buffer
+from ..kernels.lanes import buffer, in_every_lane
 from ..kernels.laws.logistic import LOGISTIC
-from ..kernels.patterns.double_bootstrap import in_every_lane
 from ..kernels.statistics.statistic import Batch, Reads
 from ..kernels.tabulation import AtEdges, Tabulation
 from ..samples.observations import Observations, Support

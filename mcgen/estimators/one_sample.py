@@ -15,9 +15,8 @@ import numpy as np
 
 from ..checks import Floats
 from ..kernels.compiler import bind
-from ..kernels.lanes import buffer, lanes
+from ..kernels.lanes import buffer, in_every_lane, lanes
 from ..kernels.laws.law import Law
-from ..kernels.patterns.double_bootstrap import in_every_lane
 from ..kernels.solvers.newton import OPEN, Data, Expansion, Search, climb
 from ..samples.observations import Observations
 from .kernel_stages import TOLERANCE

@@ -1,6 +1,5 @@
-"""A job: the nulls that one set of draws serves, and how its replicates are cut into shards."""
+"""A job: the nulls that one set of draws serves, and what it costs to simulate them."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..kernels.lanes import DOUBLE, LANES, SINGLE, Precision
@@ -50,6 +49,11 @@ class Job:
         return max(map(cost, self.specs)) + 2 * len(self.specs)
 
     @property
+    def in_python(self) -> bool:
+        """Whether each replicate is refitted in Python, and not by a kernel."""
+        return self.specs[0].refit.in_python
+
+    @property
     def in_numpy(self) -> bool:
         """Whether any of the statistics is computed in NumPy, and not by a kernel."""
         return any(spec.statistic.nanoseconds for spec in self.specs)
@@ -58,28 +62,11 @@ class Job:
     def chunk(self) -> int:
         """The replicates in one run of the chain: a power of two that divides a block."""
         size = max(_FEWEST_COUNTED, _MOST_VALUES // len(self.specs))
-        if self.specs[0].refit.in_python:
+        if self.in_python:
             return LANES
         if self.in_numpy:
             size = max(LANES, _MOST_KEPT // self.specs[0].design.censoring.points)
         return min(BLOCK, 1 << size.bit_length() - 1)
-
-    def shards(self, start: int, stop: int, workers: int) -> Iterator[tuple[int, int]]:
-        """Yield ranges of replicates that take from half a second down to 20 ms at the end.
-
-        Large ones repay their set-up, and small ones let the workers finish together. They do
-        not affect results: NumPy, whose last bit may depend on a shape, gets whole chunks.
-        """
-        each = self.nanoseconds
-        least = self.chunk if self.in_numpy or self.specs[0].refit.in_python else 4 * LANES
-        # A SciPy family may cost far more than the formula says, and progress should still show.
-        longest = 1e8 if self.specs[0].refit.in_python else 5e8
-        while start < stop:
-            wanted = min(max(2e7, each * (stop - start) / (2 * workers - 1)), longest)
-            size = max(least, 1 << max(0, int(wanted / each).bit_length() - 1))
-            end = min(start - start % size + size, stop)
-            yield start, end
-            start = end
 
 
 def precision_of(spec: NullSpec) -> Precision:

@@ -12,15 +12,14 @@ checkpoint needs to record nothing but the tally.
 """
 
 import contextlib
-import math
 import time
 import warnings
 from collections import defaultdict
-from collections.abc import Generator, Iterable, Iterator, Mapping
-from itertools import islice, pairwise
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Generator, Iterable, Mapping
+from functools import partial
+from itertools import islice
+from typing import Any, TypeVar
 
-from ..kernels.lanes import LANES
 from ..kernels.tabulation import Source
 from ..memory import memory_allowance
 from ..nulls.spec import NullSpec
@@ -30,40 +29,13 @@ from .effort import Effort
 from .job import Job, can_sweep, precision_of
 from .progress import progress_bar
 from .shard import raw_values, run_shard
+from .sharding import Range, equal_shards, is_short, shrinking_shards
 from .store import Checkpoint
 from .workers import choose_workers, in_this_thread
 
 _SAVE_EVERY = 2.0  # seconds between checkpoints
 _SPECS_AT_ONCE = 240  # nulls whose tallies are held in memory together
-# A run of at most this many rough nanoseconds is cut into one shard for each thread. More shards
-# would cost more to set up than they could save by letting the threads finish together.
-_SHORT_RUN = 5e8
-_SET_UP = 2e6  # rough nanoseconds to set up a shard, which threads can only do in turn
 T = TypeVar("T")
-
-
-class _Range(NamedTuple):
-    """The replicates of a job from number `start` up to, but not including, number `stop`."""
-
-    job: Job
-    start: int
-    stop: int
-
-    @property
-    def nanoseconds(self) -> float:
-        """Roughly how long they take to simulate."""
-        return self.job.nanoseconds * (self.stop - self.start)
-
-    def in_equal_parts(self, most: int) -> list["_Range"]:
-        """Cut them into at most so many parts, at the ends of batches.
-
-        With k parts they take k · _SET_UP + nanoseconds / k, which is least at the square root.
-        """
-        job, start, stop = self
-        parts = max(1, min(most, round(math.sqrt(self.nanoseconds / _SET_UP))))
-        cuts = (start + (stop - start) * k // parts for k in range(1, parts))
-        edges = sorted({start, stop, *(max(start, cut - cut % LANES) for cut in cuts)})
-        return [_Range(job, first, end) for first, end in pairwise(edges)]
 
 
 def in_parts(specs: list[T]) -> list[list[T]]:
@@ -170,7 +142,7 @@ def _pilots(
 
 def _outstanding(
     tallies: dict[NullSpec, AnyTally], effort: Effort, alternative: Source | None
-) -> list[_Range]:
+) -> list[Range]:
     """The ranges of replicates to simulate next. There are none once the effort is met."""
     by_range: dict[tuple[int, int], list[NullSpec]] = defaultdict(list)
     for spec, tally in tallies.items():
@@ -178,33 +150,22 @@ def _outstanding(
         if target > tally.attempted:
             by_range[tally.attempted, target].append(spec)
     return [
-        _Range(job, start, stop)
+        Range(job, start, stop)
         for (start, stop), specs in by_range.items()
         for job in _jobs(specs, effort.seed, alternative)
     ]
 
 
 def _results(
-    ranges: list[_Range], tallies: dict[NullSpec, AnyTally], n_jobs: int
+    ranges: list[Range], tallies: dict[NullSpec, AnyTally], n_jobs: int
 ) -> Generator[tuple[Job, list[Any]], None, None]:
     """Simulate the ranges shard by shard, and yield each shard's job and tallies in order."""
     jobs = [each.job for each in ranges]
     bins = {job: [getattr(tallies[spec], "bins", None) for spec in job.specs] for job in jobs}
-    total = sum(each.nanoseconds for each in ranges)
-    in_python = any(job.specs[0].refit.in_python for job in jobs)
-    # The cost of Python or of a user's NumPy is a guess, so no such run is counted on to be short.
-    is_short = total <= _SHORT_RUN and not (in_python or any(job.in_numpy for job in jobs))
-    workers = choose_workers(n_jobs, in_python=in_python, is_short=is_short)
-
-    def shards() -> Iterator[_Range]:
-        for each in ranges:
-            if workers.for_short_run:
-                yield from each.in_equal_parts(
-                    math.ceil(workers.number * (each.nanoseconds / total))
-                )
-            else:
-                for start, stop in each.job.shards(each.start, each.stop, workers.number):
-                    yield _Range(each.job, start, stop)
+    in_python = any(job.in_python for job in jobs)
+    workers = choose_workers(n_jobs, in_python=in_python, is_short=is_short(ranges))
+    cut = equal_shards if workers.for_short_run else shrinking_shards
+    shards = partial(cut, ranges, workers.number)  # made afresh for each use, as there may be many
 
     calls = ((STREAM_VERSION, job, bins[job], start, stop) for job, start, stop in shards())
     is_single_shard = len(list(islice(shards(), 2))) == 1
@@ -214,7 +175,7 @@ def _results(
         fit_in_memory = max(1, memory_allowance() // max(job.memory for job in jobs))
         results = workers.run(run_shard, calls, min(workers.number, fit_in_memory))
     try:
-        with progress_bar(total) as advance:
+        with progress_bar(sum(each.nanoseconds for each in ranges)) as advance:
             for parts, shard in zip(results, shards(), strict=True):
                 yield shard.job, parts
                 advance(shard.nanoseconds)

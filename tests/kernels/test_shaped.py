@@ -7,9 +7,8 @@ from scipy import integrate, special, stats
 from mcgen import Design
 from mcgen.estimators import kernel_stages
 from mcgen.kernels.compiler import bind
-from mcgen.kernels.lanes import LANES, buffer, put, routine, row
+from mcgen.kernels.lanes import LANES, buffer, in_every_lane, put, routine, row
 from mcgen.kernels.laws import LAWS
-from mcgen.kernels.patterns.double_bootstrap import in_every_lane
 from mcgen.kernels.solvers.newton import OPEN, Data
 from mcgen.model import parse_model
 from mcgen.nulls.spec import make_spec

@@ -11,8 +11,8 @@ from mcgen import Design, Sample
 from mcgen.gof.procedures.double_bootstrap import _second_level
 from mcgen.gof.procedures.exact import ExactValues
 from mcgen.kernels.compiler import bind
-from mcgen.kernels.lanes import buffer
-from mcgen.kernels.patterns.double_bootstrap import _map_back, in_every_lane
+from mcgen.kernels.lanes import buffer, in_every_lane
+from mcgen.kernels.patterns.double_bootstrap import _map_back
 from mcgen.kernels.sorting import sort_rows
 from mcgen.model import parse_model
 from mcgen.nulls.statistics import MAIN, several
