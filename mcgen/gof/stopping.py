@@ -21,6 +21,7 @@ from ..nulls.spec import NullSpec
 from ..simulation.effort import WELL_BEYOND
 from ..simulation.progress import progress_bar
 from ..tallies.empirical import replicates_needed
+from ..tallies.tally import AnyTally
 
 # The greatest standard error of a p-value: in absolute terms, which leaves it two decimals, and as
 # a share of itself, which leaves a small one its first digit.
@@ -61,11 +62,12 @@ def settled_nulls(
         return dict(zip(pending, find(pending, model, request), strict=True))
     nulls: dict[NullSpec, NullDistribution] = {}
     rungs = ladder(request.alpha, variance_ratio)
-    climbing = replace(request, reached={})  # so that each rung goes on from the one below
+    reached: dict[NullSpec, AnyTally] = {}  # so that each rung goes on from the one below
     with progress_bar():  # one for all the rungs
         while pending:
             rung = next(rungs)
-            to_rung = replace(climbing, effort=replace(request.effort, at_most=rung))
+            effort = replace(request.effort, at_most=rung)
+            to_rung = replace(request, effort=effort, reached=reached)
             nulls.update(zip(pending, find(pending, model, to_rung), strict=True))
             pending = [
                 spec
@@ -73,6 +75,8 @@ def settled_nulls(
                 if rung < request.effort.first_target(spec)
                 and not is_settled(nulls[spec], values[spec], request.alpha)
             ]
+    if request.reached is not None:  # the caller will go on from here
+        request.reached.update(reached)
     return nulls
 
 

@@ -58,9 +58,10 @@ def outcomes_to_draw(
 
     A band or a density needs them all. Each p-value stays that of the test, which may stop early.
     """
-    tests = outcomes_of(procedure, statistics, request)
     if not request.stops_early:
-        return tests
+        return outcomes_of(procedure, statistics, request)
+    request = replace(request, reached={})  # so that no replicate is simulated twice
+    tests = outcomes_of(procedure, statistics, request)
     in_full = outcomes_of(procedure, statistics, replace(request, stops_early=False))
     return [_with_pvalue_of(test.result, each) for test, each in zip(tests, in_full, strict=True)]
 

@@ -165,6 +165,16 @@ def test_a_picture_has_the_whole_budget_and_the_tests_p():
     assert drawn.result.pvalue == mcgen.ks_test(TYPE2, "weibull").pvalue
 
 
+@pytest.mark.parametrize(("sample", "levels"), [(TYPE2, 1), (SUSPENDED, 2)])
+def test_a_picture_goes_on_from_where_its_test_stopped(sample, levels, simulated, monkeypatch):
+    monkeypatch.setenv("MCGEN_CACHE_MB", "0")
+    procedure = procedure_for(sample, parse_model("weibull"))
+    drawn = outcome_of(procedure, "ks", lookup.make_request((0.05,))).result
+    assert sum(start == 0 for start, _ in simulated) == levels < len(simulated)
+    afresh = mcgen.ks_test(sample, "weibull", replicates=10**6)
+    assert (drawn.replicates, drawn.critical_value) == (afresh.replicates, afresh.critical_value)
+
+
 def settles(values, value, alpha=0.05):
     model = parse_model(None)
     spec = make_spec(KS, mcgen.Design.complete(5), model)
