@@ -79,10 +79,7 @@ def _joblib_would_use_threads() -> bool:
 
 
 def _cores() -> int:
-    """Count the cores without importing joblib, which would also heed a container's CPU quota.
-
-    A short run has too few shards, and ends too soon, for threads beyond a quota to do harm.
-    """
+    """Count the cores without importing joblib. Unlike joblib, this ignores any CPU quota."""
     if sys.platform == "linux":  # where a process may be confined to some of them
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
