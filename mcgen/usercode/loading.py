@@ -7,16 +7,33 @@ itself, and not the name of a module that it could not import.
 """
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.machinery import FileFinder, ModuleSpec, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
+from typing import Any
 
+from .. import checks
 from ..errors import InputError
 from ..files import read_input
 
 # The global under which the file and each of its helpers keep all of those helpers, by name.
 HELPERS = "__mcgen_helpers__"
+
+
+def function_in_file(text: str) -> tuple[str, Callable[..., Any]]:
+    """Run the file that ``file.py:name`` names, and return that name and its function."""
+    path, _, name = text.rpartition(":")
+    module = run_file(path)
+    function = vars(module).get(name)
+    if not callable(function):
+        defined = [
+            key
+            for key, value in vars(module).items()
+            if getattr(value, "__module__", None) == module.__name__
+        ]
+        raise checks.unknown(f"function of {path}", name, defined)
+    return name, function
 
 
 def run_file(path: str) -> ModuleType:

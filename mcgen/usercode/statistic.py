@@ -21,7 +21,7 @@ from ..kernels.path import Path
 from ..kernels.patterns.pattern import Pattern
 from ..kernels.statistics.statistic import Batch, Statistic
 from .fingerprint import UNPINNED, fingerprint
-from .loading import run_file
+from .loading import function_in_file
 from .pickling import SentByValue
 
 Function = Callable[[Floats], Any]
@@ -89,16 +89,7 @@ def statistic(function: Function | None = None, /, *, tail: Tail = "upper") -> A
 
 def from_file(text: str) -> Declared:
     """Run the file that ``file.py:name`` names, and return its function of that name."""
-    path, _, name = text.rpartition(":")
-    module = run_file(path)
-    function = vars(module).get(name)
-    if not callable(function):
-        defined = [
-            key
-            for key, value in vars(module).items()
-            if getattr(value, "__module__", None) == module.__name__
-        ]
-        raise checks.unknown(f"function of {path}", name, defined)
+    name, function = function_in_file(text)
     tail = getattr(function, "tail", "upper")
     return Declared(getattr(function, "function", function), tail, name)
 
