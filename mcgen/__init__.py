@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from .storage.table import Table, make_table, read_table
     from .studies.power import Power, power, sample_size
     from .studies.throughput import throughput
+    from .usercode.estimator import estimator
     from .usercode.statistic import statistic
 else:
     _HOMES = {
@@ -71,6 +72,7 @@ else:
         "storage.table": ("Table", "make_table", "read_table"),
         "studies.power": ("Power", "power", "sample_size"),
         "studies.throughput": ("throughput",),
+        "usercode.estimator": ("estimator",),
         "usercode.statistic": ("statistic",),
     }
 
@@ -91,8 +93,8 @@ __all__ = [
     "STREAM_VERSION", "Comparison", "CriticalValue", "Design", "Grouped", "InputError", "Null",
     "NullDistribution", "PValue", "Power", "Result", "Sample", "SimulationError", "Table",
     "__version__", "ad_test", "batch_statistics", "chen_test", "chi_square_test", "cluster",
-    "compare", "correlation_test", "critical_value", "cvm_test", "goodness_of_fit", "ks_test",
-    "kuiper_test", "make_table", "plot", "power", "pvalue", "read_data", "read_groups",
+    "compare", "correlation_test", "critical_value", "cvm_test", "estimator", "goodness_of_fit",
+    "ks_test", "kuiper_test", "make_table", "plot", "power", "pvalue", "read_data", "read_groups",
     "read_table", "reproduce", "sample_size", "simulate", "statistic", "stephens_test",
     "throughput", "watson_test",
 ]  # fmt: skip

@@ -19,7 +19,7 @@ from .designs.design import Design, as_design
 from .distribution import DistLike
 from .files import PathLike
 from .kernels.statistics import Statistic
-from .model import Model, parse_model
+from .model import EstimatorLike, Model, parse_model
 from .nulls.answers import CriticalValue, PValue, Source
 from .nulls.distribution import NullDistribution, Quantiles, observed_value
 from .nulls.spec import Key, NullSpec, describe, make_spec
@@ -253,6 +253,7 @@ def critical_value(
     *,
     dist: DistLike | None = None,
     known_params: Parameters | None = None,
+    estimator: EstimatorLike | None = None,
     at: Parameters | None = None,
     **options: Unpack[Options],
 ) -> CriticalValue:
@@ -266,7 +267,7 @@ def critical_value(
         An int is a complete sample of that size. With `math.inf`, the statistic is scaled so that
         it has a limit, as in √n·D, and the notes say how.
     alpha : float
-    dist, known_params, at
+    dist, known_params, estimator, at
         The family that is fitted, as in `simulate`. By default all parameters are known.
     table : Table or path, optional
         A table of your own, to be tried first.
@@ -279,7 +280,7 @@ def critical_value(
     >>> round(float(point), 2), point.source
     (0.74, 'table')
     """
-    alpha, model = checks.probability(alpha, "alpha"), parse_model(dist, known_params)
+    alpha, model = checks.probability(alpha, "alpha"), parse_model(dist, known_params, estimator)
     request = make_request((alpha,), **options)
     ((spec, scale),) = specs_for([single(statistic)], [design], model, at, request)
     return scale.applied(resolve([spec], model, request)[spec, alpha].critical_value(alpha))
@@ -293,6 +294,7 @@ def pvalue(
     *,
     dist: DistLike | None = None,
     known_params: Parameters | None = None,
+    estimator: EstimatorLike | None = None,
     at: Parameters | None = None,
     **options: Unpack[Options],
 ) -> PValue:
@@ -306,7 +308,7 @@ def pvalue(
     >>> far.value, far.is_bound
     (0.0001, True)
     """
-    value, model = observed_value(value), parse_model(dist, known_params)
+    value, model = observed_value(value), parse_model(dist, known_params, estimator)
     request = pvalue_request(**options)
     ((spec, scale),) = specs_for([single(statistic)], [design], model, at, request)
     (null,) = resolve([spec], model, request, pvalues=True).values()

@@ -5,11 +5,11 @@ estimator is chosen. Fitting the model to data gives a `Fit`.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from numbers import Real
-from typing import Any, cast
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -38,6 +38,10 @@ from .families.names import FITTED_AS, unknown_family
 from .kernels.laws.location_scale import LocationScale
 from .kernels.statistics.beside_threshold import ON_EDGE
 from .samples.observations import Observations
+
+# An estimator as a user gives it: one of the names in `ESTIMATORS`, or a function of their own.
+EstimatorLike: TypeAlias = str | Callable[..., Any]
+ESTIMATORS = ("ml",)
 
 
 @dataclass(frozen=True, eq=False)
@@ -227,11 +231,22 @@ def _checked(family: Family, values: Parameters | None) -> dict[str, float]:
 ANY_CONTINUOUS = Model.of(Family("any continuous distribution", {}, Fixed()))
 
 
-def parse_model(dist: DistLike | None, known_params: Parameters | None = None) -> Model:
-    """Turn a user's `dist` and `known_params` into a model, or say what is wrong with them.
+def parse_model(
+    dist: DistLike | None,
+    known_params: Parameters | None = None,
+    estimator: EstimatorLike | None = None,
+) -> Model:
+    """Turn a user's `dist`, `known_params` and `estimator` into a model, or say what is wrong.
 
     With no `dist`, the model is any continuous distribution whose parameters are known.
     """
+    model = _with_usual_estimator(dist, known_params)
+    if estimator is not None and estimator not in ESTIMATORS:
+        raise checks.unknown("estimator", str(estimator), ESTIMATORS)
+    return model
+
+
+def _with_usual_estimator(dist: DistLike | None, known_params: Parameters | None) -> Model:
     if isinstance(dist, str):
         if (name := dist.strip().lower()) in FAMILIES:
             return Model.of(FAMILIES[name], known_params)

@@ -20,7 +20,7 @@ from ..errors import InputError
 from ..files import check_target, write_output
 from ..kernels.statistics.statistic import Scaling
 from ..lookup import make_request, pvalue_request, resolve, specs_for
-from ..model import parse_model
+from ..model import EstimatorLike, parse_model
 from ..nulls.answers import Estimate, null_fields
 from ..nulls.statistics import StatisticLike, several
 from ..report.digits import counted, error_text, pvalue_text, supported
@@ -42,6 +42,7 @@ _design_or_limit = design_options(about_n="Give inf for the limit as n grows.")
 @options.levels("0.05")
 @_design_or_limit
 @options.family_without_data
+@options.estimator
 @options.simulation()
 @options.tolerance()
 @options.table
@@ -50,6 +51,7 @@ def critical(
     statistics: list[StatisticLike],
     dist: str | None,
     known_params: Parameters,
+    estimator: EstimatorLike | None,
     at: Parameters,
     alpha: list[float],
     format: str,
@@ -66,7 +68,7 @@ def critical(
       mcgen critical -s ad --removals 0,0,3,0,3,0,0,5 --dist weibull
       mcgen critical -s D,A2 --n 10,inf --alpha 5%
     """
-    model, alphas = parse_model(dist, known_params), checks.levels(alpha)
+    model, alphas = parse_model(dist, known_params, estimator), checks.levels(alpha)
     designs = take_designs_and_limits(given, model, at)
     request = make_request(alphas, **given)
     specs, answers = specs_for(several(statistics), designs, model, at, request), []
@@ -91,6 +93,7 @@ def critical(
 )  # fmt: skip
 @_design_or_limit
 @options.family_without_data
+@options.estimator
 @options.simulation()
 @options.tolerance(of="the 5% critical value")
 @options.table
@@ -100,6 +103,7 @@ def pvalue(
     values: list[float],
     dist: str | None,
     known_params: Parameters,
+    estimator: EstimatorLike | None,
     at: Parameters,
     format: str,
     **given: Any,
@@ -115,7 +119,7 @@ def pvalue(
     """
     if len(statistics or ()) != 1:
         raise InputError("name the one statistic that you computed, as in -s ad")
-    model = parse_model(dist, known_params)
+    model = parse_model(dist, known_params, estimator)
     designs = take_designs_and_limits(given, model, at)
     request = pvalue_request(**given)
     specs, answers = specs_for(several(statistics or ()), designs, model, at, request), []
@@ -205,6 +209,7 @@ def print_table(table: Table, format: str, alpha: list[float] | None = None) -> 
 @options.levels("0.1,0.05,0.01")
 @design_options()
 @options.family_without_data
+@options.estimator
 @options.simulation()
 @options.tolerance()
 @options.output_format("markdown", "latex")

@@ -15,7 +15,7 @@ import click
 from ..checks import Parameters
 from ..families.catalogue import FAMILIES
 from ..kernels.statistics import STATISTICS
-from ..model import parse_parameters
+from ..model import ESTIMATORS, parse_parameters
 from ..samples.rounding import SHIFTS
 from ..simulation.cluster import cluster
 from . import hints, parsing
@@ -69,6 +69,13 @@ family_without_data = together(
         help="The true value to simulate at, for a parameter that is estimated. It is needed where "
         "the critical values depend on it, as they do on a gamma's shape.",
     ),
+)  # fmt: skip
+
+estimator = MODEL.option(
+    "--estimator", type=parsing.ESTIMATOR,
+    help="How the parameters are estimated, in the data and in every simulated sample. Choose from "
+    f"{', '.join(ESTIMATORS)}, or give a function of your own as file.py:function. The default "
+    "is ml, which is maximum likelihood.",
 )  # fmt: skip
 
 

@@ -15,7 +15,9 @@ import click
 
 from .. import checks
 from ..errors import InputError
+from ..model import EstimatorLike
 from ..nulls.statistics import StatisticLike, canonical
+from ..usercode.estimator import estimator_in_file
 from ..usercode.statistic import from_file
 
 
@@ -72,6 +74,11 @@ def words(text: str) -> list[str]:
 def statistic_list(text: str) -> list[StatisticLike]:
     """Read a list of statistics: names, symbols such as A2, and functions as file.py:name."""
     return [from_file(item) if ":" in item else canonical(item) for item in _items(text)]
+
+
+def estimator(text: str) -> EstimatorLike:
+    """Read an estimator: a name, or a function as file.py:name."""
+    return estimator_in_file(text) if ":" in text else text
 
 
 def ranges(text: str) -> list[range]:
@@ -131,4 +138,4 @@ WHOLE, NUMBER = Parsed(whole, "integer"), Parsed(number, "number")
 NUMBERS, WORDS = Parsed(numbers, "list"), Parsed(words, "list")
 LEVEL, LEVELS = Parsed(level, "level"), Parsed(levels, "levels")
 SIZES, RANKS, REMOVALS = Parsed(sizes, "sizes"), Parsed(ranges, "ranks"), Parsed(removals, "list")
-STATISTIC_LIST = Parsed(statistic_list, "list")
+STATISTIC_LIST, ESTIMATOR = Parsed(statistic_list, "list"), Parsed(estimator, "name")

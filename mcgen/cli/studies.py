@@ -27,6 +27,7 @@ from .sections import SectionedCommand
 
 @click.command(cls=SectionedCommand)
 @options.family("Without --dist, the model is the uniform distribution on (0, 1).")
+@options.estimator
 @options.MODEL.option(
     "--against", multiple=True, required=True, metavar="FAMILY:NAME=VALUE,...",
     help="The distribution that the data really follow, with all its parameters, such as "
@@ -120,6 +121,7 @@ def _print_powers(powers: list[Power], format: str, with_sizes: bool) -> None:
 @options.main_statistics
 @design_options(about_n="The default is 10,50,1000.")
 @options.family_without_data
+@options.estimator
 @options.SIMULATION.option(
     "--seconds", type=parsing.NUMBER, default=0.5, show_default=True,
     help="Roughly how long to spend on timing each row.",

@@ -22,7 +22,7 @@ from ..gof.result import Result, Results
 from ..gof.stephens import stephens_result
 from ..kernels.statistics import STATISTICS
 from ..lookup import make_request
-from ..model import parse_model
+from ..model import EstimatorLike, parse_model
 from ..nulls.statistics import StatisticLike, several
 from ..reader.groups import Groups
 from ..report.digits import listing
@@ -55,6 +55,7 @@ class _Tests(NamedTuple):
 
     dist: str
     known_params: Parameters
+    estimator: EstimatorLike | None
     statistics: list[StatisticLike] | None  # None if the user named none
     alphas: tuple[float, ...]
     binning: dict[str, Any]  # the edges or the number of cells, for chi-square
@@ -64,7 +65,7 @@ class _Tests(NamedTuple):
     def run(self, data: Data) -> Tested:
         """Fit the model once, and test it at each level."""
         seed = make_effort(seed=self.simulation["seed"]).seed
-        model = parse_model(self.dist, self.known_params)
+        model = parse_model(self.dist, self.known_params, self.estimator)
         fitted = procedure_for(data, model, seed=seed, **self.rounding)
         return Tested(data, fitted, [self._at(level, data, fitted) for level in self.alphas])
 
@@ -104,6 +105,7 @@ class _Tests(NamedTuple):
             results["stephens"] = stephens_result(fitted, request)
         if "chisquare" in chosen:
             keywords: dict[str, Any] = {"known_params": self.known_params, "alpha": level}
+            keywords |= {"estimator": self.estimator}
             keywords |= self.simulation | self.rounding | self.binning
             results["chisquare"] = chi_square_test(data, self.dist, **keywords)
         names = [getattr(each, "name", str(each)) for each in chosen]
@@ -133,6 +135,7 @@ def _saying_how_it_was_read(data: Data) -> Iterator[None]:
 
 @click.command(cls=SectionedCommand)
 @options.family(if_absent=None)
+@options.estimator
 @options.statistics(
     "The statistics, separated by commas.", others=_OTHER_TESTS,
     remark=f"{_FOR_INTERVALS} Without -s, the verdict rests on ad_expected, a form of "
@@ -160,6 +163,7 @@ def _saying_how_it_was_read(data: Data) -> Iterator[None]:
 def test(
     dist: str,
     known_params: Parameters,
+    estimator: EstimatorLike | None,
     statistics: list[StatisticLike] | None,
     alpha: list[float],
     plot: str | None,
@@ -179,11 +183,11 @@ def test(
       mcgen test fleet.csv --dist weibull --by Part --status Mode --failed Bearing
       mcgen test lifetimes.txt --ranks 1-12 --dist gamma --param shape=2 --param scale=10
     """
-    family, alphas = parse_model(dist, known_params).name, checks.levels(alpha)
+    family, alphas = parse_model(dist, known_params, estimator).name, checks.levels(alpha)
     data, is_named = _read(given, plot, overwrite), statistics is not None
     binning = {name: given.pop(name) for name in ("edges", "cells")}
     rounding = {name: given.pop(name) for name in ("resolution", "rounded")}
-    tests = _Tests(dist, known_params, statistics, alphas, binning, rounding, given)
+    tests = _Tests(dist, known_params, estimator, statistics, alphas, binning, rounding, given)
     if isinstance(data, Groups):
         answers = data.apply(tests.run)
         reading.say(data, [family], format)
@@ -211,6 +215,7 @@ def test(
     multiple=True, callback=lambda _, __, lists: [name for names in lists for name in names],
     help="The families to fit, separated by commas. `mcgen test --help` lists them.",
 )  # fmt: skip
+@options.estimator
 @options.statistics(
     "The statistics, separated by commas.",
     remark=f"{_FOR_INTERVALS} Without -s, each verdict rests on ad_expected, a form of "
@@ -227,6 +232,7 @@ def test(
 @options.plot("a figure with each family's probability plot")
 def compare(
     dist: list[str],
+    estimator: EstimatorLike | None,
     statistics: list[StatisticLike] | None,
     alpha: float,
     plot: str | None,
@@ -249,7 +255,9 @@ def compare(
     request = make_request((checks.probability(alpha, "alpha"),), **given)
 
     def rank_families(sample: Data) -> Compared:
-        ranking, fitted = fit_and_rank(sample, dist, statistics, resolution, rounded, request)
+        ranking, fitted = fit_and_rank(
+            sample, dist, estimator, statistics, resolution, rounded, request
+        )
         return Compared(sample, ranking, fitted)
 
     if isinstance(data, Groups):

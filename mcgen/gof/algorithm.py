@@ -9,7 +9,7 @@ from ..checks import Parameters
 from ..distribution import DistLike
 from ..kernels.statistics import STATISTICS, Statistic
 from ..lookup import Options, Request, make_request
-from ..model import parse_model
+from ..model import EstimatorLike, parse_model
 from ..nulls.distribution import NullDistribution, rejects
 from ..nulls.spec import NullSpec
 from ..nulls.statistics import StatisticLike, several
@@ -36,6 +36,7 @@ def goodness_of_fit(
     statistics: StatisticLike | Iterable[StatisticLike] | None = None,
     *,
     known_params: Parameters | None = None,
+    estimator: EstimatorLike | None = None,
     alpha: float = 0.05,
     resolution: float | None = None,
     rounded: Convention | None = None,
@@ -56,6 +57,9 @@ def goodness_of_fit(
         sample, and ks, ad, cvm and g are given as detail. For your own, see `statistic`.
     known_params : dict, optional
         The values of any parameters of the family that are not to be estimated.
+    estimator : str or function, optional
+        How the others are estimated, in the data and in every replicate: "ml" (maximum likelihood,
+        the default), "moments", "lmoments" or "rank_regression". For your own, see `estimator`.
     alpha : float
         The significance level.
     resolution : float, optional
@@ -100,7 +104,7 @@ def goodness_of_fit(
     request = make_request((checks.probability(alpha, "alpha"),), **options)
 
     # The hypothesis: a family, its known parameters, and the estimator of the others.
-    model = parse_model(dist, known_params)
+    model = parse_model(dist, known_params, estimator)
     # The procedure suits the way the data were recorded. It fits the model when it is made.
     recording = as_recorded(as_data(data, nan_policy), [model], resolution, rounded)
     procedure = choose_procedure(recording, model, request.effort.seed)

@@ -10,7 +10,7 @@ from ..distribution import DistLike
 from ..errors import InputError
 from ..families.catalogue import FAMILIES
 from ..lookup import Options, Request, make_request
-from ..model import Model, parse_model
+from ..model import EstimatorLike, Model, parse_model
 from ..nulls.statistics import StatisticLike, several
 from ..reader.given import DataLike, NanPolicy
 from ..report.digits import listing, pvalue_text, said_once
@@ -179,6 +179,7 @@ def compare(
     dists: Iterable[DistLike] = USUAL_FAMILIES,
     statistics: StatisticLike | Iterable[StatisticLike] | None = None,
     *,
+    estimator: EstimatorLike | None = None,
     alpha: float = 0.05,
     resolution: float | None = None,
     rounded: Convention | None = None,
@@ -196,14 +197,14 @@ def compare(
     (['exponential', 'weibull'], 0.22)
     """
     request = make_request((checks.probability(alpha, "alpha"),), **options)
-    return fit_and_rank(as_data(data, nan_policy), dists, statistics, resolution, rounded, request)[
-        0
-    ]
+    sample = as_data(data, nan_policy)
+    return fit_and_rank(sample, dists, estimator, statistics, resolution, rounded, request)[0]
 
 
 def fit_and_rank(
     data: Sample | Grouped,
     dists: Iterable[DistLike],
+    estimator: EstimatorLike | None,
     statistics: StatisticLike | Iterable[StatisticLike] | None,
     resolution: float | None,
     rounded: Convention | None,
@@ -211,7 +212,7 @@ def fit_and_rank(
 ) -> tuple[Comparison, dict[str, Procedure]]:
     """Return the comparison, and the procedure behind each family's line of it, for the plots."""
     named = None if statistics is None else several(statistics)
-    models = _distinct_models(dists)
+    models = _distinct_models(dists, estimator)
     recording = as_recorded(data, models, resolution, rounded)
     procedures, fits, not_fitted = {}, {}, {}
     for model in models:
@@ -231,9 +232,10 @@ def fit_and_rank(
     return Comparison(fits=tuple(ranked), ratios=tuple(ratios), not_fitted=not_fitted), procedures
 
 
-def _distinct_models(dists: Iterable[DistLike]) -> list[Model]:
+def _distinct_models(dists: Iterable[DistLike], estimator: EstimatorLike | None) -> list[Model]:
     models: dict[str, Model] = {}
-    for model in map(parse_model, checks.several(dists, "family")):
+    for dist in checks.several(dists, "family"):
+        model = parse_model(dist, None, estimator)
         if not model.free:
             raise InputError("compare takes families to fit, not distributions with parameters")
         if models.setdefault(model.name, model).family.scipy is not model.family.scipy:

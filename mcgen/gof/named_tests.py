@@ -6,6 +6,7 @@ from .. import checks
 from ..checks import Parameters
 from ..distribution import DistLike
 from ..lookup import Options
+from ..model import EstimatorLike
 from ..reader.given import DataLike, NanPolicy
 from ..samples.rounding import Convention
 from .algorithm import goodness_of_fit
@@ -16,6 +17,7 @@ class TestOptions(Options, total=False):
     """The keywords that every test takes. See `goodness_of_fit`."""
 
     known_params: Parameters | None
+    estimator: EstimatorLike | None
     alpha: float
     resolution: float | None
     rounded: Convention | None

@@ -19,7 +19,7 @@ from ..errors import InputError
 from ..kernels.path import of_counts
 from ..kernels.statistics.pearson import PEARSON, Pearson
 from ..lookup import Options, Request, make_request
-from ..model import Model, parse_model
+from ..model import EstimatorLike, Model, parse_model
 from ..nulls.spec import make_spec
 from ..reader.given import DataLike, NanPolicy
 from ..samples.grouped import Grouped, cell_edges
@@ -80,6 +80,7 @@ def chi_square_test(
     edges: ArrayLike | None = None,
     cells: int | None = None,
     known_params: Parameters | None = None,
+    estimator: EstimatorLike | None = None,
     alpha: float = 0.05,
     resolution: float | None = None,
     rounded: Convention | None = None,
@@ -93,7 +94,7 @@ def chi_square_test(
     data : array-like, Sample, scipy.stats.CensoredData or Grouped
         Parameters are fitted to raw data as it is, and to grouped, rounded or counted data by the
         counts in the cells.
-    dist, known_params, alpha, resolution, rounded, nan_policy, **options
+    dist, known_params, estimator, alpha, resolution, rounded, nan_policy, **options
         As in `goodness_of_fit`.
     edges : array-like, optional
         Where to divide raw data; a value on an edge goes to the lower cell. The outer cells
@@ -107,7 +108,7 @@ def chi_square_test(
     >>> result.statistic, result.df, round(result.asymptotic_pvalue, 3)
     (2.0, 2, 0.368)
     """
-    alpha, model = checks.probability(alpha, "alpha"), parse_model(dist, known_params)
+    alpha, model = checks.probability(alpha, "alpha"), parse_model(dist, known_params, estimator)
     request = make_request((alpha,), **options)
     recording = as_recorded(as_data(data, nan_policy), [model], resolution, rounded)
     inner, sample = None if edges is None else cell_edges(edges), recording.data

@@ -51,7 +51,7 @@ def stephens_test(data: DataLike, dist: DistLike, **options: Unpack[TestOptions]
     (0.481, 1.094, False)
     """
     given: dict[str, Any] = dict(options)
-    model = parse_model(dist, given.pop("known_params", None))
+    model = parse_model(dist, given.pop("known_params", None), given.pop("estimator", None))
     alpha = checks.probability(given.pop("alpha", 0.05), "alpha")
     recording = {name: given.pop(name, None) for name in ("resolution", "rounded", "nan_policy")}
     request = make_request((alpha,), **given)

@@ -16,7 +16,7 @@ from ..gof.procedures.procedure import Procedure
 from ..gof.result import Outcome, Result
 from ..kernels.statistics import Statistic
 from ..lookup import Options, Request, make_request
-from ..model import parse_model
+from ..model import EstimatorLike, parse_model
 from ..nulls.statistics import StatisticLike, several, single
 from ..reader.given import DataLike, NanPolicy
 from ..samples.rounding import Convention
@@ -25,6 +25,7 @@ from ..samples.rounding import Convention
 class PlotOptions(Options, total=False):
     """The further keywords of `goodness_of_fit`, which every plot of a test takes too."""
 
+    estimator: EstimatorLike | None
     nan_policy: NanPolicy | None
 
 
@@ -39,7 +40,7 @@ def prepare(
 ) -> tuple[Procedure, Request]:
     """Check a plot's arguments. Return the fitted data, and the request for their nulls."""
     request = request_for(alpha, options)
-    model = parse_model(dist, known_params)
+    model = parse_model(dist, known_params, options.get("estimator"))
     seed, nan_policy = request.effort.seed, options.get("nan_policy")
     return procedure_for(data, model, resolution, seed, rounded, nan_policy), request
 
@@ -47,7 +48,9 @@ def prepare(
 def request_for(alpha: float, options: PlotOptions) -> Request:
     """Check the level and the options of the simulation."""
     checks.optional("matplotlib", "plot")  # if it is missing, say so before any work is done
-    of_simulation: dict[str, Any] = {key: x for key, x in options.items() if key != "nan_policy"}
+    of_simulation: dict[str, Any] = {
+        key: x for key, x in options.items() if key not in ("estimator", "nan_policy")
+    }
     return make_request((checks.probability(alpha, "alpha"),), **of_simulation)
 
 

@@ -111,8 +111,8 @@ def comparison(
     ['exponential', 'weibull']
     """
     request = request_for(alpha, options)
-    sample = as_data(data, options.get("nan_policy"))
-    ranking, procedures = fit_and_rank(sample, dists, None, resolution, rounded, request)
+    sample, estimator = as_data(data, options.get("nan_policy")), options.get("estimator")
+    ranking, procedures = fit_and_rank(sample, dists, estimator, None, resolution, rounded, request)
     return draw_comparison(ranking, procedures, request)
 
 

@@ -12,7 +12,7 @@ from ..gof.procedures.cells import InCells
 from ..gof.procedures.exact import ExactValues
 from ..gof.procedures.intervals import Intervals
 from ..gof.procedures.rounded import RoundedIntervals, RoundedValues
-from ..model import parse_model
+from ..model import EstimatorLike, parse_model
 from ..reader.given import DataLike, NanPolicy
 from ..samples.rounding import Convention
 from . import style
@@ -29,6 +29,7 @@ def order_statistics(
     dist: DistLike,
     *,
     known_params: Parameters | None = None,
+    estimator: EstimatorLike | None = None,
     resolution: float | None = None,
     rounded: Convention | None = None,
     nan_policy: NanPolicy | None = None,
@@ -46,9 +47,8 @@ def order_statistics(
     The plot goes on the axes `ax`, or on new ones, which are returned. The other arguments are
     those of `goodness_of_fit`.
     """
-    procedure = procedure_for(
-        data, parse_model(dist, known_params), resolution, rounded=rounded, nan_policy=nan_policy
-    )
+    model = parse_model(dist, known_params, estimator)
+    procedure = procedure_for(data, model, resolution, rounded=rounded, nan_policy=nan_policy)
     # Rounded values are drawn as they were recorded. Jittering only gives them their expectations.
     match procedure, procedure.as_exact_values():
         case RoundedValues() as recorded, ExactValues() as jittered:

@@ -17,7 +17,7 @@ from ..kernels.lanes import LANES, buffer
 from ..kernels.patterns.progressive import Progressive
 from ..kernels.patterns.ranks import Ranks
 from ..kernels.statistics.statistic import Batch
-from ..model import parse_model
+from ..model import EstimatorLike, parse_model
 from ..nulls.distribution import NullDistribution
 from ..nulls.spec import describe, make_spec
 from ..nulls.statistics import StatisticLike, several
@@ -33,6 +33,7 @@ def simulate(
     *,
     dist: DistLike | None = None,
     known_params: Parameters | None = None,
+    estimator: EstimatorLike | None = None,
     at: Parameters | None = None,
     replicates: int | None = None,
     tolerance: float | None = None,
@@ -53,6 +54,9 @@ def simulate(
         The family that is fitted to each replicate. By default all parameters are known.
     known_params : dict, optional
         Parameters of `dist` that are not estimated.
+    estimator : str or function, optional
+        How the others are estimated: "ml" (maximum likelihood, the default), "moments", "lmoments"
+        or "rank_regression". For your own, see `estimator`.
     at : dict, optional
         Values of estimated parameters to simulate at, where the null depends on them.
     replicates : int, optional
@@ -78,7 +82,7 @@ def simulate(
     >>> round(nulls["ks"].critical_value(0.05).value, 2)
     0.33
     """
-    model = parse_model(dist, known_params)
+    model = parse_model(dist, known_params, estimator)
     specs = [make_spec(each, as_design(design), model, at) for each in several(statistics)]
     alphas = () if alpha is None else checks.levels(alpha)
     effort = make_effort(replicates, tolerance, alphas, seed, n_jobs)

@@ -16,7 +16,7 @@ from ..checks import Parameters
 from ..designs.design import Design, as_designs
 from ..errors import InputError
 from ..files import PathLike, check_target, read_input, write_output
-from ..model import parse_model
+from ..model import EstimatorLike, parse_model
 from ..nulls.spec import Key, NullSpec, make_spec
 from ..nulls.statistics import StatisticLike, several
 from ..report import export
@@ -145,6 +145,7 @@ def make_table(
     censored: float | Iterable[float] | None = None,
     dist: Any = None,
     known_params: Parameters | None = None,
+    estimator: EstimatorLike | None = None,
     at: Parameters | None = None,
     alpha: float | Iterable[float] = USUAL_LEVELS,
     replicates: int | None = None,
@@ -170,7 +171,7 @@ def make_table(
         same call goes on after any interruption.
     censored : float or list of float, optional
         Fractions of each sample size to censor on the right (Type II).
-    dist, known_params, at
+    dist, known_params, estimator, at
         The family that is fitted, as in `simulate`. By default all parameters are known.
     alpha : float or list of float
         The levels to show, and at which a tolerance must be met. A fine grid of other levels is
@@ -190,7 +191,7 @@ def make_table(
     ks,any,none,5,complete,0.56...
     ks,any,none,10,complete,0.409...
     """
-    model, chosen = parse_model(dist, known_params), several(statistics)
+    model, chosen = parse_model(dist, known_params, estimator), several(statistics)
     grid = as_designs(designs, censored)
     specs = [make_spec(each, design, model, at) for design in grid for each in chosen]
     if extend and (overwrite or path is None):

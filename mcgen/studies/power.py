@@ -17,7 +17,7 @@ from ..errors import InputError
 from ..kernels.statistics import Statistic
 from ..kernels.statistics.correlation import Correlation
 from ..lookup import Request, resolve
-from ..model import parse_model
+from ..model import EstimatorLike, parse_model
 from ..nulls.answers import null_fields
 from ..nulls.distribution import NullDistribution, blindness_notes, failure_notes
 from ..nulls.spec import Null, NullSpec, describe, make_spec
@@ -97,6 +97,7 @@ def power(
     against: DistLike | Iterable[DistLike],
     dist: DistLike | None = None,
     known_params: Parameters | None = None,
+    estimator: EstimatorLike | None = None,
     censored: float | Iterable[float] | None = None,
     alpha: float | Iterable[float] = 0.05,
     replicates: int | None = None,
@@ -113,7 +114,7 @@ def power(
         under the null if that is fully known, and otherwise under the alternative.
     against : str, frozen SciPy distribution, or a list of them
         Text names a family with all its parameters: ``"weibull:shape=1.5,scale=1"``.
-    dist, known_params
+    dist, known_params, estimator
         The null, as in `goodness_of_fit`. By default it is the uniform on (0, 1).
     censored : float or list of float, optional
         The fractions of each sample to censor on the right (Type II).
@@ -141,7 +142,9 @@ def power(
     >>> round(ad.power, 1)
     0.4
     """
-    study = _Study(several(statistics), dist, known_params, alpha, replicates, seed, n_jobs)
+    study = _Study(
+        several(statistics), dist, known_params, estimator, alpha, replicates, seed, n_jobs
+    )
     grid = design_grid(designs, censored)
     alternatives = [alternative(each) for each in checks.several(against, "alternative")]
     checks.whole(len(grid) * len(alternatives), "the size of the grid", 1, checks.MOST_CELLS)
@@ -159,6 +162,7 @@ def sample_size(
     against: DistLike,
     dist: DistLike | None = None,
     known_params: Parameters | None = None,
+    estimator: EstimatorLike | None = None,
     censored: float = 0.0,
     alpha: float = 0.05,
     replicates: int | None = None,
@@ -179,7 +183,9 @@ def sample_size(
     alpha = checks.probability(alpha, "alpha")
     if wanted <= alpha:
         raise InputError(f"the wanted power must be above alpha, which is {alpha:g}")
-    study = _Study((single(statistic),), dist, known_params, alpha, replicates, seed, n_jobs)
+    study = _Study(
+        (single(statistic),), dist, known_params, estimator, alpha, replicates, seed, n_jobs
+    )
     truth = alternative(against)
     censor_fraction(Design.complete(checks.MOST_UNITS), censored)  # this checks the fraction
 
@@ -216,6 +222,7 @@ class _Study:
         statistics: tuple[Statistic, ...],
         dist: DistLike | None,
         known_params: Parameters | None,
+        estimator: EstimatorLike | None,
         alpha: float | Iterable[float],
         replicates: int | None,
         seed: int | None,
@@ -223,7 +230,8 @@ class _Study:
     ) -> None:
         self.statistics = statistics
         self.has_correlation = any(isinstance(each, Correlation) for each in statistics)
-        self.model = parse_model(dist, known_params)  # this refuses known parameters with no dist
+        # This refuses known parameters or an estimator with no dist.
+        self.model = parse_model(dist, known_params, estimator)
         if dist is None:
             self.model = parse_model("uniform", {"low": 0, "high": 1})
         self.effort = make_effort(replicates, None, checks.levels(alpha), seed, n_jobs)

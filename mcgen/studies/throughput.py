@@ -19,6 +19,7 @@ from ..distribution import DistLike
 from ..errors import InputError
 from ..kernels.compiler.backend import target
 from ..kernels.statistics import Statistic
+from ..model import EstimatorLike
 from ..nulls.statistics import MAIN, StatisticLike, several
 from ..simulation.api import simulate
 from ..simulation.effort import USUAL_LEVELS
@@ -90,6 +91,7 @@ def throughput(
     *,
     dist: DistLike | None = None,
     known_params: Parameters | None = None,
+    estimator: EstimatorLike | None = None,
     at: Parameters | None = None,
     seconds: float = 0.5,
     replicates: int | None = None,
@@ -117,8 +119,8 @@ def throughput(
     def seconds_taken(group: tuple[Statistic, ...], design: Design, count: int) -> float:
         began = time.perf_counter()
         nulls = simulate(
-            group, design, dist=dist, known_params=known_params, at=at, replicates=count,
-            seed=seed, n_jobs=n_jobs,
+            group, design, dist=dist, known_params=known_params, estimator=estimator, at=at,
+            replicates=count, seed=seed, n_jobs=n_jobs,
         )  # fmt: skip
         for null in nulls.values():
             if null.replicates >= _ENOUGH_FOR_LEVELS:

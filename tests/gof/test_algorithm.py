@@ -53,7 +53,8 @@ def test_a_result_names_its_kind_of_bootstrap(data, known, method):
 @pytest.mark.parametrize("name", [name for name in mcgen.__all__ if name.endswith("_test")])
 def test_help_shows_the_arguments_with_their_true_defaults(name):
     function = getattr(mcgen, name)
-    assert "known_params=None, alpha=0.05" in pydoc.render_doc(function, renderer=pydoc.plaintext)
+    text = pydoc.render_doc(function, renderer=pydoc.plaintext)
+    assert "known_params=None, estimator=None, alpha=0.05" in text
     call = inspect.signature(function).bind(X, "normal", replicates=400)
     call.apply_defaults()
     assert {"seed", "n_jobs", "resolution", "table"} <= call.kwargs.keys()
