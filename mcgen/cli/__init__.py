@@ -1,9 +1,9 @@
 """The `mcgen` command. It only parses and prints: whatever it can do, the library can do.
 
 The commands are in `verdicts` (test and compare), `critical` (critical, pvalue, table and show),
-`reproduce` and `studies` (power and bench). Their options are declared in `options`, `reading` and
-`designs`, read by `parsing`, and grouped in the help by `sections`. `report` and `by_group` word
-the results of tests, and `output` does the printing.
+`reproduce`, `power` and `bench`. Their options are declared in `options`, `reading` and `designs`,
+read by `parsing`, and grouped in the help by `sections`. `report` and `by_group` word the results
+of tests, and `output` does the printing.
 """
 
 import atexit
@@ -23,8 +23,8 @@ from ..version import STREAM_VERSION, __version__
 # imported only when one of its commands is used.
 _MODULES = {
     "test": "verdicts", "compare": "verdicts", "critical": "critical", "pvalue": "critical",
-    "table": "critical", "show": "critical", "reproduce": "reproduce", "power": "studies",
-    "bench": "studies",
+    "table": "critical", "show": "critical", "reproduce": "reproduce", "power": "power",
+    "bench": "bench",
 }  # fmt: skip
 
 
