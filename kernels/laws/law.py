@@ -17,7 +17,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..elementary import exp_and_expm1
-from ..lanes import Array, Static, lanes, minimum, put, routine, row
+from ..lanes import Array, Lanes, Static, lanes, minimum, put, routine, row
 from ..solvers.newton import Data, Search, climb
 from ..tabulation import Tabulation, tabulate
 
@@ -101,7 +101,7 @@ class Law(Static, ABC):
         z holds rough probabilities of the points, from which a start can be made.
         """
 
-    def slots(self, a: float, b: float) -> tuple[float, float]:
+    def slots(self, a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
         """The spread (or the shape) and the centre of y that a and b stand for."""
         return a, b
 

@@ -306,7 +306,7 @@ class LocationScale(Law):
         line = (np.r_[0.0, each] for each in (scores, self.leverage(z, scores)))
         return Search(free_a, free_b, 1.0, tolerance, *line)
 
-    def slots(self, a: float, b: float) -> tuple[float, float]:
+    def slots(self, a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
         return 1 / a, b / a
 
     def to_probabilities(self, estimates: Array, cut: float, *rows: Array) -> Call:

@@ -9,7 +9,6 @@ give the three-parameter Weibull, lognormal and log-logistic.
 `solvers/shape_fit.py` finds it.
 """
 
-import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -158,15 +157,23 @@ class Mapped(Law):
 
     def estimate(self, estimates: Array) -> ShapeMapFit:
         """The fit in the family's terms, from one lane of the buffer of estimates."""
-        w, a, t0, low, high, *rule = estimates.tolist()
-        xi = w / a or TINY
-        if self.positive and xi < LEAST_XI:
-            xi = LEAST_XI
-        gap = (high - low) / math.expm1(xi * a)  # from the end of the support up to `low`
-        scale, loc = gap * math.exp(-xi * t0), low - gap
+        shape, scale, loc = map(float, self.parameters(estimates))
+        return ShapeMapFit(shape, scale, loc, *map(bool, estimates[5:]))
+
+    @np.errstate(all="ignore")
+    def parameters(self, estimates: Array) -> tuple[Array, Array, Array]:
+        """The family's shape, scale and loc on the scale of y, from the rows of the estimates."""
+        w, a, t0, low, high = estimates[:5]
+        xi = np.maximum(w / a, LEAST_XI) if self.positive else np.where(w == 0, TINY, w / a)
+        gap = (high - low) / np.expm1(xi * a)  # from the end of the support up to `low`
+        scale, loc = gap * np.exp(-xi * t0), low - gap
         if not self.positive:
-            scale, loc = scale * xi, low + gap * math.expm1(-xi * t0)
-        return ShapeMapFit(self.xi(xi), scale, loc, *map(bool, rule))
+            scale, loc = scale * xi, low + gap * np.expm1(-xi * t0)
+        return self.xi(xi), scale, loc
+
+    def standard_scale(self, shape: float) -> float:
+        """The family's scale for the values that `points` gives. It is 1, except for Lomax's."""
+        return 1 / self.xi(shape) if self.positive and self.base.has_threshold else 1.0
 
 
 MAPPED = (

@@ -244,7 +244,7 @@ class Shaped(Law):
     def to_probabilities(self, estimates: Array, cut: float, *rows: Array) -> Call:
         return _to_probabilities, self, buffer(self.room), estimates, cut, *rows
 
-    def slots(self, a: float, b: float) -> tuple[float, float]:
+    def slots(self, a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
         if self.about_mean:
-            return a, b - math.log(a)
+            return a, b - np.log(a)
         return a, b

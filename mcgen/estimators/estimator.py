@@ -68,7 +68,7 @@ class Replicates(NamedTuple):
     design: Design
     draw: Draw
     # Adds the stages of the statistics that read this step, and tells whether any reads a later
-    # one.
+    # one. A refit calls it for `Reads.POINTS` once the draw holds values on the standard scale.
     attach_statistics: Callable[[Batch, Reads], bool]
     alternative: Source | None = None  # the distribution to draw from, if it is not the null
     # In the second level of a double bootstrap: the first-level fit that each one is drawn from.
@@ -224,6 +224,18 @@ class Estimator(ABC):
     def standardised(self, x: Floats, parameters: Parameters) -> Floats:
         """Put values on the scale of the replicates, given the true parameters."""
         raise NotImplementedError(f"{self.problem.family} has no standard scale")
+
+    def in_units(self, y: Floats, true: Parameters) -> Floats:
+        """Undo `standardised`: put the values of replicates drawn at `true` in the user's units."""
+        raise NotImplementedError(f"{self.problem.family} has no standard scale")
+
+    def named(self, rows: Floats, true: Parameters) -> dict[str, Floats]:
+        """Return the replicates' estimates of the free parameters, in the user's names and units.
+
+        `rows` are those of `Batch.estimates`, with a column for each replicate. `true` holds the
+        values of all the free parameters at which the replicates were drawn.
+        """
+        raise NotImplementedError(f"{self.problem.family} has no estimates by name")
 
     def standardiser(self, typical: Floats) -> Standardiser:
         """Return a map to a scale on which the refit works well for values like these.

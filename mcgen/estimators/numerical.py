@@ -175,6 +175,16 @@ class NumericalEstimator(Estimator):
         values = {**self.problem.known, **parameters}
         return (x - values["loc"]) / values["scale"]
 
+    def in_units(self, y: Floats, true: Parameters) -> Floats:
+        values = {**self.problem.known, **true}
+        return values["loc"] + values["scale"] * y
+
+    def named(self, rows: Floats, true: Parameters) -> dict[str, Floats]:
+        every = dict(zip(scipy_parameters(self.form.family), rows, strict=True))
+        every["loc"] = self.in_units(every["loc"], true)
+        every["scale"] = every["scale"] * {**self.problem.known, **true}["scale"]
+        return {name: every[name] for name in self.problem.free}
+
     def standardiser(self, typical: Floats) -> Standardiser:
         return lambda x: self.standardised(x, {"loc": 0.0, "scale": 1.0, **self.problem.known})
 

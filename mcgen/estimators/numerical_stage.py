@@ -4,6 +4,7 @@ import numpy as np
 
 from ..checks import Floats
 from ..kernels.lanes import LANES, buffer
+from ..kernels.statistics.statistic import Batch, Reads
 from ..kernels.tabulation import AtEdges
 from ..samples.observations import Observations, of_lanes
 from .estimator import Refit, Replicates
@@ -38,6 +39,8 @@ class NumericalStage:
         self.likelihoods = draw.chain.results()  # NaN where there is no fit
         self.further: list[tuple[Floats, Floats]] = []
         draw.probabilities()
+        draw.chain.then_in_python(self._draw_values)
+        replicates.attach_statistics(Batch(replicates.design.censoring, draw), Reads.POINTS)
         draw.chain.then_in_python(self._refit)
         draw.changed()
 
@@ -76,16 +79,24 @@ class NumericalStage:
         floor, ceiling = self.outer_edges
         return seen._replace(lower=seen.lower.clip(min=floor), upper=seen.upper.clip(max=ceiling))
 
-    def _refit(self) -> None:
+    def _drawn_at(self) -> Floats:
+        """Return the parameters that each replicate is drawn at, in its own column."""
+        return self.truth.repeat(LANES, axis=1) if self.parents is None else self.parents
+
+    def _draw_values(self) -> None:
+        """Replace the drawn probabilities by values of the family."""
         draw = self.draw
         z, s = (each[draw.rows[0] : draw.rows[1]] for each in (draw.z, draw.s))
-        rows = self.truth.repeat(LANES, axis=1) if self.parents is None else self.parents
-        true_z, z[:] = z.copy(), self._drawn(z, s, rows)
+        self.true_z, z[:] = z.copy(), self._drawn(z, s, self._drawn_at())
+
+    def _refit(self) -> None:
+        draw, rows = self.draw, self._drawn_at()
+        z, s = (each[draw.rows[0] : draw.rows[1]] for each in (draw.z, draw.s))
         drawn, self.estimates[:] = ~np.isnan(z).any(axis=0), self.truth
         samples = [self._sample(lane) for lane in range(LANES)]
         enough = np.array([each.values.size + each.counts.size > self.free for each in samples])
         lanes = np.flatnonzero(drawn & enough)
-        x, z[:] = z[:, lanes], true_z
+        x, z[:] = z[:, lanes], self.true_z
         likelihoods = self.likelihoods[draw.chain.batch[0]]
         likelihoods[:] = np.nan
         if not lanes.size:

@@ -6,6 +6,7 @@ SciPy's `norm` is fitted as our `normal`, for example, so that it runs on the co
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,8 @@ class Reparametrised(Estimator):
 
     inner: Estimator
     to_inner: Translation  # takes any of the parameters
-    from_inner: Translation  # takes all of the inner ones
+    # It takes all of the inner ones, each a number or an array with an entry for each replicate.
+    from_inner: Callable[[Mapping[str, Any]], dict[str, Any]]
     ends: tuple[str, ...] = ()  # the parameters that are ends of the support
 
     def fit(self, data: Observations) -> Estimates:
@@ -73,7 +75,19 @@ class Reparametrised(Estimator):
         return self.inner
 
     def standardised(self, x: Floats, parameters: Parameters) -> Floats:
-        return self.inner.standardised(x, self.to_inner(parameters))
+        return self.inner.standardised(x, self._inner_values(parameters))
+
+    def in_units(self, y: Floats, true: Parameters) -> Floats:
+        return self.inner.in_units(y, self._inner_values(true))
+
+    def named(self, rows: Floats, true: Parameters) -> dict[str, Floats]:
+        estimates = self.inner.named(rows, self._inner_values(true))
+        every = self.from_inner({**self.inner.problem.known, **estimates})
+        return {name: every[name] for name in self.problem.free}
+
+    def _inner_values(self, parameters: Parameters) -> dict[str, float]:
+        """Translate the values of the free parameters, together with the known ones."""
+        return self.to_inner({**self.problem.known, **parameters})
 
     def standardiser(self, typical: Floats) -> Standardiser:
         return self.inner.standardiser(typical)

@@ -24,7 +24,7 @@ from ..kernels.laws.mapped import LEAST_XI, Mapped, ShapeMapFit
 from ..kernels.solvers.newton import Search
 from ..samples.observations import Observations, Support
 from .estimator import FROM_COUNTS, MAXIMUM_LIKELIHOOD, Estimates, Label, Problem, Refit
-from .standard_law import Slot, StandardForm, StandardLawEstimator, StandardRefit
+from .standard_law import Slot, StandardForm, StandardLawEstimator, StandardRefit, StandardScale
 
 _XI_RANGE = (-10.0, 20.0)  # the values at which the law's quantiles can be tabulated and refitted
 _TYPICAL_XI, _TYPICAL_POSITIVE_SHAPE = 0.1, 2
@@ -87,6 +87,17 @@ class ShapeMapEstimator(StandardLawEstimator):
         method = ", ".join([method, *(rule.name for rule in rules)])
         notes = tuple(rule.note for rule in rules)
         return Estimates({name: values[name] for name in free}, method, notes)
+
+    def named(self, rows: Floats, true: Parameters) -> dict[str, Floats]:
+        form, free, scale = self.form, self.problem.free, self._scale_of_replicates(true)
+        shapes, scales, locs = form.law.parameters(rows)
+        values = form.parameters(scale.spread * scales, scale.back(locs), free)
+        return {name: shapes if name == form.shape else values[name] for name in free}
+
+    def _scale_of_replicates(self, true: Parameters) -> StandardScale:
+        spread, centre = self.spread_and_centre(true)
+        shape = {**self.problem.known, **true}[self.form.shape]
+        return StandardScale(centre, spread / self.form.law.standard_scale(shape))
 
     def _refit(self, at: Parameters) -> "ShapeMapRefit":
         form, problem = self.form, self.problem

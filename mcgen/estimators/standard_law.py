@@ -17,7 +17,7 @@ of location and scale, the null distribution does not depend on the true paramet
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -58,6 +58,8 @@ _TYPICAL_SHAPE = 2
 _LOG_OF_ZERO = 60
 _ERROR_THROUGH_LOGS = 1e-12  # the relative rounding error of exp(log x), generously
 
+Numbers = TypeVar("Numbers", float, Floats)  # for one sample, or for each of many replicates
+
 
 class Slot(NamedTuple):
     """The parameter that fills a slot of the law, with the maps to the slot's value and back."""
@@ -65,6 +67,20 @@ class Slot(NamedTuple):
     name: str
     forward: Callable[[float], float] = float
     back: Callable[[float], float] = float
+
+    def parameter(self, value: Numbers) -> Numbers:
+        """Return the parameter for this value of the slot, or for each of an array of them."""
+        if not isinstance(value, np.ndarray):
+            return self.back(value)
+        if self.back is float:
+            return value
+        return np.fromiter(map(self._back_or_infinite, value.tolist()), np.float64, value.size)
+
+    def _back_or_infinite(self, value: float) -> float:
+        try:
+            return self.back(value)
+        except OverflowError:
+            return math.inf
 
 
 def reciprocal(value: float) -> float:
@@ -103,10 +119,12 @@ class StandardForm:
 
         return value(self.spread), value(self.centre)
 
-    def parameters(self, spread: float, centre: float, names: tuple[str, ...]) -> dict[str, float]:
+    def parameters(
+        self, spread: Numbers, centre: Numbers, names: tuple[str, ...]
+    ) -> dict[str, Numbers]:
         """Return the named parameters, in that order, from the values of the slots."""
         values = {
-            slot.name: slot.back(value)
+            slot.name: slot.parameter(value)
             for slot, value in ((self.spread, spread), (self.centre, centre))
             if isinstance(slot, Slot) and slot.name in names
         }
@@ -121,6 +139,9 @@ class StandardScale(NamedTuple):
 
     def forward(self, y: Floats) -> Floats:
         return (y - self.centre) / self.spread
+
+    def back(self, standard: Floats) -> Floats:
+        return self.centre + self.spread * standard
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +171,7 @@ class StandardLawEstimator(Estimator):
             a, b = 1.0, math.log(np.average(np.exp(scale.forward(y.values)), weights=y.weights))
         else:
             a, b = self.maximum(y.transformed(scale.forward), refit).tolist()
-        spread, centre = law.slots(a, b)
+        spread, centre = map(float, law.slots(a, b))
         spread, centre = scale.spread * spread, scale.centre + scale.spread * centre
         try:
             estimates = self.form.parameters(spread, centre, problem.free)
@@ -245,8 +266,21 @@ class StandardLawEstimator(Estimator):
         return spread, centre
 
     def standardised(self, x: Floats, parameters: Parameters) -> Floats:
-        spread, centre = self.spread_and_centre(parameters)
-        return (self.working(x) - centre) / spread
+        return self._scale_of_replicates(parameters).forward(self.working(x))
+
+    def in_units(self, y: Floats, true: Parameters) -> Floats:
+        y = self._scale_of_replicates(true).back(y)
+        return np.exp(y) + (self.origin or 0.0) if self.form.of_logs else y
+
+    def named(self, rows: Floats, true: Parameters) -> dict[str, Floats]:
+        scale = self._scale_of_replicates(true)
+        spread, centre = self.form.law.slots(rows[0], rows[1])
+        return self.form.parameters(scale.spread * spread, scale.back(centre), self.problem.free)
+
+    def _scale_of_replicates(self, true: Parameters) -> StandardScale:
+        """Return the scale on which y follows the standard law, given the true parameters."""
+        spread, centre = self.spread_and_centre(true)
+        return StandardScale(centre, spread if self._spread_is_a_scale else 1.0)
 
     def standardiser(self, typical: Floats) -> Standardiser:
         def finite_y(x: Floats) -> Floats:

@@ -40,7 +40,7 @@ class Alias(NamedTuple):
         return {slots[name].name: slots[name].forward(value) for name, value in values.items()}
 
     def to_scipys(self, values: Parameters) -> dict[str, float]:
-        return {name: slot.back(values[slot.name]) for name, slot in self.slots.items()}
+        return {name: slot.parameter(values[slot.name]) for name, slot in self.slots.items()}
 
     def estimator(self, problem: Problem) -> Estimator:
         known = {**(self.fixed or {}), **self.to_ours(problem.known)}
