@@ -18,6 +18,13 @@ def life_test(n, removals, limit, rng):
     return np.array(failures), np.array(withdrawn + [limit] * len(running))
 
 
+def longer_life_test(n, removals, limit, rng):
+    """The same for a test that stops at its last planned failure or at the limit, if later."""
+    failures, withdrawn = life_test(n, [*removals[:-1], *[0] * (removals[-1] + 1)], 1, rng)
+    end = max(failures[len(removals) - 1], limit)
+    return failures[failures <= end], np.r_[withdrawn, np.full((failures > end).sum(), end)]
+
+
 def conditional_bootstrap(suspensions, suspended_before, rng):
     """Each unit's life and censoring time, as probabilities. No times are merged."""
     times, before = np.array(suspensions), np.array(suspended_before)

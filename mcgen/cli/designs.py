@@ -8,7 +8,9 @@ describes a grid of designs.
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
+
+import click
 
 from .. import checks
 from ..asymptotic import LARGE_N, Limit
@@ -16,6 +18,7 @@ from ..checks import Parameters
 from ..designs.design import Design, as_designs
 from ..distribution import Distribution
 from ..errors import InputError
+from ..kernels.patterns.hybrid import Whichever
 from ..model import Model
 from . import hints, parsing
 from .options import together
@@ -59,6 +62,11 @@ def design_options(units: str = _LIMITS_AS_PROBABILITIES, about_n: str = "") -> 
             "last planned failure, whichever comes first (hybrid censoring).",
         ),
         section.option(
+            "--whichever", type=click.Choice(get_args(Whichever)),
+            help="Under hybrid censoring, whether the test stops at the first or at the last of "
+            "its time limit and its last planned failure. By default it is the first.",
+        ),
+        section.option(
             "--left", type=parsing.NUMBERS,
             help="The limit below which values are censored, such as a detection limit.",
         ),
@@ -90,6 +98,7 @@ class DesignOptions(NamedTuple):
     removals: tuple[list[int], ...]
     left: list[float] | None
     right: list[float] | None
+    whichever: Whichever | None
     truncate: float | None
     failures: list[float] | None
     suspensions: list[float] | None
@@ -128,7 +137,15 @@ class DesignOptions(NamedTuple):
         designs = self._basic_designs(dist)
         if self.right and (self.ranks or self.removals):
             hybrids = checks.several(itertools.product(designs, self.right), "design")
-            designs = [design.stopped(limit, dist=dist) for design, limit in hybrids]
+            whichever = self.whichever or "first"
+            designs = [
+                plan.stopped(limit, dist=dist, whichever=whichever) for plan, limit in hybrids
+            ]
+        elif self.whichever:
+            raise InputError(
+                "--whichever chooses between a time limit and a last planned failure: give both, "
+                "with --right and with --ranks or --removals"
+            )
         if self.truncate is not None:
             designs = [design.truncated(self.truncate, dist=dist) for design in designs]
         return designs

@@ -14,7 +14,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,7 +24,7 @@ from ..checks import MOST_UNITS, Floats, Integers
 from ..distribution import Distribution, HasCdf, log_tails
 from ..errors import InputError
 from ..kernels.patterns.cell_counts import CellCounts
-from ..kernels.patterns.hybrid import Hybrid
+from ..kernels.patterns.hybrid import Hybrid, Whichever
 from ..kernels.patterns.multiple import Multiple
 from ..kernels.patterns.pattern import Pattern
 from ..kernels.patterns.progressive import Progressive
@@ -162,13 +162,25 @@ class Design:
         z = _probabilities(given[np.isfinite(given)], "an edge", dist)
         return in_cells(checks.whole(n, "n", 1, MOST_UNITS), inner_probabilities(z))
 
-    def stopped(self, at: float, *, dist: _Given | None = None) -> "Design":
+    def stopped(
+        self, at: float, *, dist: _Given | None = None, whichever: Whichever = "first"
+    ) -> "Design":
         """Return this design with a time limit, which is hybrid censoring.
 
         The test ends at its last planned failure or at the time `at`, whichever comes first. The
         design must be complete, Type II censored on the right, or progressive. `at` is a
         probability F(time), or a value of `dist` if that is given.
+
+        With ``whichever="last"`` the test waits for both. If its last planned failure comes early,
+        no unit is withdrawn there, and all further failures are observed until the time `at`.
+
+        Examples
+        --------
+        >>> Design.ranks(20, range(1, 13)).stopped(0.7, whichever="last")
+        <Design: n = 20, ranks 1-12, or stopped at F = 0.7 if later (hybrid)>
         """
+        if whichever not in get_args(Whichever):
+            raise InputError(f"whichever must be 'first' or 'last', not {whichever!r}")
         plan = self.censoring
         if isinstance(plan, Ranks) and plan.runs == ((1, plan.points),):
             # Type II is the progressive plan that withdraws every survivor at the last failure.
@@ -180,15 +192,22 @@ class Design:
                 f"or progressive) can be stopped at a time, and this one is {plan.summary}"
             )
         limit = float(_probabilities([at], "the time limit", dist)[0])
-        if limit == 1:
+        if whichever == "last":
+            *earlier, survivors = plan.removals
+            if limit == 0 or not survivors:
+                return self
+            if limit == 1:  # The test runs on until every survivor has failed.
+                to_the_end = Design.progressive(earlier + [0] * (survivors + 1))
+                return replace(to_the_end, cut_hazard=self.cut_hazard)
+        elif limit == 1:
             return self
-        if limit == 0:
+        elif limit == 0:
             raise InputError(
                 "the time limit leaves nothing to observe, as no unit can fail before it: "
                 "give a later one"
             )
         cut = -math.expm1(-self.cut_hazard)  # F at the truncation point, or 0
-        return Design(Hybrid(self.n, plan, limit).above(cut), self.cut_hazard)
+        return Design(Hybrid(self.n, plan, limit, whichever).above(cut), self.cut_hazard)
 
     def truncated(self, at: float, *, dist: _Given | None = None) -> "Design":
         """Return this design with left truncation, as by a deductible.

@@ -3,18 +3,19 @@
 import numpy as np
 import pytest
 from known_values import SIX, binomial
-from replay import life_test
+from replay import life_test, longer_life_test
 from scipy import stats
 
 import mcgen
 from mcgen import Design, InputError, Sample
 from mcgen.kernels.path import of_sample, product_limit
+from mcgen.kernels.patterns.type1 import hazard
 from mcgen.model import parse_model
 from mcgen.nulls.statistics import several
 from mcgen.samples.sample import observations
 
 PLAIN, PROGRESSIVE = [0] * 11 + [8], [2, 0, 0, 3, 0, 1, 0, 0, 0, 0, 2, 0]
-WEIBULL = stats.weibull_min(1.5)
+WEIBULL, EXPONENTIAL = stats.weibull_min(1.5), stats.expon()
 
 
 def scored(removals, limit, source, null, rng):
@@ -70,11 +71,68 @@ def test_it_becomes_type_2_or_type_1_at_its_extremes():
     assert early == pytest.approx(point(Design.type1(40, right=0.4)).value, rel=1e-4)
 
 
-def test_the_command_line_and_a_table(records):
-    line = "-s ks --n 20 --ranks 1-12 --right 0.7"
+def by_definition(failures, others, limit):
+    """D of the product-limit estimate, and then of the expected CDF, from probabilities alone."""
+    at_risk = [(np.r_[failures, others] >= each).sum() for each in failures]
+    after = 1 - np.cumprod(1 - 1 / np.array(at_risk))
+    at_limit = limit - after[-1] if failures[-1] < limit else 0
+    plain = max((after - failures).max(), (failures - np.r_[0, after[:-1]]).max(), at_limit)
+    t = np.r_[failures, failures - 1e-12, others]
+    ramps = ((t - others[:, None]) / (1 - others[:, None])).clip(0, 1).sum(axis=0)
+    return plain, np.abs((failures.searchsorted(t, "right") + ramps) / 20 - t).max()
+
+
+@pytest.mark.parametrize("dist", [None, "exponential"])
+@pytest.mark.parametrize(("removals", "right"), [(PLAIN, 0.6), ([2, 0, 0, 3, 0, 1, 0, 6], 0.5)])
+def test_stopping_at_whichever_comes_last(removals, right, dist):
+    def replayed(source):
+        z, others = longer_life_test(20, removals, source.cdf(limit), rng)
+        x, times = source.ppf(z), source.ppf(others)
+        scale = (x.sum() + times.sum()) / len(x) if dist else 1
+        return by_definition(*(-np.expm1(-each / scale) for each in (x, times, limit)))
+
+    rng, trials, limit, names = np.random.default_rng(2), 1000, hazard(right), ["ks", "ks_expected"]
+    design = Design.progressive(removals).stopped(right, whichever="last")
+    nulls = mcgen.simulate(names, design, dist=dist, replicates=50_000)
+    values = np.array([replayed(EXPONENTIAL) for _ in range(trials)])
+    for column, null in zip(values.T, nulls.values(), strict=True):
+        for alpha in (0.05, 0.25, 0.5):
+            point = null.critical_value(alpha).value * 1.0001
+            assert binomial((column > point).mean(), null.pvalue(point).value, trials)
+    if dist is None:
+        powers = mcgen.power(names, design, dist=EXPONENTIAL, against=WEIBULL)
+        values = np.array([replayed(WEIBULL) for _ in range(trials)])
+        for column, each in zip(values.T, powers, strict=True):
+            assert binomial((column > each.critical_value * 1.0001).mean(), each.power, trials)
+
+
+def test_a_test_that_waits_for_both_ends_at_the_later_one():
+    def point(design):
+        return mcgen.critical_value("ad", design, replicates=10**5, dist="weibull").value
+
+    twelve, one = Design.ranks(20, range(1, 13)), Design.ranks(300, [1])
+    assert twelve.stopped(0, whichever="last") == twelve
+    assert twelve.stopped(1, whichever="last") == Design.complete(20)
+    assert Design.complete(20).stopped(0.5, whichever="last") == Design.complete(20)
+    assert point(twelve.stopped(1e-9, whichever="last")) == pytest.approx(point(twelve), rel=1e-4)
+    late = point(one.stopped(0.2, whichever="last"))
+    assert late == pytest.approx(point(Design.type1(300, right=0.2)), rel=1e-4)
+
+
+def test_whichever_is_checked(cli):
+    with pytest.raises(InputError, match="'first' or 'last', not 'later'"):
+        Design.complete(9).stopped(0.5, whichever="later")
+    with pytest.raises(InputError, match="never come last"):
+        Design.ranks(9, [1, 2]).stopped(0.2, whichever="last").truncated(0.3)
+    assert "give both" in cli("critical --n 9 --right 0.5 --whichever last", status=2).stderr
+
+
+@pytest.mark.parametrize(("option", "label"), [("", ""), ("--whichever last", " if later")])
+def test_the_command_line_and_a_table(records, option, label):
+    line = f"-s ks --n 20 --ranks 1-12 --right 0.7 {option}"
     (made,) = records(f"table {line} --alpha 0.05 --replicates 1e4 --out h.parquet")
     (read,) = records(f"critical {line} --table h.parquet")
-    assert (read["design"], read["source"]) == ("ranks 1-12; stopped at 0.7", "table")
+    assert (read["design"], read["source"]) == (f"ranks 1-12; stopped at 0.7{label}", "table")
     assert read["critical_value"] == made["critical_value"]
     (row,) = records("critical -s ks --removals 1,0,2 --right 0.6 --truncate 0.2")
     assert row["design"] == "removals 1,0,2; stopped at 0.5"

@@ -74,6 +74,19 @@ def limits(low, high, cut=0.0):
     return censor
 
 
+def whichever_last(share, p):
+    """Make a function that stops at a share of the failures, or at the p quantile if that is later.
+
+    The sample is given as Type II or Type I, according to how the test ended.
+    """
+
+    def censor(x, dist, rng):
+        end = max(np.sort(x)[round(share * len(x)) - 1], dist.ppf(p))
+        return Sample.censored(np.minimum(x, end), x > end)
+
+    return censor
+
+
 def above(n, dist, rng, p):
     """Draw n units that exceed the p quantile, as a truncated study would record them."""
     x = dist.rvs(10 * n, random_state=rng)
@@ -99,6 +112,7 @@ CENSORING = {
     "Type I right": limits(0, 0.6),
     "Type I left": limits(0.3, 1),
     "Type I both": limits(0.15, 0.8),
+    "hybrid, last": whichever_last(0.6, 0.6),
     "truncated": lambda x, dist, rng: Sample.complete(above(len(x), dist, rng, 0.2)).truncated(
         dist.ppf(0.2)
     ),
@@ -145,6 +159,7 @@ CASES = [
         ("exponential", "Type I right, nine in ten", 200),
         ("lognormal", "Type I left, nine in ten", 200), ("gumbel_max", "truncated, Type I", 40),
         ("gamma", "truncated, Type I", 40), ("weibull", "truncated, left", 40),
+        ("known", "hybrid, last", 20), ("weibull", "hybrid, last", 40),
         ("known", "multiple", 40), ("known", "even suspensions", 15),
         ("known", "suspended, nine in ten", 200), ("weibull", "multiple", 15),
         ("normal", "multiple", 40), ("chi2", "multiple", 40), ("pareto", "multiple", 100),
