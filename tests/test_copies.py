@@ -16,6 +16,7 @@ import mcgen
 from mcgen import Design, Grouped, InputError, Sample
 from mcgen.families.catalogue import FAMILIES
 from mcgen.kernels.statistics import STATISTICS
+from mcgen.kernels.statistics.correlation import AT_POSITIONS
 
 RUN = {"replicates": 48, "alpha": 0.25, "n_jobs": 1}  # the answers need only be equal, not precise
 NAMES_AND_TEXT = ("statistic", "family", "verdict_statistic", "notes", "caveat")
@@ -65,7 +66,11 @@ def as_test(data, dist):
     return lambda name: mcgen.goodness_of_fit(data, dist, name, **RUN)
 
 
-@pytest.mark.parametrize("name", list(STATISTICS))
+# The correlations on plotting positions differ only by a formula, so one stands for them all.
+ALIKE = {each.name for each in AT_POSITIONS.values()} - {"correlation_median"}
+
+
+@pytest.mark.parametrize("name", [name for name in STATISTICS if name not in ALIKE])
 def test_a_copy_of_a_statistic(name, monkeypatch):
     monkeypatch.setitem(STATISTICS, "copy", replace(STATISTICS[name], name="copy"))
     truth = stats.lognorm(0.5, scale=8)

@@ -9,7 +9,7 @@ from .ad_upper import AD_UPPER
 from .anderson_darling import AD
 from .berk_jones import BERK_JONES
 from .chen import G
-from .correlation import CORRELATION
+from .correlation import AT_POSITIONS, CORRELATION
 from .cramer_von_mises import CVM
 from .expected import AD_EXPECTED, CVM_EXPECTED, KS_EXPECTED
 from .kolmogorov import KS, KS_MINUS, KS_PLUS, KUIPER
@@ -35,5 +35,6 @@ _ALL = (
     BERK_JONES,
     CORRELATION,
     SHAPIRO,
+    *AT_POSITIONS.values(),
 )
 STATISTICS: dict[str, Statistic] = {each.name: each for each in _ALL}

@@ -4,24 +4,34 @@ r correlates the observed order statistics with their expected values under the 
 needs no fit, so it tests a location-scale family and none of its parameters. The expected values
 are exact for ranks, and approximate under other censoring. Replicates use the same values, so the
 test's size does not suffer.
+
+A variant such as `correlation_median` has the law's quantiles at a rule's plotting positions in
+place of the expected values. `positions.py` has the rules.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ..draws import Draw
 from ..elementary import exp
 from ..lanes import Array, Lanes, buffer, inline, maximum, put, routine, row, total, where
 from ..laws.law import Law
 from ..laws.location_scale import LocationScale
 from ..patterns.pattern import Pattern
+from ..tabulation import Tabulation, look_up, tabulate
+from .positions import POSITIONS
 from .statistic import Batch, Reads, Statistic
 
 _ROWS_AT_ONCE = 4096  # of the quadrature, which bounds its memory
 # With both its shapes above this, a beta variable's logit is nearly normal, and few nodes will do.
 _NEARLY_NORMAL = 500
+_NODES = 2**15 + 1  # of a table of scores, whose interpolation then errs far less than a simulation
+# That table goes this far beyond the ranks 1 and n, so that it is smooth at them. Every rule's
+# position is still inside (0, 1) there.
+_BEYOND_THE_RANKS = 0.25
 
 
 class Plot(NamedTuple):
@@ -76,6 +86,14 @@ def _quantiles(law: LocationScale, expected: Array, scores: Array, size: Array) 
 
 
 @routine
+def _tails(expected: Array, z: Array, s: Array, rows: Array) -> None:
+    """Fill these rows of z with the expected probabilities, and of s with their complements."""
+    for j in range(rows[0], rows[1]):
+        put(z, j, maximum(row(expected, j), 1e-300))
+        put(s, j, 1.0 - row(expected, j))
+
+
+@routine
 def _exponentials(source: Array, target: Array, size: Array) -> None:
     """Write exp of rows 1 to k of `source` to `target`."""
     for j in range(1, size[0] + 1):
@@ -114,11 +132,28 @@ def _beta_mean(law: Law, first: Array, second: Array) -> Array:
     return (weights * points).sum(axis=1) / weights.sum(axis=1)
 
 
+def _at_positions(law: Law, positions: str, n: int, z: Array, s: Array) -> Array:
+    """The law's quantiles at the positions of points whose expected probabilities are z = 1 - s.
+
+    A point's rank is n + 1 times that probability, and so is Johnson's adjusted rank.
+    """
+    from_nearer_end = np.maximum((n + 1) * np.minimum(z, s), 1 - _BEYOND_THE_RANKS)
+    tail = POSITIONS[positions](from_nearer_end, n)
+    return law.points(None, np.where(z < s, tail, 1 - tail), np.where(z < s, 1 - tail, tail))
+
+
+@lru_cache(maxsize=2)
+def _tabulated(law: Law, positions: str, n: int) -> Tabulation:
+    """A table of `_at_positions`, for replicates that each have adjusted ranks of their own."""
+    return tabulate(partial(_at_positions, law, positions, n), _NODES)
+
+
 @dataclass(frozen=True)
 class Correlation(Statistic):
     """A statistic of the probability plot, which is taken on the points before any fit."""
 
     exponential: bool = False  # correlate exp(y): the exponential family's y is log x
+    positions: str = ""  # the name of a rule in POSITIONS; by default, the expected values
 
     reads, needs_points, ignores_parameters = Reads.POINTS, True, True
 
@@ -128,7 +163,19 @@ class Correlation(Statistic):
 
     def scores(self, law: Law, pattern: Pattern) -> Array | None:
         """What the points are correlated with, or None if that differs between replicates."""
-        return _expected_points(law, self.exponential, pattern)
+        if not self.positions:
+            return _expected_points(law, self.exponential, pattern)
+        if pattern.order_laws() is None:
+            return None
+        return self.scores_at(law, pattern.n, pattern.staircase().expected)
+
+    def scores_at(self, law: Law, n: int, z: Array) -> Array:
+        """The scores of one sample's points, from their expected probabilities z among n units."""
+        if self.positions:
+            scores = _at_positions(law, self.positions, n, z, 1 - z)
+        else:
+            scores = law.points(None, z, 1 - z)
+        return np.exp(scores) if self.exponential else scores
 
     def of_points(self, n: int, x: Array, scores: Array) -> float:
         """The statistic's value for the ascending points x of real data, among n units."""
@@ -142,14 +189,29 @@ class Correlation(Statistic):
         if (scores := self.scores(law, batch.pattern)) is not None:
             scores = np.r_[0.0, scores]
         else:
-            scores = buffer(draw.k + 1)
-            draw.chain.then(_quantiles, law, draw.path.expected, scores, draw.size)
-            if self.exponential:
-                draw.chain.then(_exponentials, scores, scores, draw.size)
+            scores = self._scores_of_each_replicate(law, batch.pattern.n, draw)
         if self.exponential:
             draw.chain.then(_exponentials, draw.z, x := buffer(draw.k + 1), draw.size)
         plot = Plot(draw.path.n, draw.size, x, scores, draw.weights)
         draw.chain.then(self.formula, plot, into=out)
 
+    def _scores_of_each_replicate(self, law: Law, n: int, draw: Draw) -> Array:
+        """Add the stages that do what `scores_at` does, and return the buffer that they fill."""
+        chain, scores = draw.chain, buffer(draw.k + 2)
+        if self.positions:
+            table, complements = _tabulated(law, self.positions, n), buffer(draw.k + 2)
+            chain.then(_tails, draw.path.expected, scores, complements, draw.rows)
+            chain.then(look_up, table, scores, complements, draw.rows)
+        else:
+            chain.then(_quantiles, law, draw.path.expected, scores, draw.size)
+        if self.exponential:
+            chain.then(_exponentials, scores, scores, draw.size)
+        return scores
+
 
 CORRELATION = Correlation("correlation", "Correlation Z", correlation)
+# The variants on plotting positions, by the name of their rule.
+AT_POSITIONS = {
+    rule: Correlation(f"correlation_{rule}", f"Correlation Z ({rule})", correlation, positions=rule)
+    for rule in POSITIONS
+}

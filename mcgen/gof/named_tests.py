@@ -5,6 +5,7 @@ from typing import Unpack
 from .. import checks
 from ..checks import Parameters
 from ..distribution import DistLike
+from ..kernels.statistics.correlation import AT_POSITIONS, CORRELATION
 from ..lookup import Options
 from ..model import EstimatorLike
 from ..reader.given import DataLike, NanPolicy
@@ -126,15 +127,25 @@ def watson_test(data: DataLike, dist: DistLike, **options: Unpack[TestOptions]) 
 
 
 @checks.naming_unknown_keywords
-def correlation_test(data: DataLike, dist: str, **options: Unpack[TestOptions]) -> Result:
+def correlation_test(
+    data: DataLike, dist: str, *, positions: str = "expected", **options: Unpack[TestOptions]
+) -> Result:
     """The probability plot's correlation test, Z = n (1 - r²), for a location-scale family.
 
     The arguments are those of `goodness_of_fit`, which describes them: the `data`, the distribution
     or family `dist`, and any options. Returns one `Result`.
+
+    By default r is taken with the expected order statistics. `positions` may name a rule of
+    plotting positions instead: "median" for exact median ranks, "benard", "blom", "filliben",
+    "hazen", "weibull", "gringorten" or "cunnane". The statistic is then called by that rule, as in
+    "correlation_median", and goes by that name in every other function.
 
     Examples
     --------
     >>> round(correlation_test([0.83, 0.32, 4.35, 2.34, 0.75], "exponential").statistic, 4)
     0.1236
     """
-    return goodness_of_fit(data, dist, "correlation", **options)["correlation"]
+    rules = {"expected": CORRELATION, **AT_POSITIONS}
+    if not isinstance(positions, str) or positions not in rules:
+        raise checks.unknown("positions", positions, rules)
+    return goodness_of_fit(data, dist, rules[positions], **options).verdict

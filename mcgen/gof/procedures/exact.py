@@ -126,9 +126,7 @@ class ExactValues(Procedure):
         law, in_x = estimator.form.law, estimator.form.is_exponential
         y = sample.values if in_x else estimator.working(sample.values)
         if sample.kind == "multiple":
-            z = self.path.expected[1:-1]
-            scores = law.points(None, z, 1 - z)
-            return y, np.exp(scores) if in_x else scores
+            return y, statistic.scores_at(law, sample.n, self.path.expected[1:-1])
         ranks = sample.fixed or one_run(sample.n, sample.below + 1, sample.below + sample.observed)
         return y, np.asarray(statistic.scores(law, ranks.censoring))
 
