@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, get_args
 
 import click
 
-from .. import checks
+from .. import checks, notation
 from ..asymptotic import LARGE_N, Limit
 from ..checks import Parameters
 from ..designs.design import Design, as_designs
@@ -174,7 +174,7 @@ class DesignOptions(NamedTuple):
             grid = checks.several(itertools.product(self.n, lefts, rights), "design")
             return [Design.type1(n, left=left, right=right, dist=dist) for n, left, right in grid]
         grid = checks.several(itertools.product(self.n, self.ranks or [None]), "design")
-        return [Design.ranks(n, parsing.expanded(runs) or range(1, n + 1)) for n, runs in grid]
+        return [Design.ranks(n, notation.expanded(runs) or range(1, n + 1)) for n, runs in grid]
 
     def _checked_against_n(self, designs: list[Design]) -> list[Design]:
         """Designs that imply their own size, which must agree with --n if that was given too."""

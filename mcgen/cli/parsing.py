@@ -1,13 +1,12 @@
 """Reads the text of an option, such as 1e7, 5% or 1-4,9-12, into numbers and lists.
 
-Each function raises `InputError` for text that it cannot read. `Parsed` wraps one of them as a
-click type, so that the message names the option. The library checks whether the values make sense.
+Ranks and removals are read by `mcgen.notation`. Each function raises `InputError` for text that it
+cannot read. `Parsed` wraps one of them as a click type, so that the message names the option. The
+library checks whether the values make sense.
 """
 
-import contextlib
 import itertools
 import math
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -16,39 +15,15 @@ import click
 from .. import checks
 from ..errors import InputError
 from ..model import EstimatorLike
+from ..notation import items, number, ranges, removals, whole
 from ..nulls.statistics import StatisticLike, canonical
 from ..usercode.estimator import estimator_in_file
 from ..usercode.statistic import from_file
 
 
-def _items(text: str) -> list[str]:
-    """Split a list at its commas."""
-    items = [item.strip() for item in text.split(",")]
-    if not all(items):
-        raise InputError(f"{text!r} has an empty item")
-    return items
-
-
-def number(text: str) -> float:
-    """Read a finite number."""
-    try:
-        return checks.number(float(text), "it")
-    except ValueError:
-        raise InputError(f"{text!r} is not a finite number") from None
-
-
-def whole(text: str) -> int:
-    """Read a whole number, which may be written as 1e7."""
-    with contextlib.suppress(ValueError):
-        return int(text)
-    if not number(text).is_integer():
-        raise InputError(f"{text!r} is not a whole number")
-    return int(number(text))
-
-
 def numbers(text: str) -> list[float]:
     """Read a list of finite numbers."""
-    return [number(item) for item in _items(text)]
+    return [number(item) for item in items(text)]
 
 
 def level(text: str) -> float:
@@ -63,17 +38,17 @@ def level(text: str) -> float:
 
 def levels(text: str) -> list[float]:
     """Read a list of significance levels."""
-    return [level(item) for item in _items(text)]
+    return [level(item) for item in items(text)]
 
 
 def words(text: str) -> list[str]:
     """Read a list of names, in lower case."""
-    return [item.lower() for item in _items(text)]
+    return [item.lower() for item in items(text)]
 
 
 def statistic_list(text: str) -> list[StatisticLike]:
     """Read a list of statistics: names, symbols such as A2, and functions as file.py:name."""
-    return [from_file(item) if ":" in item else canonical(item) for item in _items(text)]
+    return [from_file(item) if ":" in item else canonical(item) for item in items(text)]
 
 
 def estimator(text: str) -> EstimatorLike:
@@ -81,44 +56,12 @@ def estimator(text: str) -> EstimatorLike:
     return estimator_in_file(text) if ":" in text else text
 
 
-def ranges(text: str) -> list[range]:
-    """Read a list of sizes or ranks, whose items are like 7, 1-4 or 10-100:10 (in steps of 10)."""
-    runs = []
-    for item in _items(text):
-        match = re.fullmatch(r"([^-:]+)-([^-:]+)(?::(.+))?", item)
-        first, last, step = map(whole, match.groups("1") if match else (item, item, "1"))
-        if last < first or step < 1:
-            raise InputError(f"the range {item} must ascend")
-        checks.whole(last, "a size or rank", 1, checks.MOST_UNITS)
-        runs.append(range(first, last + 1, step))
-    return runs
-
-
 def sizes(text: str) -> list[float]:
     """Read a list of sample sizes. If inf is among them, it is put last."""
-    items = _items(text)
-    finite = [item for item in items if item.lower() not in ("inf", "infinity", "∞")]
-    limit = [math.inf] if len(finite) < len(items) else []
+    listed = items(text)
+    finite = [item for item in listed if item.lower() not in ("inf", "infinity", "∞")]
+    limit = [math.inf] if len(finite) < len(listed) else []
     return checks.several(itertools.chain(*(ranges(item)[0] for item in finite), limit), "n")
-
-
-def expanded(runs: list[range] | None) -> list[int] | None:
-    """Every rank in these ranges, after a check that there are not too many to list."""
-    if runs is None:
-        return None
-    checks.points(sum(map(len, runs)))
-    return list(itertools.chain(*runs))
-
-
-def removals(text: str) -> list[int]:
-    """Read a progressive censoring scheme, whose items are like 3, or 0*10 for ten zeros."""
-    scheme: list[int] = []
-    for item in _items(text):
-        value, star, times = item.partition("*")
-        count = checks.whole(whole(times), "a repeat", 1, checks.MOST_POINTS) if star else 1
-        checks.points(len(scheme) + count)
-        scheme += [whole(value)] * count
-    return scheme
 
 
 class Parsed(click.ParamType):  # type: ignore[type-arg, unused-ignore]

@@ -8,6 +8,7 @@ from typing import Any, cast
 
 import click
 
+from .. import notation
 from ..errors import InputError
 from ..model import parse_model
 from ..reader.column import LONGEST_SHOWN
@@ -184,7 +185,7 @@ file_options = together(
 
 def read(given: dict[str, Any]) -> Data | Groups:
     """Read the file's sample, or with --by its groups. Their options are removed from `given`."""
-    given["ranks"] = parsing.expanded(given["ranks"])
+    given["ranks"] = notation.expanded(given["ranks"])
     values = {name: given.pop(name) for name in ReadOptions.__annotations__}
     # Click gives () for a repeatable option that was not used.
     chosen = cast(ReadOptions, {name: value for name, value in values.items() if value != ()})

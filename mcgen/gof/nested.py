@@ -9,14 +9,11 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ..estimators.standard_law import StandardLawEstimator
 from ..families.catalogue import FAMILIES
 from ..families.family import Family, SpecialCase
-from ..kernels.statistics import Statistic
-from ..kernels.statistics.likelihood_ratio import LIKELIHOOD_RATIO, AgainstLaw, likelihood_ratio
+from ..kernels.statistics.likelihood_ratio import likelihood_ratio
 from ..lookup import Request
-from ..model import Model
-from ..nulls.spec import NullSpec
+from ..nulls.nesting import Nesting
 from .procedures.procedure import Procedure
 from .stopping import settled_nulls
 
@@ -92,30 +89,10 @@ def _ratio(
     )  # fmt: skip
     if not procedure.can_be_redrawn:
         return ratio
-    statistic: Statistic
-    if case.known is None:
-        model, at = procedure.model, dict(procedure.fit.estimates)
-        statistic = _against_another_law(procedure, larger.procedure.model)
-    else:  # the statistic frees the known parameter, and fits the same law again
-        model, at = (
-            Model.of(larger.family, case.known),
-            dict(case.translate(procedure.fit.estimates)),
-        )
-        statistic = LIKELIHOOD_RATIO
-    spec = NullSpec(statistic, procedure.design, model.refit(at, procedure.design))
-    p = settled_nulls({spec: value}, model, request)[spec].pvalue(value)
+    nesting = Nesting(procedure.model, larger.family, case)
+    spec = nesting.spec(procedure.design, procedure.fit.estimates)
+    p = settled_nulls({spec: value}, nesting.model, request)[spec].pvalue(value)
     return replace(
         ratio, pvalue=p.value, pvalue_error=p.standard_error, pvalue_is_bound=p.is_bound,
         notes=p.notes,
     )  # fmt: skip
-
-
-def _against_another_law(procedure: Procedure, larger: Model) -> Statistic:
-    """Make the statistic that fits the larger family's law to each replicate of the smaller one."""
-    smaller, other = procedure.model.estimator.underlying, larger.estimator.underlying
-    assert isinstance(smaller, StandardLawEstimator)
-    assert isinstance(other, StandardLawEstimator)
-    # Replicates of a law of log x are on its standard scale, so x is exp(power · y).
-    power = smaller.spread_and_centre(procedure.parameters)[0] if smaller.form.of_logs else 0.0
-    names = LIKELIHOOD_RATIO.name, LIKELIHOOD_RATIO.title
-    return AgainstLaw(*names, likelihood_ratio, larger=other.form.law.name, power=power)

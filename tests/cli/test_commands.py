@@ -6,8 +6,7 @@ import pytest
 from known_values import BY_RANKS, LIFETIMES, SIGMAS, SIX
 
 import mcgen
-from mcgen import Design
-from mcgen.cli import parsing
+from mcgen import Design, notation
 
 KNOWN = "--dist gamma --param shape=2 --param scale=10"
 
@@ -20,7 +19,7 @@ def _lifetimes(_own_folders):
 @pytest.mark.parametrize("ranks", BY_RANKS)
 def test_the_worked_values(ranks, records):
     line = f"--n 15 --ranks {ranks} {KNOWN} -s {','.join(SIX)} --replicates 1000"
-    observed = " ".join(str(LIFETIMES[i - 1]) for i in parsing.expanded(parsing.ranges(ranks)))
+    observed = " ".join(str(LIFETIMES[i - 1]) for i in notation.expanded(notation.ranges(ranks)))
     for rows in (records(f"test x.txt {line}"), records(f"test - {line}", input=observed)):
         assert [row["value"] for row in rows] == pytest.approx(BY_RANKS[ranks], abs=1e-7)
 
