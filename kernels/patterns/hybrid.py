@@ -19,7 +19,6 @@ from ..lanes import Array, Lanes, any_lane, lanes, put, routine, row, where
 from ..path import Path, Staircase, fixed_steps, product_limit
 from ..solvers.newton import OPEN
 from .pattern import (
-    LONGEST_SUMMARY,
     Convert,
     OrderLaws,
     Pattern,
@@ -110,7 +109,7 @@ class Hybrid(Pattern):
 
     @property
     def summary(self) -> str:
-        plan = self._planned if len(self._planned) <= LONGEST_SUMMARY else self.plan.summary
+        plan = self.plan.summary if any(self.plan.removals[:-1]) else self._planned
         return f"{plan}, or stopped at F = {self.right:.4g}{self._condition} (hybrid)"
 
     @property

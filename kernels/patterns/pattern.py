@@ -77,9 +77,7 @@ class Pattern(ABC):
     @property
     def summary(self) -> str:
         """The pattern in a few words."""
-        if len(self.label) <= LONGEST_SUMMARY:
-            return self.label
-        return self.label[: LONGEST_SUMMARY - 3] + "..."
+        return cut_short(self.label)
 
     @property
     def observed(self) -> int | None:
@@ -145,6 +143,11 @@ class Pattern(ABC):
     def above(self, cut: float) -> Self:
         """The pattern under left truncation, given that all units lie above this probability."""
         return self.moved(lambda z: (z - cut) / (1 - cut))
+
+
+def cut_short(summary: str) -> str:
+    """The summary of a pattern, with its end left off if it is too long."""
+    return summary if len(summary) <= LONGEST_SUMMARY else summary[: LONGEST_SUMMARY - 3] + "..."
 
 
 def inner_moved(probabilities: tuple[float, ...], convert: Convert) -> list[float]:

@@ -4,8 +4,10 @@ The numbers at risk are then known beforehand, so the failures are drawn in orde
 (see `draws.py`). The empirical CDF is the product-limit estimate.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -14,7 +16,18 @@ from ..draws import Draw, hazards
 from ..lanes import Array
 from ..path import Staircase, fixed_steps, product_limit
 from ..solvers.newton import OPEN
-from .pattern import OrderLaws, Pattern, laws_at_risk
+from .pattern import OrderLaws, Pattern, cut_short, laws_at_risk
+
+_SHORTEST_REPEAT = 3  # two equal removals are as short when they are written out
+
+
+def with_repeats(removals: Iterable[object]) -> str:
+    """Write a scheme as papers do and the command line reads it: 2*20 is twenty removals of 2."""
+    items: list[str] = []
+    for removed, run in groupby(map(str, removals)):
+        times = len(list(run))
+        items += [f"{removed}*{times}"] if times >= _SHORTEST_REPEAT else [removed] * times
+    return ",".join(items)
 
 
 @dataclass(frozen=True)
@@ -29,6 +42,10 @@ class Progressive(Pattern):
     @cached_property
     def label(self) -> str:
         return "removals " + ",".join(map(str, self.removals))
+
+    @property
+    def summary(self) -> str:
+        return cut_short(f"removals {with_repeats(self.removals)}")
 
     @property
     def points(self) -> int:

@@ -43,10 +43,10 @@ def test_a_censored_fraction_keeps_the_truncation(records):
 
 
 def test_long_patterns_keep_their_own_rows(cli):
-    start = "--removals " + "1," * 40
+    start = "--removals " + "1,0," * 20
     text = cli(f"power -s ks --against beta:a=2,b=2 {start}0,2 {start}2,0 --replicates 999").stdout
-    assert ",1,0,2 " in text
-    assert ",1,2,0 " in text
+    assert ",0,0,2 " in text
+    assert ",0,2,0 " in text
 
 
 def test_correlation_says_that_it_tested_the_family_alone(cli):
