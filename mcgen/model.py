@@ -100,7 +100,7 @@ class Model:
     def fit(self, data: Observations) -> "Fit":
         """Estimate the free parameters from the data."""
         estimates = self.estimator.fit(data) if self.free else Estimates({})
-        values, method, notes, caveat = estimates
+        values, method, notes, caveat, least_tails = estimates
         return Fit(
             self,
             values,
@@ -110,6 +110,7 @@ class Model:
             method,
             notes,
             caveat,
+            least_tails,
         )
 
     def by_maximum_likelihood(self) -> "Model":
@@ -190,6 +191,7 @@ class Fit:
     method: str | None  # where the estimator has several rules, the one that applied here
     notes: tuple[str, ...]
     caveat: str | None
+    least_tails: tuple[float, float]  # see `Estimates`
 
     @property
     def cut_hazard(self) -> float:
@@ -198,7 +200,13 @@ class Fit:
 
     def log_tails(self, x: Floats) -> tuple[Floats, Floats]:
         """Return log F(x) and log(1 - F(x))."""
-        return conditional_log_tails(self.dist, x, self.truncation)
+        log_z, log_s = conditional_log_tails(self.dist, x, self.truncation)
+        below, above = self.least_tails
+        if below:
+            log_z, log_s = log_z.clip(min=math.log(below)), log_s.clip(max=math.log1p(-below))
+        if above:
+            log_z, log_s = log_z.clip(max=math.log1p(-above)), log_s.clip(min=math.log(above))
+        return log_z, log_s
 
     def cdf(self, x: Floats) -> Floats:
         return np.exp(self.log_tails(x)[0])

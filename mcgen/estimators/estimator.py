@@ -52,6 +52,9 @@ class Estimates(NamedTuple):
     method: str | None = None  # where the estimator has several rules, the one that applied here
     notes: tuple[str, ...] = ()
     caveat: str | None = None  # what no verdict should be read without
+    # The least probability that is given to the lower tail, and to the upper. Each is 0 unless the
+    # fit's support excludes a value on that side.
+    least_tails: tuple[float, float] = (0.0, 0.0)
 
 
 class Label(NamedTuple):
@@ -90,6 +93,7 @@ class Refit(ABC):
     former_label: Label | None = field(default=None, compare=False)
 
     in_python: ClassVar[bool] = False  # it is not compiled, and so is hundreds of times slower
+    in_numpy: ClassVar[bool] = False  # it keeps a whole chunk of replicates, for a user's function
 
     @property
     @abstractmethod
@@ -161,6 +165,7 @@ class Estimator(ABC):
 
     in_python: ClassVar[bool] = False  # it is not compiled; ask this of the `underlying` one
     of_counts: ClassVar[bool] = False  # the family's values are whole numbers
+    by_likelihood: ClassVar[bool] = True  # so it can fit cells and intervals, as well as values
 
     @abstractmethod
     def fit(self, data: Observations) -> Estimates:

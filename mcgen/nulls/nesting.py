@@ -48,8 +48,6 @@ class Nesting:
         assert isinstance(smaller, StandardLawEstimator)
         assert isinstance(larger, StandardLawEstimator)
         power = 0.0
-        if (
-            smaller.form.of_logs
-        ):  # Replicates are on the standard scale, so x is exp(power y).
+        if smaller.form.of_logs:  # Replicates are on the standard scale, so x is exp(power y).
             power = smaller.spread_and_centre(self.smaller.parameters(at))[0]
         return AgainstLaw(**LIKELIHOOD_RATIO.traits(), larger=larger.form.law.name, power=power)

@@ -55,8 +55,8 @@ class Job:
 
     @property
     def in_numpy(self) -> bool:
-        """Whether any of the statistics is computed in NumPy, and not by a kernel."""
-        return any(spec.statistic.nanoseconds for spec in self.specs)
+        """Whether the estimator or a statistic is computed in NumPy, and not by a kernel."""
+        return any(spec.refit.in_numpy or spec.statistic.nanoseconds for spec in self.specs)
 
     @property
     def chunk(self) -> int:
