@@ -5,8 +5,9 @@ A figure is one printed critical value. `api.reproduce` takes these steps, each 
 1. `document` reads the table's file into cells.
 2. `figures` finds the figures among them, each with the labels of its row and column, such as n
    and alpha. `labels` reads the words and numbers in a single cell.
-3. `cases` works out which statistic, model, design and level each figure is for.
-4. `nulls` gets the null distributions, by simulation or, for n = ∞, from `limits`.
+3. `cases` works out which statistic, model, design and level each figure is for, from its labels
+   and the user's `options`. It leaves the model to `scenarios`, and the design to `censoring`.
+4. `nulls` gets the null distributions, by simulation or, for n = ∞, from `suprema` and `limits`.
 5. `judge` compares each figure with the value that it should have.
 6. `diagnosis` looks for a common cause of the disagreements.
 7. `result` holds the findings, and writes the corrected table, through `workbook` for Excel.

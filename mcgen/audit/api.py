@@ -12,17 +12,20 @@ from ..checks import Parameters
 from ..designs.design import Design
 from ..distribution import DistLike
 from ..errors import InputError
+from ..kernels.patterns.hybrid import Whichever
+from ..model import EstimatorLike
 from ..nulls.statistics import StatisticLike
 from ..simulation.effort import make_effort
 from ..storage.published import printed
 from ..storage.table import Table, make_table
-from .cases import TableOptions, make_cases
+from .cases import make_cases
 from .catalogue import LAYOUTS, PUBLICATIONS, Publication
 from .diagnosis import diagnose
 from .document import open_source, read_document
 from .figures import find_figures
 from .judge import Allowance, Judged, judge
 from .nulls import OBSERVED_FOR_LIMITS, null_distributions
+from .options import TableOptions
 from .result import Audit
 
 _LAYOUT_REPLICATES = 10**6  # the default for a classical layout, as for a table that is audited
@@ -39,9 +42,12 @@ def reproduce(
     statistic: StatisticLike | None = None,
     dist: DistLike | None = None,
     known_params: Parameters | None = None,
+    estimator: EstimatorLike | None = None,
+    within: DistLike | None = None,
     at: Parameters | None = None,
     design: Design | int | Callable[[int], Design] | None = None,
     censored: float | None = None,
+    whichever: Whichever | None = None,
     form: str | None = None,
     alpha: float | None = None,
     across: str | None = None,
@@ -61,13 +67,20 @@ def reproduce(
     name : str, path or data frame
         Your own table, as printed or with one figure to a row; or the name of one that comes
         with mcgen. `mcgen reproduce` lists those names.
-    statistic, dist, known_params, at : optional
+    statistic, dist, known_params, estimator, at : optional
         The statistic and the model that the table is for, as in `critical_value`. Leave them out
         if the table has columns for them. By default all parameters are known.
+    within : str, optional
+        For a table of the likelihood ratio 2 (l1 - l0): the larger family, of which `dist` is a
+        special case. The pairs are those of `compare`.
     design : Design, int, or function of n, optional
-        The censoring that the table is for. By default the samples are complete.
+        The censoring that the table is for, besides any that its columns give. By default the
+        samples are complete.
     censored : float, optional
         The fraction censored on the right (Type II).
+    whichever : {"first", "last"}, optional
+        For a table with both a last planned failure and a time limit: which of them ends the test.
+        By default it is the first.
     form : str, optional
         What the table prints, if that is not the plain statistic, such as ``"D*sqrt(n)"``. The
         formula is parsed, and never executed.
@@ -75,7 +88,7 @@ def reproduce(
         The significance level, for a table that has only one and does not give it.
     across : str, optional
         What the numbers that head the columns stand for, if they are not levels or sizes: "shape",
-        "censored", "observed", "observed_fraction" or "right".
+        "censored", "observed", "observed_fraction", "left" or "right".
     shape : str, optional
         The family's shape in terms of the table's, such as ``"-k"`` or ``"1/c"``.
     table_replicates : int, optional
@@ -110,6 +123,7 @@ def reproduce(
         "at": at or None, "design": design, "censored": censored, "form": form, "alpha": alpha,
         "across": across, "shape": shape, "table_replicates": table_replicates,
         "accuracy": accuracy, "delimiter": delimiter, "sheet": sheet, "replicates": replicates,
+        "estimator": estimator, "within": within, "whichever": whichever,
     }  # fmt: skip
     given = {key: value for key, value in given.items() if value is not None}
     word = name if isinstance(name, str) else ""
@@ -169,6 +183,12 @@ def _assumptions(judged: list[Judged]) -> list[str]:
         notes.append(
             f"The figures were taken as critical values of {', '.join(forms)}, for "
             f"{', and '.join(models)}."
+        )
+    if any(each.case.scenario.may_have_no_maximum for each in judged):
+        notes.append(
+            "The larger family's likelihood has no maximum in some small samples. The ratio is "
+            "then taken at mcgen's fit, as in `compare`. A table that bounds the shape instead, or "
+            "leaves those samples out, will disagree at small n."
         )
     if any(each.finding.source == "extrapolated" for each in judged):
         notes.append(

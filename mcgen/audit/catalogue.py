@@ -18,6 +18,13 @@ class Publication(NamedTuple):
     note: str = ""  # is printed with the findings
 
 
+# What the tables of one source have in common.
+_BANERJEE = "Banerjee & Pradhan, Comm. Statist. Theory Methods 47:2590, 2018, Tables 1 and 2"
+_ROOT_N_D = {"statistic": "ks", "form": "D*sqrt(n)"}
+_ABERNETHY = "Abernethy's critical r², as transcribed in R's WeibullR: median ranks"
+_R_SQUARED = {"statistic": "correlation_median", "form": "1-Z/n", "table_replicates": 10**8}
+_ABOUT_R_SQUARED = "The statistic Z is n (1 - r²), so 1-Z/n is r², and small values of it reject."
+
 # The `table_replicates` of Chen's table and the Laplace table are those that fit their scatter.
 PUBLICATIONS = {
     "chen2014": Publication(
@@ -76,6 +83,31 @@ PUBLICATIONS = {
     ),
     "proucl2015_gamma": Publication(
         "US EPA, ProUCL 5.1 Technical Guide, Appendix A, as transcribed: AD and KS, fitted gamma"
+    ),
+    "banerjee2018_type1": Publication(f"{_BANERJEE}: KS, Type I censoring", _ROOT_N_D),
+    "banerjee2018_type2": Publication(f"{_BANERJEE}: KS, Type II censoring", _ROOT_N_D),
+    "banerjee2018_hybrid1": Publication(
+        f"{_BANERJEE}: KS, hybrid censoring at whichever comes first", _ROOT_N_D
+    ),
+    "banerjee2018_hybrid2": Publication(
+        f"{_BANERJEE}: KS, hybrid censoring at whichever comes last",
+        {**_ROOT_N_D, "whichever": "last"},
+    ),
+    "koziol_byar_limit": Publication(
+        "Klein & Moeschberger, Appendix C, as transcribed: Koziol and Byar's limit of KS, "
+        "censored on the right",
+        _ROOT_N_D,
+        "Ours are exact, so a figure differs even if only its last digit was rounded up.",
+    ),
+    "abernethy_ccc2_weibull": Publication(
+        f"{_ABERNETHY}, Weibull", {**_R_SQUARED, "dist": "weibull"}, _ABOUT_R_SQUARED
+    ),
+    "abernethy_ccc2_lognormal": Publication(
+        f"{_ABERNETHY}, lognormal", {**_R_SQUARED, "dist": "lognormal"}, _ABOUT_R_SQUARED
+    ),
+    "schellhaas1999_uniform": Publication(
+        "Schellhaas, Statistical Papers 40:343, 1999, Table 1: KS, fitted uniform",
+        {"statistic": "ks", "dist": "uniform"},
     ),
 }
 

@@ -3,8 +3,9 @@
 `judge` takes one figure at a time, so it cannot tell a misprint from a table that was made for
 another test. Misprints are few, and Monte Carlo error falls on both sides. So if most figures
 disagree, and do so grossly or in one direction, they are marked inapplicable, and other *readings*
-of the table are tried: another form, tail, statistic or fitted family. If instead they scatter on
-both sides, a note estimates the number of replicates from which the table was simulated.
+of the table are tried: another form, tail, statistic or fitted family. If none fits, the figures
+cannot show whether the table is for some other test or is simply wrong, and the note says so. If
+instead they scatter on both sides, a note estimates the replicates from which they were simulated.
 
 The thresholds here are conventions. A stricter one reports more figures of a table for another test
 as misprints, and a looser one excuses more real errors.
@@ -55,17 +56,17 @@ _STATISTICS = ("ks", "ad", "cvm", "kuiper", "watson")
 
 
 def diagnose(judged: list[Judged], allowance: Allowance) -> tuple[list[Judged], list[str]]:
-    """Mark the figures that are for another test as inapplicable, and give notes on the causes.
+    """Mark the figures that fail as a whole as inapplicable, and give notes on the causes.
 
     The figures of each statistic and model are looked at separately.
     """
-    groups: dict[tuple[str, str, str], list[int]] = defaultdict(list)
+    groups: dict[tuple[str, str], list[int]] = defaultdict(list)
     for index, each in enumerate(judged):
-        groups[each.finding.statistic, each.finding.family, each.finding.estimated].append(index)
+        groups[each.finding.statistic, each.model].append(index)
     judged, notes, applicable = list(judged), [], []
     for indices in groups.values():
         group = [judged[index] for index in indices]
-        if (note := _for_another_test(group)) is None:
+        if (note := _why_inapplicable(group)) is None:
             applicable += [each for each in group if not each.case.size.onwards]
             continue
         notes.append(note)
@@ -82,8 +83,8 @@ def _excess(each: Judged) -> float:
     return each.case.figure.printed.value - each.finding.critical_value
 
 
-def _for_another_test(group: list[Judged]) -> str | None:
-    """A note that these figures are probably for another test, or None if they are not."""
+def _why_inapplicable(group: list[Judged]) -> str | None:
+    """A note that these figures do not apply to the test as a whole, or None if they do."""
     disagreeing = [each for each in group if each.finding.verdict != "agrees"]
     count = len(disagreeing)
     if len(group) < _FEWEST_FIGURES or 2 * count <= len(group):
@@ -100,12 +101,17 @@ def _for_another_test(group: list[Judged]) -> str | None:
         return None
     first = group[0]
     note = (
-        f"{count:,} of {len(group):,} figures of {first.finding.statistic} disagree, so the "
-        "table is probably for another estimator, form or tail, and these are not misprints. It "
-        f"does not apply to {first.finding.form} for {first.model}."
+        f"{count:,} of {len(group):,} figures of {first.finding.statistic} disagree, which is too "
+        f"many for misprints. The table does not apply to {first.finding.form} for {first.model}."
     )
     if reading:
-        note += f" It fits {reading}."
+        return f"{note} It is probably for another estimator, form or tail. It fits {reading}."
+    ratio = median(each.finding.true_size / each.finding.alpha for each in disagreeing)
+    note += (
+        f" A test that used these figures would typically reject {ratio:.2g} times as often as it "
+        "should. The table may be for another estimator, form or tail, or it may simply be wrong: "
+        "if its source describes this very test, it is wrong."
+    )
     if first.case.shape is not None:
         note += " Its shape may be defined otherwise: see --shape."
     return note
@@ -189,7 +195,8 @@ def _from_shipped(
     for each in group:
         try:
             spec = make_spec(statistic, each.null.design, model)
-            is_ours = level_factor == 1 and spec == each.case.spec(spec.design.n)
+            ours = each.case.scenario.spec(each.case.statistic, each.null.design)
+            is_ours = level_factor == 1 and spec == ours
             curve = None if is_ours else shipped.find(spec.key)
         except InputError:  # too few points for this fit
             curve = None

@@ -11,14 +11,17 @@ its cells, so that an empty cell leaves no trace but a gap.
 import math
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from itertools import pairwise, takewhile
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from .. import checks
 from ..errors import InputError
 from . import labels
 from .document import Cell, Document, Place, blaming
 from .labels import Printed, is_blank, is_level, is_numeric, named, role_of
+
+T = TypeVar("T")
 
 # One figure in ten should end in 0. If none of this many does, which happens by chance in one table
 # of eight, the final zeros are taken to have been dropped.
@@ -34,6 +37,14 @@ class Figure(NamedTuple):
     place: Place
     printed: Printed
     labels: dict[str, Cell]
+
+    def label(self, role: str, read: Callable[[str], T], needed: bool = False) -> T | None:
+        """Read one of the labels. It is None if it is absent, or is blank and not `needed`."""
+        cell = self.labels.get(role)
+        if cell is None or (is_blank(cell.text) and not needed):
+            return None
+        with blaming(cell.place):
+            return read(cell.text)
 
 
 class _Column(NamedTuple):

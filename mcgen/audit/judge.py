@@ -63,8 +63,8 @@ class Finding:
     verdict : {"agrees", "differs", "wrong", "inapplicable"}
         A figure agrees if it matches within its rounding, its table's own error and mcgen's.
         Otherwise it differs, or is wrong if its true size misses alpha by a factor of more than
-        1.2. If most figures disagree, the table is probably for another test, and those figures
-        are inapplicable.
+        1.2. If most figures disagree, the table is for another test or is simply wrong, and those
+        figures are inapplicable.
     replicates : int
         The replicates behind mcgen's value.
     source : {"simulated", "interpolated", "computed", "extrapolated"}
@@ -74,6 +74,10 @@ class Finding:
         Whether the figure lies beyond all that was simulated, so that `true_size` is only a bound.
     estimated, design, form : str
         The estimated parameters, the censoring, and what the table prints, such as "D*sqrt(n)".
+    estimator : str or None
+        How the parameters are estimated, if any are.
+    within : str or None
+        For a likelihood ratio, the larger family.
     shape : float or None
         The shape parameter, as the table gives it.
     row, column : int
@@ -100,6 +104,8 @@ class Finding:
     form: str
     row: int
     column: int
+    estimator: str | None = None
+    within: str | None = None
 
 
 class Allowance(NamedTuple):
@@ -132,6 +138,8 @@ class Judged(NamedTuple):
     def model(self) -> str:
         """What is fitted and how, in words."""
         null = self.null
+        if self.finding.within:
+            return f"{self.finding.family} within {self.finding.within}"
         if null.estimator:
             return f"{null.family} ({', '.join(null.estimated)}) fitted by {null.estimator}"
         return null.family if null.estimated else "known parameters"
@@ -239,12 +247,12 @@ def judge(case: Case, references: list[list[AnyNull]], allowance: Allowance) -> 
     if len(references[0]) > 1:
         source, n = "extrapolated", N_OF_LIMIT
         observed = observed and round(observed / design.n * N_OF_LIMIT)
-        if observed and observed < n:
-            pattern = f"{1 - observed / n:.4g} censored"
         if point.standard_error:  # extrapolation widens both errors by the same factor
             size_error *= ours.error / _in_printed_form(case, distribution).error
+    if source in ("extrapolated", "computed") and observed and observed < n:
+        pattern = f"{1 - observed / n:.4g} censored"
 
-    model = case.scenario.model
+    model, nesting = case.scenario.model, case.scenario.nesting
     finding = Finding(
         statistic=case.statistic.name, family=model.name if model.free else "any", n=n,
         observed=observed, alpha=alpha, printed=f"{printed.value:.{max(printed.places, 0)}f}",
@@ -252,7 +260,8 @@ def judge(case: Case, references: list[list[AnyNull]], allowance: Allowance) -> 
         verdict=verdict, replicates=point.replicates, source=source, true_size_error=size_error,
         true_size_is_bound=size.is_bound, estimated="+".join(distribution.null.estimated),
         shape=case.shape, design=pattern, form=case.form.text, row=case.figure.place.row,
-        column=case.figure.place.column,
+        column=case.figure.place.column, estimator=distribution.null.estimator,
+        within=nesting.larger.name if nesting else None,
     )  # fmt: skip
     other_tail, failed = math.nan, 0.0
     if point.source != "interpolated":

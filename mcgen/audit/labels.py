@@ -25,21 +25,27 @@ _ROLES = {
     "form": r"form|modification",
     "family": r"family|dist|distribution",
     "estimated": r"estimated",
+    "estimator": r"estimator|(estimation )?method|method of estimation",
+    "within": r"within|larger family",
     "shape": r"shape( parameter)?( \w+)?|k|xi|ξ",
     "at": r"simulated at",
-    "observed": r"observed|r|failures",
+    "observed": r"observed|r|m|failures",
     "observed_fraction": r"observed fraction|fraction observed|r/n",
     "censored": r"censored( fraction)?|fraction censored",
+    "ranks": r"(observed )?ranks",
+    "removals": r"removals|(censoring )?scheme",
+    "left": r"left|p lower",
     "right": r"right|p upper",
+    "whichever": r"whichever",
     "design": r"design|censoring",
     "note": r"notes?|comments?|source",
 }
 # The roles whose values may head the columns of figures, as the levels usually do.
-ACROSS = ("alpha", "n", "shape", "censored", "observed", "observed_fraction", "right")
+ACROSS = ("alpha", "n", "shape", "censored", "observed", "observed_fraction", "left", "right")
 # The headings that a message suggests.
 HEADINGS = (
-    "n, alpha, value, statistic, form, family, estimated, shape, note, censored, observed, "
-    "observed_fraction, right"
+    "n, alpha, value, statistic, form, family, estimated, estimator, within, shape, note, "
+    "censored, observed, observed_fraction, ranks, removals, left, right, whichever"
 )
 _BLANK = re.compile(r"(?i)[-–—−.…*:=_ ]*|n/?a|nan")
 _INFINITE = re.compile(r"(?i)\+?(inf(ty|inity)?|∞|oo|limit|asymp(totic|\.)?)")

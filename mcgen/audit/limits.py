@@ -17,7 +17,7 @@ J. P. Imhof (1961). Computing the distribution of quadratic forms in normal vari
 
 import math
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -26,9 +26,8 @@ from ..checks import Floats
 from ..kernels.statistics import Statistic
 from ..model import Model
 from ..nulls.spec import Null
+from .computed import LimitingDistribution, can_compute
 
-# A smaller tail probability is reported only as a bound. Critical values stay ten times further in.
-_LEAST_P = 1e-6
 # If the two grids give 5% points that differ by this share, the limit is extrapolated instead.
 _WORST_ERROR = 1e-3
 # The error that is claimed for a critical value is at least this share, however well they agree.
@@ -90,17 +89,6 @@ EXPANSIONS = {
     "W2": _Expansion(_cosines, 1 / 6),
     "U2": _Expansion(_sines_and_cosines, 1 / 12),
 }
-
-
-class Computed(NamedTuple):
-    """A computed critical value or p-value, with the fields that a simulated one has."""
-
-    value: float
-    standard_error: float  # the change on a coarser grid
-    is_bound: bool = False
-    replicates: int = 0
-    source: str = "computed"
-    notes: tuple[str, ...] = ()
 
 
 class _Scores(NamedTuple):
@@ -179,29 +167,10 @@ class _ChiSquareSum:
         return float(brentq(lambda x: self.tail(x) - alpha, self.least, self.most, xtol=1e-8))
 
 
-class LimitingDistribution:
-    """A computed limit, with the methods and attributes that `judge` uses of a simulated null."""
-
-    replicates = failed = 0
-
-    def __init__(self, null: Null, fine: _ChiSquareSum, coarse: _ChiSquareSum) -> None:
-        self.null, self._fine, self._coarse = null, fine, coarse
-        self.critical_value = cache(self._critical_value)
-
-    def _critical_value(self, alpha: float) -> Computed:
-        value = self._fine.point(alpha)
-        return Computed(value, max(abs(value - self._coarse.point(alpha)), _LEAST_ERROR * value))
-
-    def pvalue(self, value: float) -> Computed:
-        p = self._fine.tail(value)
-        bounded = min(max(p, _LEAST_P), 1 - _LEAST_P)
-        return Computed(bounded, abs(p - self._coarse.tail(value)), is_bound=bounded != p)
-
-
 def covers(statistic: Statistic, alpha: float) -> bool:
     """Whether `limit` knows this statistic, and can give its critical value at this level."""
     is_known = statistic.symbol in EXPANSIONS and not statistic.definition
-    return is_known and 10 * _LEAST_P <= alpha <= 1 - 10 * _LEAST_P
+    return is_known and can_compute(alpha)
 
 
 @lru_cache(maxsize=256)
@@ -217,7 +186,7 @@ def limit(
         if (scores := _scores(model, dict(at), grid)) is None:
             return None
         sums.append(_ChiSquareSum(EXPANSIONS[statistic.symbol], scores, grid.terms))
-    distribution = LimitingDistribution(null, *sums)
+    distribution = LimitingDistribution(null, sums[0], sums[1], _LEAST_ERROR)
     point = distribution.critical_value(0.05)
     return distribution if point.standard_error < _WORST_ERROR * point.value else None
 

@@ -1,9 +1,9 @@
 """Gets the null distributions with which the figures of a table are compared.
 
 A figure for one n needs one simulation. A figure for the limit as n grows is answered by the first
-of these that applies: a shipped table, the limiting distribution (see `limits`), or simulations at
-two large sizes, from which `judge` extrapolates. This file also shares out the replicates, so that
-a table of thousands of figures does not take hours.
+of these that applies: an exact series (see `suprema`), a shipped table, a computed limit (see
+`limits`), or simulations at two large sizes, from which `judge` extrapolates. This file also shares
+out the replicates, so that a table of thousands of figures does not take hours.
 """
 
 import math
@@ -21,10 +21,10 @@ from ..simulation.effort import Effort
 from ..simulation.job import cost
 from ..storage import shipped
 from ..tallies.empirical import check_level, replicates_needed
-from . import limits
+from . import limits, suprema
 from .cases import Case
+from .computed import LimitingDistribution
 from .document import blaming
-from .limits import LimitingDistribution
 
 # The sample size at which the shipped tables give a limit, and at which a finding shows one.
 N_OF_LIMIT = 10**9
@@ -33,6 +33,9 @@ N_OF_LIMIT = 10**9
 OBSERVED_FOR_LIMITS = 200
 # Heavier censoring than this share observed does not enlarge those samples any further.
 _LEAST_SHARE_OBSERVED = 0.01
+# A share of the units that is printed to four decimals is a whole number of this many.
+_ROUND_N = 10_000
+_SETTLED = 1e-3  # a form has a limit if it changes by less than this between two huge sizes
 # A formula for all n is judged at these sizes and in the limit, and is shown at the first.
 _SIZES_FOR_ANY = (50, 10)
 
@@ -66,7 +69,7 @@ def null_distributions(
         batches: dict[tuple[Model, int], list[NullSpec]] = defaultdict(list)
         for index in part:
             for spec in specs[index]:
-                batches[cases[index].scenario.model, replicates.get(spec, 0)].append(spec)
+                batches[cases[index].scenario.simulated, replicates.get(spec, 0)].append(spec)
         nulls = {}
         for (model, count), batch in batches.items():
             # All levels are read from one simulation, so asking for the median will do.
@@ -75,7 +78,7 @@ def null_distributions(
             for (spec, _), null in resolve(dict.fromkeys(batch), model, request).items():
                 nulls[model, spec] = null
         for index in part:
-            model = cases[index].scenario.model
+            model = cases[index].scenario.simulated
             distributions: list[list[AnyNull]] = [
                 [nulls[model, spec] for spec in each] if isinstance(each, tuple) else [each]
                 for each in references[index]
@@ -95,19 +98,36 @@ def _references(case: Case) -> list[Reference]:
 
 
 def _reference_for_limit(case: Case) -> Reference:
-    """A shipped table, or else the limiting distribution, or else two sizes to extrapolate from."""
-    large = case.spec(4 * OBSERVED_FOR_LIMITS)
+    """An exact series, a shipped table, a computed limit, or else two sizes to extrapolate from."""
+    if distribution := _limit_of_supremum(case):
+        return distribution
+    scenario, large = case.scenario, case.spec(4 * OBSERVED_FOR_LIMITS)
     if large.design.is_complete and _is_shipped(large, case.alpha):
         return (case.spec(N_OF_LIMIT),)
-    model, at = case.scenario
+    model, at = scenario.model, scenario.at
     sees_everything = large.design.is_complete and not large.design.cut_hazard
-    if sees_everything and model.free and limits.covers(case.statistic, case.alpha):
+    is_efficient = bool(model.free) and model.estimator.by_likelihood
+    if sees_everything and is_efficient and limits.covers(case.statistic, case.alpha):
         null = describe(case.spec(N_OF_LIMIT), model)
         if distribution := limits.limit(case.statistic, null, model, *at.items()):
             return distribution
     share = min(1.0, max(large.design.censoring.points / large.design.n, _LEAST_SHARE_OBSERVED))
     n = 100 * round(OBSERVED_FOR_LIMITS / 100 / share)  # of which any whole percentage is whole
     return case.spec(n), case.spec(4 * n)
+
+
+def _limit_of_supremum(case: Case) -> LimitingDistribution | None:
+    """The exact limit of a statistic such as √n D with known parameters, if the case is one."""
+    if case.scenario.model.free or not suprema.covers(case.statistic, case.alpha):
+        return None
+    in_limit, before = (case.form(n**-0.5, n, n) for n in (N_OF_LIMIT, N_OF_LIMIT // 4))
+    if not math.isclose(in_limit, before, rel_tol=_SETTLED, abs_tol=_SETTLED):
+        return None  # The form has no limit, as the extrapolation will report.
+    small, large = (case.spec(n) for n in (_ROUND_N, 2 * _ROUND_N))
+    if (design := suprema.in_the_limit(small.design, large.design, N_OF_LIMIT)) is None:
+        return None
+    null = describe(large._replace(design=design), case.scenario.model)
+    return suprema.limit(case.statistic, null)
 
 
 def _specs(references: list[Reference]) -> list[NullSpec]:

@@ -39,7 +39,7 @@ class Audit(list[Finding], Tabular):
     flagged : list of Finding
         The findings whose figures differ or are wrong.
     applies : bool
-        False if the table, or a part of it, is probably for another estimator, form or tail.
+        False if the table, or a part of it, is for another test or is simply wrong.
     summary : str
         The count of each verdict, and a line for each of the worst figures.
     notes : tuple of str
@@ -123,8 +123,8 @@ class Audit(list[Finding], Tabular):
         """The new digits for each flagged figure."""
         if not self.applies:
             raise InputError(
-                "the table is probably for another estimator, form or tail, so it was not "
-                "corrected. To make a table for the test that you described, use `mcgen table`"
+                "the table is for another test or is simply wrong, so it was not corrected. To "
+                "make a table for the test that you described, use `mcgen table`"
             )
         places = {Place(each.row, each.column): each for each in self.flagged}
         commas = any("," in figure.text for figure in self._figures.values())
@@ -136,8 +136,10 @@ class Audit(list[Finding], Tabular):
         examples = inapplicable[:: max(1, math.ceil(len(inapplicable) / _MOST_INAPPLICABLE_SHOWN))]
         rows = [_row(f) for f in self if f.verdict != "inapplicable" or f in examples]
         header = list(rows[0]) if rows else []
-        if len({(f.family, f.estimated) for f in self}) == len({f.family for f in self}):
-            header = [name for name in header if name != "estimated"]
+        families = {each.family for each in self}
+        for detail in ("estimated", "estimator"):  # shown only if it varies within a family
+            if len({(each.family, getattr(each, detail)) for each in self}) == len(families):
+                header = [name for name in header if name != detail]
         header = [name for name in header if any(row[name] for row in rows)]
         return header, [[row[name] for name in header] for row in rows]
 
@@ -174,7 +176,9 @@ def _row(finding: Finding) -> dict[str, str]:
     return {
         "statistic": finding.statistic,
         "fitted": "none" if finding.family == "any" else finding.family,
+        "within": finding.within or "",
         "estimated": finding.estimated,
+        "estimator": finding.estimator or "",
         "shape": "" if finding.shape is None else f"{finding.shape:g}",
         "n": _sample_size(finding),
         "design": "" if size_says_design else finding.design,

@@ -62,6 +62,12 @@ _PRINTED = Section("The printed table")
 )
 @_PRINTED.option("--sheet", metavar="NAME", help="The worksheet to read in an xlsx file.")
 @options.family_without_data
+@options.estimator
+@options.MODEL.option(
+    "--within", metavar="FAMILY",
+    help="For a table of the likelihood ratio 2 (l1 - l0): the larger family, of which --dist is a "
+    "special case, such as gev for gumbel_max.",
+)  # fmt: skip
 @design_options(about_n="Here it takes one size, for a table that gives none.")
 @options.simulation(
     "The number of samples to simulate for each null distribution. By default it is usually a "
@@ -90,8 +96,8 @@ def reproduce(
     Each figure gets a verdict. It "agrees" if it matches the simulated value ("ours") within its
     rounding and the Monte Carlo errors. Otherwise it "differs", or is "wrong" if its true size
     misses alpha by a factor of more than 1.2. The true size is how often a test that uses the
-    printed figure rejects a true model. If most figures disagree, the table is probably for
-    another test, and they are "inapplicable".
+    printed figure rejects a true model. If most figures disagree, the table is for another test
+    or is simply wrong, and they are "inapplicable".
 
     \b
     Examples:
@@ -107,7 +113,9 @@ def reproduce(
         if name in audit.LAYOUTS:
             raise InputError(f"{name} has no printed figures to correct, so leave out --out")
         check_target(out, overwrite)
-    given["design"] = _design(DesignOptions.taken_from(given), given)
+    described = DesignOptions.taken_from(given)
+    given["whichever"] = described.whichever  # It applies to the table's columns too.
+    given["design"] = _design(described._replace(whichever=None), given)
     given["censored"] = _only(given["censored"], "censored fraction") if given["censored"] else None
     statistic = _only(statistics, "statistic") if statistics else None
     result = audit.reproduce(name, statistic=statistic, **given)

@@ -9,7 +9,8 @@ from functools import cached_property
 
 from ..checks import Parameters
 from ..designs.design import Design
-from ..estimators.standard_law import StandardLawEstimator
+from ..errors import InputError
+from ..estimators.standard_law import Slot, StandardLawEstimator
 from ..families.family import Family, SpecialCase
 from ..kernels.statistics import Statistic
 from ..kernels.statistics.likelihood_ratio import LIKELIHOOD_RATIO, AgainstLaw
@@ -47,7 +48,14 @@ class Nesting:
         larger = Model.of(self.larger).estimator.underlying
         assert isinstance(smaller, StandardLawEstimator)
         assert isinstance(larger, StandardLawEstimator)
-        power = 0.0
+        power: float | None = 0.0
         if smaller.form.of_logs:  # Replicates are on the standard scale, so x is exp(power y).
-            power = smaller.spread_and_centre(self.smaller.parameters(at))[0]
+            power = smaller.form.slots(self.smaller.parameters(at))[0]
+        if power is None:
+            spread = smaller.form.spread
+            assert isinstance(spread, Slot)
+            raise InputError(
+                f"the null of {self.smaller.name} within {self.larger.name} depends on "
+                f"{spread.name}: give the value to simulate at, as in --at {spread.name}=2"
+            )
         return AgainstLaw(**LIKELIHOOD_RATIO.traits(), larger=larger.form.law.name, power=power)

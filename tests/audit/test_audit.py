@@ -11,6 +11,7 @@ from mcgen import audit
 from mcgen.audit import limits
 from mcgen.kernels.statistics import STATISTICS
 from mcgen.model import parse_model
+from mcgen.storage import shipped
 from mcgen.storage.published import printed
 
 
@@ -57,6 +58,29 @@ def test_a_further_table(name, figures, applies):
     found = mcgen.reproduce(name, replicates=10**4, n_jobs=1)
     assert (len(found), found.applies) == (figures, applies)
     assert all(each.n == 10**9 for each in found.flagged)  # whose errors are far smaller
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "banerjee2018_type1", "banerjee2018_type2", "banerjee2018_hybrid1", "banerjee2018_hybrid2",
+        "abernethy_ccc2_weibull", "abernethy_ccc2_lognormal",
+    ],
+)  # fmt: skip
+def test_a_table_that_agrees(name):
+    found = mcgen.reproduce(name, replicates=50_000, n_jobs=1)
+    assert {each.verdict for each in found} == {"agrees"}
+
+
+def test_koziol_and_byars_limit_is_met_to_its_last_digit():
+    found = mcgen.reproduce("koziol_byar_limit")
+    assert [each.printed for each in found.flagged] == ["1.2239", "0.9269", "1.1976"]
+    assert max(abs(float(each.printed) - each.critical_value) for each in found) < 1e-4
+
+
+def test_every_shipped_file_is_listed():
+    files = (shipped.folder() / "published").iterdir()
+    assert {each.name.removesuffix(".csv") for each in files} == set(audit.PUBLICATIONS)
 
 
 def excerpt(name, *marks):

@@ -157,7 +157,7 @@ def test_the_tables_own_replicates_are_allowed_for():
         (lambda n, a: exact(n, 1 - a), {}, "It fits the other tail."),
         (lambda n, a: stats.ksone.isf(a, n), {}, "It fits -s ks_plus."),
         (exact, {"statistic": "ad"}, "It fits -s ks without --dist."),
-        (lambda n, a: 7 * exact(n, a), {}, "for known parameters."),
+        (lambda n, a: 7 * exact(n, a), {}, "or it may simply be wrong"),
     ],
 )
 def test_a_table_for_another_question_has_no_misprints(value, options, hint):
@@ -239,9 +239,9 @@ def test_pattern_options(records):
 
 
 def test_a_limit_without_a_shipped_table_is_extrapolated():
-    (found,) = audit("n,0.05\ninf,1.2239\n", statistic="ks_plus")
+    (found,) = audit("n,0.05\ninf,1.358\n", statistic="ks_expected")
     assert (found.source, found.verdict) == ("extrapolated", "agrees")
-    assert abs(found.critical_value - (-math.log(0.05) / 2) ** 0.5) < 4 * found.standard_error
+    assert abs(found.critical_value - stats.kstwobign.isf(0.05)) < 4 * found.standard_error
 
 
 @pytest.mark.parametrize(
@@ -273,6 +273,19 @@ def test_a_limit_without_a_shipped_table_is_extrapolated():
         ("n,0.1\ninf,0.5\n", {"form": "D*n", "censored": 0.1}, "row 2, column 2: D.n has no limit"),
         ("test,n,0.1\nD,5,0.5\nV,5,0.6\n", {}, "row 3, column 1: the table gives its own"),
         ("test,n,0.1\nQ,5,0.5\n", {"statistic": None}, "row 2, column 1: unknown statistic 'Q'"),
+        ("n,right,0.1\n5,0.5,0.5\n", {"design": Design.type1(5, right=0.6)}, "given twice"),
+        ("n,left,r,0.1\n5,0.2,3,0.5\n", {}, "left cannot be combined with ranks 1-3"),
+        ("n,left,0.1\n5,1,0.5\n", {}, "row 2, column 2: a limit on the left is a probability"),
+        ("n,ranks,0.1\n5,2-6,0.5\n", {}, "row 2, column 3: ranks must be"),
+        ("n,removals,0.1\n5,0*2;3,0.5\n", {}, "row 2, column 1: the removals are for n = 6"),
+        ("m,removals,0.1\n2,0*2;3,0.5\n", {}, "2 values are observed, which ranks 1-3"),
+        ("n,right,0.1\n5,0.5,0.5\n", {"whichever": "last"}, "give both"),
+        ("n,estimator,0.1\n5,a.py:f,0.5\n", {"dist": "normal"}, "column 2: unknown estimator"),
+        ("n,0.1\n5,0.5\n", {"estimator": "moments"}, "no family to fit"),
+        ("n,0.1\n5,0.5\n", {"statistic": "LR", "dist": "normal"}, "the larger with --within"),
+        ("n,0.1\n5,0.5\n", {"dist": "exponential", "within": "weibull"}, "ratio, not ks"),
+        ("n,0.1\n9,3\n", {"dist": "weibull", "within": "gev"}, "special case of weibull3"),
+        ("n,0.1\n9,3\n", {"statistic": None, "dist": "weibull", "within": "weibull3"}, "--at"),
         ("5,0.509,0.563\n10,0.369,0.409\n", {}, "no row of headings"),
         ("", {}, "no row of headings"),
         ("n,0.1,0.05\n", {}, "no figures under the headings of row 1"),
