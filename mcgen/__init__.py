@@ -38,7 +38,8 @@ if TYPE_CHECKING:
     from .simulation.api import batch_statistics, simulate
     from .simulation.cluster import cluster
     from .storage.table import Table, make_table, read_table
-    from .studies.power import Power, power, sample_size
+    from .studies.power import power, sample_size
+    from .studies.powers import Power
     from .studies.throughput import throughput
     from .usercode.estimator import estimator
     from .usercode.statistic import statistic
@@ -70,7 +71,8 @@ else:
         "simulation.api": ("batch_statistics", "simulate"),
         "simulation.cluster": ("cluster",),
         "storage.table": ("Table", "make_table", "read_table"),
-        "studies.power": ("Power", "power", "sample_size"),
+        "studies.power": ("power", "sample_size"),
+        "studies.powers": ("Power",),
         "studies.throughput": ("throughput",),
         "usercode.estimator": ("estimator",),
         "usercode.statistic": ("statistic",),

@@ -24,15 +24,13 @@ from ..model import EstimatorLike, parse_model
 from ..nulls.answers import Estimate, null_fields
 from ..nulls.statistics import StatisticLike, several
 from ..report.digits import counted, error_text, pvalue_text, supported
+from ..report.export import BY_ENDING
 from ..report.tabular import Record
 from ..simulation.scheduler import in_parts
 from ..storage.table import Table, make_table, read_table
 from . import hints, options, output, parsing
 from .designs import design_options, take_designs, take_designs_and_limits
 from .sections import SectionedCommand
-
-# The formats that `table --out` writes, by the ending of the file's name. Any other gets Parquet.
-_EXPORTS = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".txt": "text"}
 
 _design_or_limit = design_options(about_n="Give inf for the limit as n grows.")
 
@@ -235,17 +233,20 @@ def table(statistics: list[StatisticLike], out: str | None, format: str, **given
     Examples:
       mcgen table -s g --n 2-50 --replicates 1e7 --out g.parquet
       mcgen table -s ad --n 10-50:10 --censored 0,0.2,0.5 --format latex
+      mcgen table -s ad --dist weibull --removals '2*10' --removals '20,0*9' --out ad.tex
     """
     designs = take_designs(given, parse_model(given["dist"], given["known_params"]), given["at"])
-    export = _EXPORTS.get(Path(out or "").suffix.lower())
+    export = BY_ENDING.get(Path(out or "").suffix.lower())
     if out and export:
         if given["extend"]:
             raise InputError("only a Parquet table can be extended: give one with --out")
         check_target(out, given["overwrite"])
     made = make_table(statistics, designs, None if export else out, **given)
-    if out and export:
-        write_output(out, (made.export(export) + "\n").encode(), given["overwrite"])
-    print_table(made, format)
+    try:
+        if out and export:
+            write_output(out, (made.export(export) + "\n").encode(), given["overwrite"])
+    finally:  # a file that could not be written must not cost the result
+        print_table(made, format)
     if failed := max(record["failed"] for record in made.records()):
         output.note(
             f"Up to {counted(failed, 'replicate')} of a row could not be fitted or tested. The "

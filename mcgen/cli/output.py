@@ -5,12 +5,10 @@ that JSON and CSV can be piped to another program.
 """
 
 import io
-import json
-import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -18,7 +16,7 @@ from .. import checks
 from ..errors import InputError, SimulationError
 from ..files import check_target, write_output
 from ..report.digits import listing
-from ..report.export import layout, printable
+from ..report.export import layout, printable, serialised
 from ..report.tabular import Record
 
 if TYPE_CHECKING:
@@ -45,30 +43,9 @@ def note(*notes: str) -> None:
         click.echo(printable(text), err=True)
 
 
-def _json(value: Any) -> Any:
-    """A record's value for JSON, which has no infinity or NaN: those become strings."""
-    if isinstance(value, dict):
-        return {key: _json(each) for key, each in value.items()}
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _flat(value: Any) -> Any:
-    """A record's value as one entry of CSV. The items of a list or dict are joined by spaces."""
-    if isinstance(value, dict):
-        return " ".join(f"{name}={each}" for name, each in value.items())
-    if isinstance(value, bool):
-        return str(value).lower()
-    return " ".join(map(str, value)) if isinstance(value, list | tuple) else value
-
-
 def records(rows: list[Record], format: str) -> None:
     """Print records with all their digits, as JSON or CSV."""
-    if format == "json":
-        safe = [{key: _json(value) for key, value in row.items()} for row in rows]
-        say(json.dumps(safe, indent=1, allow_nan=False))
-    else:
-        header = list(dict.fromkeys(key for row in rows for key in row))
-        say(layout(header, ([_flat(row.get(key)) for key in header] for row in rows), "csv"))
+    say(serialised(rows, format))
 
 
 def grid(header: Sequence[str], rows: Iterable[Sequence[object]], format: str = "text") -> None:

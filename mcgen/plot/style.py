@@ -4,6 +4,8 @@ Many artists are also given a `gid`, such as "band", "fit" or "points". The test
 the band's coverage use those to read a picture back.
 """
 
+import re
+import textwrap
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -42,6 +44,17 @@ def set_title(ax: "Axes", title: str) -> None:
 def literal(text: str) -> str:
     """Escape dollar signs, between which Matplotlib would take the text for mathematics."""
     return text.replace("$", r"\$")
+
+
+def wrapped(text: str, width: int) -> str:
+    """Break text into lines of at most `width` characters, after a comma where that is possible."""
+    lines: list[str] = []
+    for phrase in re.split(r"(?<=[,;]) ", text):
+        if lines and len(lines[-1]) + len(phrase) < width:
+            lines[-1] += f" {phrase}"
+        else:
+            lines += textwrap.wrap(phrase, max(width, 1), break_on_hyphens=False)
+    return "\n".join(lines)
 
 
 def legend_label(name: str) -> str:

@@ -1,32 +1,27 @@
-"""Lays out a table as aligned text, CSV, Markdown or LaTeX.
+"""Lays out a table as aligned text, CSV, Markdown or LaTeX, and writes records for programs.
 
-`layout` takes any header and rows. `render` arranges critical values as textbooks print them, with
-the sample sizes down and the levels across. Entries may hold names from a user's file or code, so
-they are escaped: no terminal, spreadsheet or typesetter should act on them.
+`layout` takes any header and rows. Entries may hold names from a user's file or code, so they are
+escaped: no terminal, spreadsheet or typesetter should act on them.
 """
 
 import csv
 import io
+import json
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .. import checks
+from . import latex
 from .digits import supported as supported
+from .tabular import Record
 
 FORMATS = ("text", "csv", "markdown", "latex")
+# The format that the ending of a file's name asks for.
+BY_ENDING = {".txt": "text", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
 
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
-    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}",
-    # At the start of a row, these two would be read as arguments of the \\ before it.
-    "[": "{[}", "*": "{*}",
-    "`": r"\textasciigrave{}",
-}  # fmt: skip
-_LATEX_ESCAPES = str.maketrans(_LATEX)
-_LATEX_LIGATURE = re.compile(r"([-',])(?=\1)")  # -- would be set as a dash, and '' as a quote
 # An underscore between letters or digits, as in ad_upper, is never emphasis, so it stays legible.
 _MARKDOWN_SPECIAL = re.compile(r"[\\|*`<>\[\]$&~]|(?<![^\W_])_|_(?![^\W_])")
 
@@ -51,12 +46,12 @@ def _for_spreadsheet(cell: object) -> object:
     return cell
 
 
-def _escaped(text: str, format: str) -> str:
+def escaped(text: str, format: str) -> str:
     """Text that appears as it was written once a document in this format is rendered."""
     if format == "markdown":
         return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", text)
     if format == "latex":
-        return _LATEX_LIGATURE.sub(r"\1{}", text.translate(_LATEX_ESCAPES))
+        return latex.escaped(text)
     return text
 
 
@@ -69,38 +64,44 @@ def layout(header: Sequence[str], rows: Iterable[Sequence[object]], format: str)
         writer = csv.writer(text, lineterminator="\n")
         writer.writerows(map(_for_spreadsheet, row) for row in [header, *rows])
         return text.getvalue().rstrip("\n")
-    cells = [[_escaped(printable(str(cell)), format) for cell in row] for row in [header, *rows]]
-    widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
-    lines = [[c.ljust(width) for c, width in zip(row, widths, strict=True)] for row in cells]
+    lines = padded(
+        [[escaped(printable(str(cell)), format) for cell in row] for row in [header, *rows]]
+    )
     if format == "latex":
         head, *body = (" & ".join(line) + r" \\" for line in lines)
         begin = r"\begin{tabular}{" + "l" * len(header) + "}"
         return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"])
-    lines.insert(1, ["-" * width for width in widths])
+    lines.insert(1, ["-" * len(heading) for heading in lines[0]])
     if format == "markdown":
         return "\n".join("| " + " | ".join(line) + " |" for line in lines)
     return "\n".join("  ".join(line).rstrip() for line in lines)
 
 
-def render(records: list[dict[str, Any]], format: str) -> str:
-    """The records of a `Table` as text in one of FORMATS, with a column for each level."""
-    return layout(*across(records), format)
+def padded(cells: list[list[str]]) -> list[list[str]]:
+    """The rows, with each entry filled with spaces to the width of its column."""
+    widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
+    return [[c.ljust(width) for c, width in zip(row, widths, strict=True)] for row in cells]
 
 
-def across(records: list[dict[str, Any]]) -> tuple[list[str], list[list[Any]]]:
-    """Pivot the records of a `Table`, which has one for each level, into a header and rows.
+def _json(value: Any) -> Any:
+    """A record's value for JSON, which has no infinity or NaN: those become strings."""
+    if isinstance(value, dict):
+        return {key: _json(each) for key, each in value.items()}
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
-    There is a row for each null distribution, ordered by statistic and then by sample size, and a
-    column of critical values for each level.
-    """
-    labels = ["statistic", "family", "estimated", "simulated_at", "n", "design"]
-    if not any(record["simulated_at"] for record in records):
-        labels.remove("simulated_at")
-    alphas = list(dict.fromkeys(record["alpha"] for record in records))
-    statistics = list(dict.fromkeys(record["statistic"] for record in records))
-    rows: dict[tuple[Any, ...], dict[float, str]] = {}
-    for record in sorted(records, key=lambda r: (statistics.index(r["statistic"]), r["n"])):
-        row = rows.setdefault(tuple(record[label] for label in labels), {})
-        row[record["alpha"]] = supported(record["critical_value"], record["standard_error"])
-    body = [[*key, *(row.get(alpha, "") for alpha in alphas)] for key, row in rows.items()]
-    return [*labels, *(f"{alpha:.12g}" for alpha in alphas)], body
+
+def _flat(value: Any) -> Any:
+    """A record's value as one entry of CSV. The items of a list or dict are joined by spaces."""
+    if isinstance(value, dict):
+        return " ".join(f"{name}={each}" for name, each in value.items())
+    if isinstance(value, bool):
+        return str(value).lower()
+    return " ".join(map(str, value)) if isinstance(value, list | tuple) else value
+
+
+def serialised(records: list[Record], format: str) -> str:
+    """Records with all their digits, as "json" or "csv", without a final line break."""
+    if format == "json":
+        return json.dumps([_json(record) for record in records], indent=1, allow_nan=False)
+    header = list(dict.fromkeys(key for record in records for key in record))
+    return layout(header, ([_flat(each.get(key)) for key in header] for each in records), "csv")

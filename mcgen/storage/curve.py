@@ -74,6 +74,9 @@ class Curve:
         Whether single values may have positive probability, so that the curve has jumps.
     interpolated : bool
         Whether the curve was interpolated between sample sizes, and not simulated at its own.
+    null_in_words : str
+        The model as the user gave it, for a caption. The key names only the simplest model that has
+        this null distribution, and may not name the estimator. It is empty in an older table.
     """
 
     key: Key
@@ -87,6 +90,7 @@ class Curve:
     stream_version: int = STREAM_VERSION
     atoms: bool = False
     interpolated: bool = False
+    null_in_words: str = ""
 
     @classmethod
     def of_tally(

@@ -9,6 +9,7 @@ import hashlib
 import json
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -84,7 +85,11 @@ def encode(curves: Sequence[Curve], alphas: tuple[float, ...]) -> bytes:
         columns["definition"] = text("definition")
         columns["atoms"] = pa.array([c.atoms for c in curves], pa.bool_()).take(curve_of_row)
     table, sink = pa.table(columns), pa.BufferOutputStream()
-    about = {"format_version": version, "written_by": __version__, "alphas": alphas}
+    nulls: dict[str, list[int]] = {}
+    for cell, curve in enumerate(curves):
+        if curve.null_in_words:
+            nulls.setdefault(curve.null_in_words, []).append(cell)
+    about = {"format_version": version, "written_by": __version__, "alphas": alphas, "nulls": nulls}
     with pq.ParquetWriter(
         sink, table.schema, compression="zstd", compression_level=9, store_schema=False,
         use_dictionary=[name for name in columns if name != "critical_value"],
@@ -126,7 +131,8 @@ def decode(content: bytes, name: str) -> Contents:
             f"{name} has format version {about['format_version']}, and this release reads up to "
             f"{FORMAT_VERSION}: upgrade mcgen"
         )
-    curves = _curves(file.read(use_threads=False))
+    nulls = {cell: words for words, cells in about.get("nulls", {}).items() for cell in cells}
+    curves = _curves(file.read(use_threads=False), nulls)
     return Contents(curves, tuple(about["alphas"]), about["format_version"], about["written_by"])
 
 
@@ -145,8 +151,11 @@ def _numbers(column: "pa.ChunkedArray", dtype: type) -> NDArray[Any]:
     )
 
 
-def _curves(table: "pa.Table") -> list[Curve]:
-    """Split the rows of a file into curves. A curve's rows are together, and share a `cell`."""
+def _curves(table: "pa.Table", nulls: dict[int, str]) -> list[Curve]:
+    """Split the rows of a file into curves. A curve's rows are together, and share a `cell`.
+
+    `nulls` has the null hypothesis of each cell in words, if the file gives it.
+    """
     import pyarrow as pa
 
     starts = np.flatnonzero(np.diff(_numbers(table["cell"], np.int64), prepend=-1)).tolist()
@@ -181,4 +190,7 @@ def _curves(table: "pa.Table") -> list[Curve]:
         by_curve("replicates"), by_curve("failed"), by_curve("seed"), by_curve("stream_version"),
         atoms, strict=True,
     )  # fmt: skip
-    return [Curve(*each) for each in fields]
+    curves = [Curve(*each) for each in fields]
+    for cell, words in nulls.items():
+        curves[cell] = replace(curves[cell], null_in_words=words)
+    return curves

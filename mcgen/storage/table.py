@@ -17,9 +17,10 @@ from ..designs.design import Design, as_designs
 from ..errors import InputError
 from ..files import PathLike, check_target, read_input, write_output
 from ..model import EstimatorLike, parse_model
+from ..nulls.captions import null_in_words
 from ..nulls.spec import Key, NullSpec, make_spec
 from ..nulls.statistics import StatisticLike, several
-from ..report import export
+from ..report import export, paper
 from ..report.digits import counted
 from ..report.tabular import Tabular, View
 from ..simulation.effort import USUAL_LEVELS, Effort, make_effort
@@ -28,8 +29,9 @@ from ..simulation.store import Cache, Checkpoint
 from ..tallies.empirical import check_level
 from ..tallies.tally import AnyTally
 from ..version import STREAM_VERSION
-from . import parquet
+from . import layouts, parquet
 from .curve import Curve
+from .layouts import Entry
 
 
 class Table(Tabular):
@@ -59,26 +61,33 @@ class Table(Tabular):
 
         The levels are those in `alpha`, or by default those that the table was made for.
         """
-        return [
-            _record(curve, level)
-            for curve in self._curves.values()
-            for level in (self.alphas if alpha is None else checks.levels(alpha))
-            if alpha is not None or curve.covers(level)
-        ]
+        return [_record(entry) for entry in self._entries(alpha)]
 
     def export(self, format: str, alpha: float | Iterable[float] | None = None) -> str:
         """Lay the table out as "csv", "markdown", "latex" or "text", with n down and alpha across.
 
-        Each value has the digits that its standard error supports.
+        Each value has the digits that its standard error supports. LaTeX and Markdown are for a
+        paper: a caption gives the replicates, the seed and all that the rows have in common.
         """
-        return export.render(self.records(alpha), format)
+        entries = self._entries(alpha)
+        if format in paper.FORMATS:
+            return layouts.for_paper(entries, self.written_by).export(format)
+        return export.layout(*layouts.in_full(entries, short_labels=format != "csv"), format)
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the table to a Parquet file. If that fails, no partial file is left."""
         write_output(path, parquet.encode(list(self._curves.values()), self.alphas), overwrite)
 
+    def _entries(self, alpha: float | Iterable[float] | None = None) -> list[Entry]:
+        return [
+            _entry(curve, level)
+            for curve in self._curves.values()
+            for level in (self.alphas if alpha is None else checks.levels(alpha))
+            if alpha is not None or curve.covers(level)
+        ]
+
     def _view(self) -> View:
-        header, rows = export.across(self.records())
+        header, rows = layouts.in_full(self._entries(), short_labels=True)
         caption = "Critical values by level, to the digits that their standard errors support"
         return View([dict(zip(header, row, strict=True)) for row in rows], [caption])
 
@@ -89,18 +98,23 @@ class Table(Tabular):
         return f"<Table of {counted(len(self), 'null distribution')}>"
 
 
-def _record(curve: Curve, alpha: float) -> dict[str, Any]:
-    """One row of a table. A part of the key that has its default value is left out."""
+def _entry(curve: Curve, alpha: float) -> Entry:
     if not curve.covers(alpha):
         raise InputError(
             f"the table has no alpha = {alpha:g} for {curve.key.statistic} at n = {curve.key.n}: "
             "add it with `mcgen table --extend`"
         )
     value, error = curve.critical_value(alpha)
+    return Entry(curve, alpha, curve.sign * value + 0.0, error)
+
+
+def _record(entry: Entry) -> dict[str, Any]:
+    """One row of a table. A part of the key that has its default value is left out."""
+    curve, alpha, value, error = entry
     key = {k: v for k, v in curve.key._asdict().items() if v != Key._field_defaults.get(k)}
     return {
         **key, "observed": curve.observed, "alpha": alpha,
-        "critical_value": curve.sign * value + 0.0, "standard_error": error,
+        "critical_value": value, "standard_error": error,
         "replicates": curve.replicates, "failed": curve.failed, "seed": curve.seed,
         "stream_version": curve.stream_version,
     }  # fmt: skip
@@ -210,6 +224,9 @@ def make_table(
     for planned_effort, group in _plan(specs, effort, old).items():
         for part in in_parts(group):
             new |= _simulate(part, planned_effort, checkpoint, old)
+    for spec in specs:
+        if spec.key in new:
+            new[spec.key] = replace(new[spec.key], null_in_words=null_in_words(spec, model, at))
 
     alphas = effort.alphas
     if extend and target:

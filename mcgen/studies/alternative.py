@@ -26,7 +26,6 @@ at the edges of their cells. `power.py` runs the simulations and counts the reje
 """
 
 import math
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -36,13 +35,11 @@ from ..checks import Floats
 from ..designs.design import Design, in_cells
 from ..designs.lattice import count_edges, inner_probabilities
 from ..distribution import (
-    DistLike,
     Distribution,
     conditional_log_tails,
     has_support,
     hazard_at,
     is_discrete,
-    log_tails,
     quantiles,
 )
 from ..errors import InputError
@@ -50,9 +47,10 @@ from ..kernels.chain import Chain
 from ..kernels.lanes import LANES
 from ..kernels.statistics.kolmogorov import KS
 from ..kernels.tabulation import AtEdges, Source, Tabulation, tabulate
-from ..model import Fit, Model, parse_model, parse_parameters
+from ..model import Fit, Model
 from ..nulls.spec import make_spec
 from ..samples.observations import Observations, of_lanes, pooled
+from .against import Alternative
 
 # The size of a table of quantiles. More nodes would lessen the error of its linear interpolation,
 # but each costs a call of the alternative's quantile function, which can be slow.
@@ -72,41 +70,6 @@ _NO_PROBABILITY = 1e-12
 # An alternative may give this much probability to counts that the null cannot give. That trades
 # refusing a tail that is hardly ever drawn against ignoring one that matters.
 _STRAY_COUNTS = 1e-9
-
-
-@dataclass(frozen=True)
-class Alternative:
-    """The fully specified distribution that the samples come from, and its name in results."""
-
-    label: str
-    dist: Distribution
-
-
-def alternative(given: DistLike) -> Alternative:
-    """Make an alternative from a frozen SciPy distribution, or from text.
-
-    The text names a family and all its parameters, as ``weibull:shape=1.5,scale=1`` does.
-    """
-    if isinstance(given, str):
-        name, _, values = given.partition(":")
-        model = parse_model(name, parse_parameters(values.split(",") if values else []))
-        if model.free:
-            raise InputError(
-                f"the alternative {model.name} needs {' and '.join(model.free)}: give every "
-                "parameter, as in weibull:shape=1.5,scale=1"
-            )
-        label = given.strip()
-    else:
-        model = parse_model(given)
-        if model.free or not hasattr(model.freeze({}), "isf"):
-            raise InputError(
-                "an alternative must have quantiles and no unknown parameters: give a frozen SciPy "
-                "distribution, or text such as 'weibull:shape=1.5,scale=1'"
-            )
-        label = model.name + ":" + ",".join(f"{name}={x:g}" for name, x in model.known.items())
-    dist = model.freeze({})
-    log_tails(dist, np.zeros(1))  # this raises an error if the parameters are invalid
-    return Alternative(label.rstrip(":"), dist)
 
 
 class Setting(NamedTuple):

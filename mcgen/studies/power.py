@@ -7,94 +7,55 @@ beyond the critical value are counted. `sample_size` repeats this in a search ov
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 
 from .. import checks
 from ..checks import Parameters
 from ..designs.design import Design, censor_fraction, design_grid
+from ..designs.labels import short_label
 from ..distribution import DistLike
-from ..errors import InputError
+from ..errors import InputError, SimulationError
+from ..files import PathLike
 from ..kernels.statistics import Statistic
 from ..kernels.statistics.correlation import Correlation
 from ..lookup import Request, resolve
 from ..model import EstimatorLike, parse_model
-from ..nulls.answers import null_fields
+from ..nulls.captions import null_in_words
 from ..nulls.distribution import NullDistribution, blindness_notes, failure_notes
-from ..nulls.spec import Null, NullSpec, describe, make_spec
+from ..nulls.spec import NullSpec, describe, make_spec
 from ..nulls.statistics import StatisticLike, several, single
-from ..report.digits import error_text, supported
-from ..report.tabular import Listing, Record, Tabular, View
 from ..simulation.effort import make_effort
 from ..simulation.scheduler import run
 from ..tallies.empirical import Empirical
-from .alternative import Alternative, alternative, setting
+from .against import Against, Alternative, alternatives
+from .alternative import setting
+from .powers import BOOTSTRAP_NOTE, Context, Power, Powers, check_file, context_of
 
 _USUAL_REPLICATES = 10**5  # which give a power a binomial standard error of at most 0.0016
 _LARGEST_N = 10**5  # where the search gives up, since a power may never reach its target
 # This bit of the seed is flipped for the null, so that its Monte Carlo error is independent of the
 # alternative's.
 _NULL_STREAM = 1 << 62
+_KEPT_NULLS = 64  # the designs whose nulls are kept for the next alternative, which bounds memory
 
 
-@dataclass(frozen=True, kw_only=True)
-class Power(Tabular):
-    """The rate at which one test rejects samples of one alternative. ``float()`` gives that rate.
+class Case(NamedTuple):
+    """One design and one alternative, at which a study finds the power of its tests."""
 
-    Attributes
-    ----------
-    power : float
-    standard_error : float
-        The Monte Carlo error of the power, which includes the effect of the critical value's.
-    statistic, against : str
-        The names of the statistic and of the alternative.
-    n : int
-        The number of units, with any that are censored.
-    censored : float or None
-        The censored fraction that was asked for.
-    alpha, critical_value : float
-    null : Null
-        What the critical value was simulated for.
-    replicates : int
-        The number of samples of the alternative that were tested.
-    notes : tuple of str
-    """
-
-    power: float
-    standard_error: float
-    statistic: str
-    against: str
-    n: int
+    design: Design
     censored: float | None
-    alpha: float
-    critical_value: float
-    null: Null
-    replicates: int
-    notes: tuple[str, ...]
-
-    def __float__(self) -> float:
-        return self.power
-
-    def records(self) -> list[Record]:
-        """Return the result as one record, with the keys of the command's JSON."""
-        fields = {key: value for key, value in vars(self).items() if key != "null"}
-        first_keys = dict.fromkeys(("statistic", "n", "alpha"))
-        return [first_keys | fields | null_fields(self.null)]
-
-    def _view(self) -> View:
-        row = {
-            "statistic": self.statistic, "against": self.against, "n": self.n,
-            "design": self.null.design.pattern, "alpha": f"{self.alpha:.12g}",
-            "power": supported(self.power, self.standard_error),
-            "std error": error_text(self.standard_error),
-        }  # fmt: skip
-        return View([row], [f"Null: {self.null.method}"], notes=self.notes)
+    against: Alternative
+    # The design's short label with its limits in the data's units, if they were given in those.
+    in_units: str | None = None
 
 
 def power(
     statistics: StatisticLike | Iterable[StatisticLike],
     designs: Design | int | Iterable[Design | int],
     *,
-    against: DistLike | Iterable[DistLike],
+    against: Against | Iterable[Against],
     dist: DistLike | None = None,
     known_params: Parameters | None = None,
     estimator: EstimatorLike | None = None,
@@ -103,7 +64,9 @@ def power(
     replicates: int | None = None,
     seed: int | None = None,
     n_jobs: int = -1,
-) -> Listing[Power]:
+    path: PathLike | None = None,
+    overwrite: bool = False,
+) -> Powers:
     """Simulate the rejection rate for each alternative, design, statistic and level.
 
     Parameters
@@ -112,8 +75,11 @@ def power(
     designs : Design, int, or a list of them
         An int is a complete sample of that size. Limits and truncation points are probabilities
         under the null if that is fully known, and otherwise under the alternative.
-    against : str, frozen SciPy distribution, or a list of them
-        Text names a family with all its parameters: ``"weibull:shape=1.5,scale=1"``.
+    against : str, frozen SciPy distribution, (family, dict), or a list of them
+        Text names a family with all its parameters: ``"weibull:shape=1.5,scale=1"``. A parameter
+        may have a list of values or a range, as in ``shape=1,2,5``, ``shape=0.5..3`` or, with a
+        step, ``shape=0.5..3:0.25``. A pair has anything that `dist` takes as a family, and a value
+        or several for each parameter: ``("weibull", {"shape": [1, 2, 5], "scale": 1})``.
     dist, known_params, estimator
         The null, as in `goodness_of_fit`. By default it is the uniform on (0, 1).
     censored : float or list of float, optional
@@ -124,11 +90,16 @@ def power(
         The number of samples of each alternative: by default 10**5, or fewer if they are slow.
     seed, n_jobs
         As in `simulate`.
+    path : path, optional
+        A file to save the results in, which is checked before anything is simulated. Its name must
+        end in .tex, .md, .txt, .csv, .json or .parquet.
+    overwrite : bool
+        Whether to replace an existing file.
 
     Returns
     -------
     list of Power
-        It shows as a table in a notebook.
+        It shows as a table in a notebook, and has the methods `export(format)` and `save(path)`.
 
     Notes
     -----
@@ -142,24 +113,27 @@ def power(
     >>> round(ad.power, 1)
     0.4
     """
-    study = _Study(
+    if path is not None:
+        check_file(path, overwrite)
+    study = Study(
         several(statistics), dist, known_params, estimator, alpha, replicates, seed, n_jobs
     )
     grid = design_grid(designs, censored)
-    alternatives = [alternative(each) for each in checks.several(against, "alternative")]
-    checks.whole(len(grid) * len(alternatives), "the size of the grid", 1, checks.MOST_CELLS)
-    powers: list[Power] = []
-    for each in alternatives:
-        for design, fraction in grid:
-            powers += study.powers(design, fraction, each)
-    return Listing(powers)
+    powers = study.run(Case(*each, truth) for truth in alternatives(against) for each in grid)
+    if path is not None:
+        try:
+            powers.save(path, overwrite=overwrite)
+        except (InputError, SimulationError) as error:  # the traceback then shows the result
+            error.add_note(powers.export("text"))
+            raise
+    return powers
 
 
 def sample_size(
     statistic: StatisticLike,
     power: float = 0.8,
     *,
-    against: DistLike,
+    against: Against,
     dist: DistLike | None = None,
     known_params: Parameters | None = None,
     estimator: EstimatorLike | None = None,
@@ -183,14 +157,16 @@ def sample_size(
     alpha = checks.probability(alpha, "alpha")
     if wanted <= alpha:
         raise InputError(f"the wanted power must be above alpha, which is {alpha:g}")
-    study = _Study(
+    study = Study(
         (single(statistic),), dist, known_params, estimator, alpha, replicates, seed, n_jobs
     )
-    truth = alternative(against)
+    truth, *others = alternatives(against)
+    if others:
+        raise InputError("sample_size takes one alternative: give each parameter one value")
     censor_fraction(Design.complete(checks.MOST_UNITS), censored)  # this checks the fraction
 
     def power_at(n: int) -> Power:
-        return study.powers(censor_fraction(Design.complete(n), censored), censored, truth)[0]
+        return study.powers(Case(censor_fraction(Design.complete(n), censored), censored, truth))[0]
 
     # The number of observed units is rounded to the nearest, so this n is the first with enough.
     least_n = math.ceil((study.least_observed - 0.5) / (1 - censored))
@@ -211,10 +187,10 @@ def sample_size(
     if best.power - wanted < 2 * best.standard_error:
         note = "The power is within Monte Carlo error of the target, so n may be slightly off."
         best = replace(best, notes=(*best.notes, note))
-    return best
+    return replace(best, _context=context_of(best)._replace(target=wanted))
 
 
-class _Study:
+class Study:
     """The statistics, model and levels of a study, which all its designs and alternatives share."""
 
     def __init__(
@@ -235,14 +211,22 @@ class _Study:
         if dist is None:
             self.model = parse_model("uniform", {"low": 0, "high": 1})
         self.effort = make_effort(replicates, None, checks.levels(alpha), seed, n_jobs)
+        # Alternatives share a null, unless it depends on the parameters that are fitted to them.
+        self._nulls = lru_cache(_KEPT_NULLS)(self._find_nulls)
 
     @property
     def least_observed(self) -> int:
         """The fewest observed values that leave something to test once the model is fitted."""
         return max(len(self.model.free) + 1, 3 if self.has_correlation else 2)
 
-    def powers(self, design: Design, censored: float | None, against: Alternative) -> list[Power]:
+    def run(self, cases: Iterable[Case]) -> Powers:
+        """Simulate the powers of all the cases, in their order."""
+        listed = checks.several(cases, "combination of a design and an alternative")
+        return Powers(each for case in listed for each in self.powers(case))
+
+    def powers(self, case: Case) -> list[Power]:
         """Simulate the power of each statistic at each level, for one design and alternative."""
+        design, censored, against, in_units = case
         model, effort = self.model, self.effort
         if self.has_correlation and model.free != model.family_alone().free:
             raise InputError(
@@ -250,20 +234,18 @@ class _Study:
                 "no known parameter"
             )
         table, drawn, tested, at = setting(design, model, against)
-        specs = [make_spec(each, tested, model, at) for each in self.statistics]
+        specs = tuple(make_spec(each, tested, model, at) for each in self.statistics)
+        nulls = self._nulls(specs)
 
-        # The null gets its usual number of replicates, or more if the user asks for more.
-        null_effort = replace(effort, replicates=None, seed=effort.seed ^ _NULL_STREAM)
-        usual = min(map(null_effort.first_target, specs))
-        null_effort = replace(null_effort, replicates=max(usual, effort.replicates or 0))
-        nulls = resolve(specs, model, Request(null_effort), pvalues=True)
-
-        samples = effort.replicates or min(usual, _USUAL_REPLICATES)
+        samples = effort.replicates or min(self._usual_replicates(specs), _USUAL_REPLICATES)
         drawn_specs = [spec._replace(design=drawn) for spec in specs]
         tallies = run(
             drawn_specs, replace(effort, replicates=samples, alphas=()), alternative=table
         )
 
+        limits = f"probabilities under the {'alternative' if model.free else 'null'}"
+        if in_units:
+            limits = "in the data's units"
         powers = []
         for spec, drawn_spec in zip(specs, drawn_specs, strict=True):
             simulated = Empirical(tallies[drawn_spec], spec.has_atoms)
@@ -273,15 +255,31 @@ class _Study:
                 )
             for alpha in effort.alphas:
                 rate, error, critical = _rejection_rate(simulated, nulls[spec, alpha], spec, alpha)
+                context = Context(
+                    in_units or short_label(design.label), limits, null_in_words(spec, model),
+                    effort.seed, nulls[spec, alpha].replicates, simulated.failed,
+                )  # fmt: skip
                 powers.append(
                     Power(
                         power=rate, standard_error=error, statistic=spec.statistic.name,
                         against=against.label, n=design.n, censored=censored, alpha=alpha,
                         critical_value=critical, null=describe(spec, model),
                         replicates=simulated.replicates, notes=_notes(spec, simulated),
+                        _context=context,
                     )
                 )  # fmt: skip
         return powers
+
+    def _usual_replicates(self, specs: tuple[NullSpec, ...]) -> int:
+        return min(map(replace(self.effort, replicates=None).first_target, specs))
+
+    def _find_nulls(
+        self, specs: tuple[NullSpec, ...]
+    ) -> dict[tuple[NullSpec, float], NullDistribution]:
+        """A null gets its usual number of replicates, or more if the user asks for more."""
+        replicates = max(self._usual_replicates(specs), self.effort.replicates or 0)
+        effort = replace(self.effort, replicates=replicates, seed=self.effort.seed ^ _NULL_STREAM)
+        return resolve(specs, self.model, Request(effort), pvalues=True)
 
 
 def _rejection_rate(
@@ -312,9 +310,4 @@ def _rejection_rate(
 
 def _notes(spec: NullSpec, simulated: Empirical) -> tuple[str, ...]:
     notes = failure_notes(simulated.failed, simulated.replicates) + blindness_notes(spec)
-    if not spec.exact:
-        notes += (
-            "The test is a bootstrap. Its power is taken at one critical value, that of the "
-            "family's fit to the alternative. The standard error leaves this approximation out.",
-        )
-    return notes
+    return notes if spec.exact else (*notes, BOOTSTRAP_NOTE)
