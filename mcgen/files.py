@@ -52,20 +52,28 @@ def check_target(path: PathLike, overwrite: bool) -> Path:
 
     Returns the path to write to. For a symbolic link, that is the file to which it points.
     """
-    target = Path(path)
+    try:
+        return _writable(Path(path), overwrite)
+    except OSError as error:  # as for a name that is too long
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _writable(target: Path, overwrite: bool) -> Path:
     if target.is_dir():
         raise InputError(f"{target} is a folder: name a file to write")
     if target.exists() and not overwrite:
         raise InputError(
             f"{target} already exists; to replace it, use --overwrite (overwrite=True)"
         )
+    if target.exists() and not target.is_file():
+        raise InputError(f"{target} is not a regular file")
+    if target.is_symlink():
+        target = target.resolve()
     if not target.parent.is_dir():
         raise InputError(f"the folder {target.parent} does not exist")
     if not os.access(target.parent, os.W_OK):
         raise InputError(f"the folder {target.parent} is not writable")
-    if target.exists() and not target.is_file():
-        raise InputError(f"{target} is not a regular file")
-    return target.resolve() if target.is_symlink() else target
+    return target
 
 
 def write_output(path: PathLike, content: bytes, overwrite: bool) -> None:

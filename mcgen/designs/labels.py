@@ -54,7 +54,7 @@ def design_columns(sizes: Sequence[int], labels: Sequence[str]) -> dict[str, lis
 
 def design_in_words(shared: dict[str, str]) -> list[str]:
     """Phrases for a caption, from those of the `design_columns` that are the same in every row."""
-    wording = {"n": "n = {}", "m": "m = {} failures", "removals": "removals {}", "design": "{}"}
+    wording = {"n": "n = {}", "m": "m = {}", "removals": "removals {}", "design": "{}"}
     phrases = [form.format(shared[key]) for key, form in wording.items() if key in shared]
     return [re.sub("^complete", "complete samples", phrase) for phrase in phrases]
 

@@ -155,11 +155,18 @@ def test_parquet_holds_the_records(records):
 
 @pytest.mark.parametrize(
     ("path", "message"),
-    [("old.csv", "already exists"), ("no/p.csv", "does not exist"), ("p.doc", "must end in")],
+    [
+        ("old.csv", "already exists"),
+        ("no/p.csv", "does not exist"),
+        ("p.doc", "must end in"),
+        ("p" * 300 + ".csv", "too long"),
+        ("link.csv", "does not exist"),
+    ],
 )
 def test_a_bad_path_is_refused_before_any_work(path, message, cli, monkeypatch):
     monkeypatch.delattr("mcgen.studies.power.Study.powers")
     Path("old.csv").write_text("kept")
+    Path("link.csv").symlink_to("no/p.csv")
     assert message in cli(f"{POWER} --n 10 --against {WEIBULL} --out {path}", 2).stderr
     with pytest.raises(InputError, match=message):
         mcgen.power("ks", 10, against="beta:a=1,b=2", path=path)
