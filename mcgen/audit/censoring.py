@@ -12,10 +12,10 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TypeVar, cast, get_args
+from typing import TypeVar
 
 from .. import checks, notation
-from ..designs.design import Design, censor_fraction, one_run
+from ..designs.design import Design, as_whichever, censor_fraction, one_run
 from ..errors import InputError
 from ..kernels.patterns.hybrid import Hybrid, Whichever
 from ..kernels.patterns.type1 import Type1
@@ -73,9 +73,7 @@ class Censoring:
                     raise InputError(f"a limit on the right is a probability above 0, not {text}")
                 self.rights.append(limit)
             case "whichever":
-                if text.lower() not in get_args(Whichever):
-                    raise InputError(f"whichever must be 'first' or 'last', not {text[:40]!r}")
-                self.whichever = cast(Whichever, text.lower())
+                self.whichever = as_whichever(text.lower()[:40])
             case "design":
                 for part in text.lower().split(";"):
                     self._read_part_of_design(part.strip())

@@ -15,7 +15,7 @@ import click
 from .. import checks, notation
 from ..asymptotic import LARGE_N, Limit
 from ..checks import Parameters
-from ..designs.design import Design, as_designs
+from ..designs.design import NOT_HYBRID, Design, as_designs
 from ..distribution import Distribution
 from ..errors import InputError
 from ..kernels.patterns.hybrid import Whichever
@@ -28,6 +28,15 @@ _LIMITS_AS_PROBABILITIES = (
     "Limits, times and edges are probabilities F(x). They are in the data's units instead if "
     "--param and --at give a value to every parameter of --dist."
 )
+
+
+def whichever_option(section: Section) -> Decorator:
+    """--whichever, which the commands that read data have too."""
+    return section.option(
+        "--whichever", type=click.Choice(get_args(Whichever)),
+        help="Under hybrid censoring, whether the test stops at the first or at the last of its "
+        "time limit and its last planned failure. By default it is the first.",
+    )  # fmt: skip
 
 
 def design_options(units: str = _LIMITS_AS_PROBABILITIES, about_n: str = "") -> Decorator:
@@ -61,11 +70,7 @@ def design_options(units: str = _LIMITS_AS_PROBABILITIES, about_n: str = "") -> 
             "a test stops. With --ranks or --removals, the test stops at this limit or at its "
             "last planned failure, whichever comes first (hybrid censoring).",
         ),
-        section.option(
-            "--whichever", type=click.Choice(get_args(Whichever)),
-            help="Under hybrid censoring, whether the test stops at the first or at the last of "
-            "its time limit and its last planned failure. By default it is the first.",
-        ),
+        whichever_option(section),
         section.option(
             "--left", type=parsing.NUMBERS,
             help="The limit below which values are censored, such as a detection limit.",
@@ -142,10 +147,7 @@ class DesignOptions(NamedTuple):
                 plan.stopped(limit, dist=dist, whichever=whichever) for plan, limit in hybrids
             ]
         elif self.whichever:
-            raise InputError(
-                "--whichever chooses between a time limit and a last planned failure: give both, "
-                "with --right and with --ranks or --removals"
-            )
+            raise InputError(NOT_HYBRID)
         if self.truncate is not None:
             designs = [design.truncated(self.truncate, dist=dist) for design in designs]
         return designs

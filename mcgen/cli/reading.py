@@ -21,6 +21,7 @@ from ..report.digits import counted, listing, said_once, skipped
 from ..samples.grouped import Grouped
 from ..samples.sample import CENSORING, Sample, summary
 from . import hints, output, parsing
+from .designs import whichever_option
 from .options import together
 from .sections import Decorator, Section
 
@@ -153,8 +154,9 @@ file_options = together(
     _CENSORING_OF_STUDY.option(
         "--right", "--stop", "right", type=parsing.NUMBER,
         help="The limit above which values were censored (Type I), such as the time at which the "
-        "test stopped.",
+        "test stopped. With --ranks or --removals, it is the time limit of a hybrid test.",
     ),
+    whichever_option(_CENSORING_OF_STUDY),
     _CENSORING_OF_STUDY.option(
         "--left", type=parsing.NUMBER,
         help="The limit below which values were censored. It is also the detection limit of "

@@ -37,6 +37,11 @@ _Given: TypeAlias = HasCdf | Callable[..., Any]  # a frozen distribution, or a C
 # This is added before rounding half up, as a product such as 15 × (1 - 0.9) falls just below 1.5.
 _ROUNDING_SLACK = 1e-9
 
+NOT_HYBRID = (
+    "--whichever chooses between a time limit and a last planned failure: give both, with --right "
+    "and with --ranks or --removals"
+)
+
 
 @dataclass(frozen=True, repr=False)
 class Design:
@@ -179,18 +184,7 @@ class Design:
         >>> Design.ranks(20, range(1, 13)).stopped(0.7, whichever="last")
         <Design: n = 20, ranks 1-12, or stopped at F = 0.7 if later (hybrid)>
         """
-        if whichever not in get_args(Whichever):
-            raise InputError(f"whichever must be 'first' or 'last', not {whichever!r}")
-        plan = self.censoring
-        if isinstance(plan, Ranks) and plan.runs == ((1, plan.points),):
-            # Type II is the progressive plan that withdraws every survivor at the last failure.
-            removals = (0,) * (checks.points(plan.points) - 1) + (self.n - plan.points,)
-            plan = Progressive(self.n, removals)
-        if not isinstance(plan, Progressive):
-            raise InputError(
-                "only a design that observes the first failures (complete, Type II on the right, "
-                f"or progressive) can be stopped at a time, and this one is {plan.summary}"
-            )
+        plan, whichever = as_progressive(self), as_whichever(whichever)
         limit = float(_probabilities([at], "the time limit", dist)[0])
         if whichever == "last":
             *earlier, survivors = plan.removals
@@ -319,6 +313,28 @@ def told_apart(designs: Sequence[Design]) -> list[str]:
 def as_design(design: Any) -> Design:
     """Return a design as it is, and a whole number as a complete sample of that size."""
     return design if isinstance(design, Design) else Design.complete(design)
+
+
+def as_progressive(design: Design) -> Progressive:
+    """Return the pattern of a design that can be stopped at a time, as a progressive one."""
+    plan = design.censoring
+    if isinstance(plan, Ranks) and plan.runs == ((1, plan.points),):
+        # Type II is the progressive plan that withdraws every survivor at the last failure.
+        removals = (0,) * (checks.points(plan.points) - 1) + (design.n - plan.points,)
+        plan = Progressive(design.n, removals)
+    if not isinstance(plan, Progressive):
+        raise InputError(
+            "only a design that observes the first failures (complete, Type II on the right, "
+            f"or progressive) can be stopped at a time, and this one is {plan.summary}"
+        )
+    return plan
+
+
+def as_whichever(word: object) -> Whichever:
+    """Check the word that says which of its two ends stops a hybrid test."""
+    if word not in get_args(Whichever):
+        raise InputError(f"whichever must be 'first' or 'last', not {word!r}")
+    return cast(Whichever, word)
 
 
 def one_run(n: int, first: int, last: int) -> Design:

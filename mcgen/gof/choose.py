@@ -30,6 +30,7 @@ from . import readings
 from .confusable import better_power_law
 from .procedures.cells import Counts, GroupedValues, has_cells
 from .procedures.exact import ExactValues
+from .procedures.hybrid import HybridValues
 from .procedures.intervals import Intervals
 from .procedures.procedure import Context, Procedure, Reading, joined
 from .procedures.rounded import RoundedIntervals, RoundedValues
@@ -124,6 +125,8 @@ def _by_kind_of_data(recording: Recording, model: Model, seed: int) -> Procedure
         return Counts(data, model)
     if rounding and rounding.grid:
         return _for_rounded(rounding.sample, rounding.grid, recording, model, seed)
+    if data.plan:
+        return HybridValues(data, model)
     if data.windows:
         return Intervals(data, model)
     return ExactValues(data, model)

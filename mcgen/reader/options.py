@@ -8,7 +8,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TypedDict, cast
 
 from .. import checks
+from ..designs.design import NOT_HYBRID
 from ..errors import InputError
+from ..kernels.patterns.hybrid import Whichever
 from ..samples.sample import CENSORING
 from .dates import ORDERS
 from .missing import GivenCodes
@@ -55,6 +57,7 @@ class ReadOptions(TypedDict, total=False):
     removals: Iterable[int] | None
     left: float | None
     right: float | None
+    whichever: Whichever | None
     truncation: float | None
 
 
@@ -78,6 +81,9 @@ def checked(options: ReadOptions) -> ReadOptions:
         )
     if options.get("suspended") is not None and options.get("side") == "left":
         raise InputError("a suspension is censored on the right: use --failed with --side left")
+    has_plan = options.get("ranks") is not None or options.get("removals") is not None
+    if options.get("whichever") is not None and not (has_plan and options.get("right") is not None):
+        raise InputError(NOT_HYBRID)
     # Each group reads the options again, and an iterator would be used up by the first.
     return cast(
         ReadOptions, {k: list(x) if isinstance(x, Iterator) else x for k, x in options.items()}

@@ -16,6 +16,7 @@ from typing import NamedTuple, Unpack, cast
 from .. import checks
 from ..errors import InputError
 from ..files import read_input, read_stream
+from ..kernels.patterns.hybrid import Whichever
 from ..samples.grouped import Grouped
 from ..samples.sample import Sample
 from . import selection
@@ -69,6 +70,7 @@ def read_data(
     removals: Iterable[int] | None = None,
     left: float | None = None,
     right: float | None = None,
+    whichever: Whichever | None = None,
     truncation: float | None = None,
 ) -> Sample | Grouped:
     """Read CSV, TSV, a plain list, Parquet, xlsx, or a pandas or Polars frame or series.
@@ -119,7 +121,7 @@ def read_data(
         The worksheet of an xlsx file. By default it is the only one that holds numbers.
     censoring : {"type1", "type2", "progressive", "multiple"}, optional
         The kind of censoring. By default it is inferred, as in `Sample.censored`.
-    n, ranks, removals, left, right : optional
+    n, ranks, removals, left, right, whichever : optional
         The censoring of a file that lists plain values, as in the methods of `Sample`.
         `left` is also the limit of cells such as ND.
     truncation : float, optional

@@ -41,7 +41,7 @@ def read_rows(layout: Layout, coding: Coding, of_the_file: Iterable[str]) -> Sam
     study = Study(
         options.get("censoring"), options.get("n"), options.get("ranks"), options.get("removals"),
         None if "left" in cells.limits_used else options.get("left"),
-        None if "right" in cells.limits_used else options.get("right"),
+        None if "right" in cells.limits_used else options.get("right"), options.get("whichever"),
     )  # fmt: skip
 
     data = _as_grouped(cells, units, study) or _as_sample(cells, units, study)

@@ -1,8 +1,8 @@
 """Applying the censoring that the user describes in options, to a file that lists plain values.
 
-The options are --n, --ranks, --removals, --left, --right and --censoring. The file may hold only
-the observed values, or all n of them, of which the options then censor some. `rows` calls `censor`
-when the file itself marks no censoring.
+The options are --n, --ranks, --removals, --left, --right, --whichever and --censoring. The file may
+hold only the observed values, or all n of them, of which the options then censor some. `rows` calls
+`censor` when the file itself marks no censoring.
 """
 
 from collections.abc import Iterable
@@ -15,6 +15,8 @@ from .. import checks
 from ..checks import Floats
 from ..designs.design import Design
 from ..errors import InputError
+from ..kernels.patterns.hybrid import Whichever
+from ..samples.hybrid import HybridPlan
 from ..samples.sample import Sample
 
 
@@ -27,6 +29,13 @@ class Study(NamedTuple):
     removals: Iterable[int] | None
     left: float | None
     right: float | None
+    whichever: Whichever | None
+
+    @property
+    def is_hybrid(self) -> bool:
+        """Whether there is a time limit besides a plan of ranks or removals."""
+        has_plan = self.ranks is not None or self.removals is not None
+        return has_plan and self.right is not None and self.left is None
 
     @property
     def has_limits(self) -> bool:
@@ -36,12 +45,15 @@ class Study(NamedTuple):
     @property
     def patterns(self) -> int:
         """How many of ranks, removals and limits are given. More than one is a contradiction."""
-        return sum([self.ranks is not None, self.removals is not None, self.has_limits])
+        is_type1 = self.has_limits and not self.is_hybrid
+        return sum([self.ranks is not None, self.removals is not None, is_type1])
 
 
 def censor(values: Floats, study: Study) -> Sample:
     """The sample of these values, censored as the study says. With n alone it is Type II."""
-    if study.has_limits:
+    if study.is_hybrid:
+        kind = "hybrid"
+    elif study.has_limits:
         kind = "type1"
     elif study.removals is not None:
         kind = "progressive"
@@ -49,6 +61,8 @@ def censor(values: Floats, study: Study) -> Sample:
         kind = "type2"
     if study.censoring not in (None, kind):
         raise InputError(f"the options describe {kind} censoring, not {study.censoring}")
+    if study.is_hybrid:
+        return _hybrid(np.sort(values), study)
     if study.removals is not None:
         return Sample.progressive(values, study.removals)
     if study.has_limits:
@@ -65,6 +79,24 @@ def censor(values: Floats, study: Study) -> Sample:
         note = f"The file holds all {n:,} values; those of the other ranks were taken as censored."
         return replace(Sample.ranks(kept, n, ranks), notes=(note,))
     return Sample.ranks(values, n, ranks)
+
+
+def _hybrid(values: Floats, study: Study) -> Sample:
+    """The sample of a hybrid test, from its ascending values."""
+    assert study.right is not None
+    if study.ranks is None:
+        design = Design.progressive(study.removals or ())
+    elif study.n is None:
+        raise InputError("a hybrid test needs the number of units: give --n")
+    else:
+        design = Design.ranks(study.n, study.ranks)
+    plan, notes = HybridPlan.checked(design, study.right, study.whichever or "first"), []
+    if study.ranks is not None and len(values) == design.n:
+        values = values[: plan.failures_seen(int((values < plan.limit).sum()))]
+        if capped := design.n - len(values):
+            notes.append(f"Values after the end of the test were taken as censored: {capped:,}.")
+    sample = Sample.hybrid(values, design, plan.limit, whichever=plan.whichever)
+    return replace(sample, notes=tuple(notes))
 
 
 def _limited(values: Floats, study: Study) -> Sample:

@@ -195,7 +195,8 @@ def without_value(sample: Sample, value: float) -> Sample:
     if sample.observed == sample.n and not sample.windows:
         return replace(Sample.complete(values), truncation=sample.truncation)
     if not (sample.windows or sample.fixed):
-        return replace(sample, values=values, n=sample.n - sample.observed + values.size)
+        n = sample.n - sample.observed + values.size
+        return replace(sample, values=values, n=n, plan=None)
     every = windows(sample)
     kept = (every.lower != value) | (every.upper != value)
     return with_windows(Windows._make(column[kept] for column in every))

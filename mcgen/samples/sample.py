@@ -11,9 +11,11 @@ from ..checks import MOST_UNITS, Floats
 from ..designs.design import Design, one_run
 from ..errors import InputError
 from ..kernels.path import Staircase, product_limit, rank_staircase
+from ..kernels.patterns.hybrid import Whichever
 from ..kernels.patterns.progressive import Progressive
 from ..kernels.patterns.ranks import Ranks
 from ..report.digits import counted, skipped
+from .hybrid import HybridPlan
 from .observations import Observations
 from .windows import Windows, checked, merged
 
@@ -58,6 +60,7 @@ class Sample:
     below: int = 0
     suspensions: Floats = field(default_factory=lambda: np.zeros(0))  # multiple censoring
     windows: Windows | None = None  # where no design describes the censoring
+    plan: HybridPlan | None = None  # of a hybrid test, which ended with that kind of censoring
     truncation: float | None = None
     notes: tuple[str, ...] = ()
     columns: dict[str, str] = field(default_factory=dict)
@@ -135,6 +138,32 @@ class Sample:
         )
 
     @classmethod
+    def hybrid(
+        cls, values: ArrayLike, plan: Design, at: float, *, whichever: Whichever = "first"
+    ) -> "Sample":
+        """The failures of a test that stopped at its `plan`'s last failure, or at the time `at`.
+
+        The plan is a Type II or progressive design. `whichever` is as in `Design.stopped`.
+
+        Examples
+        --------
+        >>> Sample.hybrid([7.2, 12.0, 31.5], Design.ranks(10, [1, 2]), 40, whichever="last").right
+        40.0
+        """
+        x, hybrid = (
+            np.sort(checks.vector(values, "the data")),
+            HybridPlan.checked(plan, at, whichever),
+        )
+        withdrawn, survivors = hybrid.withdrawn(x)
+        if not survivors:
+            sample = cls.progressive(x, withdrawn)
+        elif not withdrawn.any():
+            sample = cls.type1(x, plan.n, right=hybrid.limit)
+        else:
+            sample = cls.multiple(x, np.repeat(np.r_[x, hybrid.limit], np.r_[withdrawn, survivors]))
+        return replace(sample, plan=hybrid, right=hybrid.limit if survivors else None)
+
+    @classmethod
     def censored(
         cls, values: ArrayLike, censored: ArrayLike, *, censoring: str | None = None
     ) -> "Sample":
@@ -179,6 +208,7 @@ class Sample:
             cut = with_windows(merged(*checked(lower, upper, at), counts))
             return replace(self, windows=cut.windows, truncation=cut.truncation)
         limits = [limit for limit in (self.left, self.right) if limit is not None]
+        limits += [self.plan.limit] if self.plan else []
         lowest = min([*self.values[:1], *limits])
         if lowest <= at or (self.suspensions[:1] < at).any():
             lowest = min([lowest, *self.suspensions[:1]])
@@ -225,6 +255,8 @@ def summary(sample: Sample, lifetimes: bool = False) -> str:
         parts.append(f"{rest:,} censored (Type II, {sample.fixed.pattern})")
     else:
         parts.append("none censored")
+    if sample.plan:
+        parts.append(str(sample.plan))
     return ", ".join(parts + cut)
 
 

@@ -1,5 +1,7 @@
 """Hybrid censoring, against life tests that are replayed unit by unit."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from known_values import SIX, binomial
@@ -8,10 +10,11 @@ from scipy import stats
 
 import mcgen
 from mcgen import Design, InputError, Sample
+from mcgen.gof.procedures.hybrid import HybridValues
 from mcgen.kernels.path import of_sample, product_limit
 from mcgen.kernels.patterns.type1 import hazard
 from mcgen.model import parse_model
-from mcgen.nulls.statistics import several
+from mcgen.nulls.statistics import several, single
 from mcgen.samples.sample import observations
 
 PLAIN, PROGRESSIVE = [0] * 11 + [8], [2, 0, 0, 3, 0, 1, 0, 0, 0, 0, 2, 0]
@@ -117,6 +120,57 @@ def test_a_test_that_waits_for_both_ends_at_the_later_one():
     assert point(twelve.stopped(1e-9, whichever="last")) == pytest.approx(point(twelve), rel=1e-4)
     late = point(one.stopped(0.2, whichever="last"))
     assert late == pytest.approx(point(Design.type1(300, right=0.2)), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("whichever", "replay"), [("first", life_test), ("last", longer_life_test)]
+)
+def test_real_data_are_scored_as_the_replicates_are(whichever, replay):
+    rng, trials, removals = np.random.default_rng(3), 300, [3, 0, 0, 4, 0, 0, 0, 5]
+    plan, model = Design.progressive(removals), parse_model("lognormal", {"meanlog": 0, "sdlog": 1})
+    truth, names = model.freeze({}), ["ks", "cvm", "ad_expected", "correlation"]
+    tests = []
+    for _ in range(trials):
+        z, others = replay(20, removals, 0.5, rng)
+        if len(z) > 2:
+            sample = Sample.hybrid(truth.ppf(z), plan, 1.0, whichever=whichever)
+            tests.append(test := HybridValues(sample, model))
+            assert test.value(single("ks")) == pytest.approx(by_definition(z, others, 0.5)[0])
+    assert {each.sample.kind for each in tests} == {"progressive", "multiple"}
+    design = plan.stopped(0.5, whichever=whichever)
+    assert tests[0].null_spec(single("ks")).design.label == design.label
+    run = {"dist": "lognormal", "known_params": model.known, "replicates": 20_000}
+    for name, null in mcgen.simulate(names, design, **run).items():
+        values = np.array([each.value(single(name)) for each in tests])
+        point = null.critical_value(0.4).value * 1.0001
+        assert binomial((values > point).mean(), null.pvalue(point).value, len(tests))
+
+
+@pytest.mark.parametrize(
+    ("values", "whichever"),
+    [([1, 2, 3, 4], "first"), ([1, 6], "first"), ([1, 2], "last"), ([1, 2, 3, 6], "last")],
+)
+def test_failures_that_the_plan_could_not_have_seen(values, whichever):
+    with pytest.raises(InputError, match="stops at failure 3 or at 5, whichever comes"):
+        Sample.hybrid(values, Design.ranks(9, [1, 2, 3]), 5, whichever=whichever)
+
+
+@pytest.mark.parametrize(
+    ("options", "observed"),
+    [
+        ("--right 4", 3),
+        ("--right 9", 4),
+        ("--right 4 --whichever last", 4),
+        ("--right 9 --whichever last", 6),
+    ],
+)
+def test_a_file_of_all_the_lifetimes_is_censored_by_the_plan(options, observed, records):
+    Path("lives.txt").write_text("0.713\n1.927\n3.141\n4.669\n6.022\n8.314\n9.807\n13.61\n")
+    line = f"test lives.txt -s ks --dist exponential --n 8 --ranks 1-4 {options} --replicates 999"
+    (row,) = records(line)
+    assert row["observed"] == observed
+    assert row["design"].startswith("ranks 1-4; stopped at")
+    assert row["design"].endswith("if later") == options.endswith("last")
 
 
 def test_whichever_is_checked(cli):

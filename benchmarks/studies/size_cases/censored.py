@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from mcgen import Sample
+from mcgen import Design, Sample
 from size_cases import Against, Case
 
 FAMILIES = {
@@ -74,15 +74,14 @@ def limits(low, high, cut=0.0):
     return censor
 
 
-def whichever_last(share, p):
-    """Make a function that stops at a share of the failures, or at the p quantile if that is later.
-
-    The sample is given as Type II or Type I, according to how the test ended.
-    """
+def hybrid(share, p, whichever):
+    """Make a function that stops at a share of the failures, or at the p quantile."""
 
     def censor(x, dist, rng):
-        end = max(np.sort(x)[round(share * len(x)) - 1], dist.ppf(p))
-        return Sample.censored(np.minimum(x, end), x > end)
+        planned, limit = round(share * len(x)), dist.ppf(p)
+        end = {"first": min, "last": max}[whichever](np.sort(x)[planned - 1], limit)
+        plan = Design.ranks(len(x), range(1, planned + 1))
+        return Sample.hybrid(x[x <= end], plan, limit, whichever=whichever)
 
     return censor
 
@@ -112,7 +111,8 @@ CENSORING = {
     "Type I right": limits(0, 0.6),
     "Type I left": limits(0.3, 1),
     "Type I both": limits(0.15, 0.8),
-    "hybrid, last": whichever_last(0.6, 0.6),
+    "hybrid, first": hybrid(0.6, 0.6, "first"),
+    "hybrid, last": hybrid(0.6, 0.6, "last"),
     "truncated": lambda x, dist, rng: Sample.complete(above(len(x), dist, rng, 0.2)).truncated(
         dist.ppf(0.2)
     ),
@@ -160,6 +160,7 @@ CASES = [
         ("lognormal", "Type I left, nine in ten", 200), ("gumbel_max", "truncated, Type I", 40),
         ("gamma", "truncated, Type I", 40), ("weibull", "truncated, left", 40),
         ("known", "hybrid, last", 20), ("weibull", "hybrid, last", 40),
+        ("exponential", "hybrid, first", 20),
         ("known", "multiple", 40), ("known", "even suspensions", 15),
         ("known", "suspended, nine in ten", 200), ("weibull", "multiple", 15),
         ("normal", "multiple", 40), ("chi2", "multiple", 40), ("pareto", "multiple", 100),

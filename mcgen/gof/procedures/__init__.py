@@ -7,6 +7,7 @@ The data                Procedure                   Its null distribution
 ======================= =========================== ==========================================
 Exact values, censored  `exact.ExactValues`         Replicates of the same design, each refitted;
                                                     under censoring at times, a `double_bootstrap`
+Of a hybrid test        `hybrid.HybridValues`       Replicates of the whole plan, each refitted
 Grouped, or counts      `cells.GroupedValues`,      Counts drawn in the same cells, each refitted
                         `cells.Counts`
 Rounded values          `rounded.RoundedValues`     Counts drawn in the cells of the rounding
