@@ -227,6 +227,16 @@ class Draw:
                 self.chain.then(_complements, self.z, self.s, self.rows, self.top)
             self.changed()
 
+    def copy_as_probabilities(self) -> tuple[Array, Array]:
+        """Add the stages that copy the points as drawn into new buffers of z and of s."""
+        z, s = buffer(self.k + 2), buffer(self.k + 2)
+        self.chain.then(copy_rows, self.z[: self.k + 2], z)
+        if self.in_hazards:
+            self.chain.then(_hazards_to_probabilities, z, s, self.rows)
+        else:
+            self.chain.then(_complements, z, s, self.rows, self.top)
+        return z, s
+
     def place(self, values: Array) -> None:
         """Add a stage that replaces the points by these, which are the same in every replicate."""
         self.chain.then(copy_rows, values, self.z[1 : self.k + 1])

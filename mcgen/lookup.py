@@ -21,7 +21,7 @@ from .files import PathLike
 from .kernels.statistics import Statistic
 from .model import EstimatorLike, Model, parse_model
 from .nulls.answers import CriticalValue, PValue, Source
-from .nulls.distribution import NullDistribution, Quantiles, observed_value
+from .nulls.distribution import Counted, NullDistribution, observed_value
 from .nulls.spec import Key, NullSpec, describe, make_spec
 from .nulls.statistics import StatisticLike, single
 from .simulation.effort import Effort, make_effort
@@ -99,7 +99,7 @@ class Need(NamedTuple):
 class Answer(NamedTuple):
     """What a source has for a need."""
 
-    quantiles: Quantiles
+    quantiles: Counted
     seed: int
     source: Source
 
@@ -157,7 +157,7 @@ def _from_table(find: Callable[[Key], Curve | None], needs: list[Need]) -> dict[
     for need in needs:
         curve = next(filter(None, map(find, need.spec.table_keys)), None)
         # A p-value cannot be interpolated across an atom of the distribution.
-        if curve and curve.covers(need.alpha) and not (need.pvalues and curve.atoms):
+        if curve and curve.covers(curve.level(need.alpha)) and not (need.pvalues and curve.atoms):
             answers[need] = Answer(
                 curve, curve.seed, "interpolated" if curve.interpolated else "table"
             )

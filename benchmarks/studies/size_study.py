@@ -30,7 +30,6 @@ from mcgen.gof.choose import as_data, as_recorded, choose_procedure
 from mcgen.model import parse_model
 
 ALPHA = 0.05
-REPLICATES = 399  # for a bootstrap, which is made anew for each sample
 POWER_TRIALS = 200
 
 
@@ -57,7 +56,8 @@ def rates(case, trials, source=None, with_ratios=False):
     rejected, taken, observed, exact, ratios = Counter(), Counter(), 0, [], []
     for trial in range(trials):
         # An exact null is the same for every sample, so it is simulated once and cached.
-        run = {} if len(exact) > 20 and all(exact) else {"replicates": REPLICATES, "seed": trial}
+        is_cached = len(exact) > 20 and all(exact)
+        run = {} if is_cached else {"replicates": case.replicates, "seed": trial}
         try:
             data = case.record(case.truth if source is None else source, rng)
             results = mcgen.goodness_of_fit(data, case.dist, n_jobs=1, **case.options, **run)
@@ -104,7 +104,9 @@ class Power(NamedTuple):
     def __str__(self):
         ratio = "" if np.isnan(self.ratio) else f", LR {100 * self.ratio:.0f}"
         is_miss = self.is_below_alpha or self.is_behind_the_ratio
-        return f"{percent(self.verdict, is_miss, 0)} (ad {100 * self.ad:.0f}{ratio})"
+        others = "" if np.isnan(self.ad) else f"ad {100 * self.ad:.0f}"
+        others = (others + ratio).removeprefix(", ")
+        return percent(self.verdict, is_miss, 0) + (f" ({others})" if others else "")
 
 
 def percent(rate, is_miss, places=1):

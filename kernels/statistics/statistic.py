@@ -6,7 +6,7 @@ statistic's traits, and never by its name.
 """
 
 import enum
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, NamedTuple
 
@@ -55,7 +55,10 @@ class Batch(NamedTuple):
     fit: CompiledFit | None = None
     # Adds stages that give a buffer of the fitted probabilities at these true ones.
     refitted: Callable[[Array], Array] | None = None
-    estimates: Array = None  # of a compiled refit
+    estimates: Array = None  # the rows that the refit fills, which `Estimator.named` reads
+    values: Array = None  # what the statistic's own `keep_values` returned
+    # Once so many batches have run, it marks the replicates that cannot be tested.
+    untestable: Callable[[int], Array] | None = None
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,8 @@ class Statistic:
         Its null is known to near that limit as 1/n, and not as 1/√n.
     lower_tail : bool
         Small values reject, and not large ones.
+    both_tails : bool
+        Small values reject as well as large ones, and each tail has half of alpha.
     one_sided : bool
         It is a signed distance, which may be negative, and may be exactly 0 at a censoring limit.
     by_jump : bool
@@ -119,6 +124,7 @@ class Statistic:
     scaling: Scaling = Scaling.NONE
     converges_fast: bool = False
     lower_tail: bool = False
+    both_tails: bool = False
     one_sided: bool = False
     by_jump: bool = False
     needs_span: bool = False
@@ -142,6 +148,13 @@ class Statistic:
         return -1.0 if self.lower_tail else 1.0
 
     @property
+    def tail(self) -> str:
+        """Which values reject, as tables store it: "upper", "lower" or "both"."""
+        if self.both_tails:
+            return "both"
+        return "lower" if self.lower_tail else "upper"
+
+    @property
     def definition(self) -> str:
         """What, besides the name, tells it from every other statistic in a cache or a table."""
         return ""
@@ -150,6 +163,11 @@ class Statistic:
     def pivotal(self) -> bool:
         """Whether it is unchanged when the data and the fit move together."""
         return True
+
+    @property
+    def needs_units(self) -> bool:
+        """Whether it sees the values or the estimates in the user's units."""
+        return False
 
     def traits(self) -> dict[str, Any]:
         """The fields that every statistic has, from which to make a variant of this one."""
@@ -167,6 +185,14 @@ class Statistic:
         """The statistic's value on the path of real data."""
         with np.errstate(all="ignore"):
             return float(self.formula(path))
+
+    def of_sample(self, path: Path, x: Array, parameters: Mapping[str, float]) -> float:
+        """Its value on exact data, of which it may see the values and the fitted parameters too."""
+        return self.of(path)
+
+    def keep_values(self, draw: Draw) -> Array:
+        """Add any stages that keep the replicates' values for `attach`, before they are fitted."""
+        return None
 
     def path_in(self, batch: Batch) -> Path:
         """The replicates' path on which it is taken: the design's own, or the expected CDF."""

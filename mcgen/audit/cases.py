@@ -209,7 +209,12 @@ def _statistic(given: StatisticLike) -> Statistic:
     """The statistic with this name. Only in a printed table can it be the likelihood ratio."""
     if isinstance(given, str) and given.strip().lower() in _NAMES_OF_RATIO:
         return LIKELIHOOD_RATIO
-    return single(given)
+    if (statistic := single(given)).both_tails:
+        raise InputError(
+            f"{statistic.name} rejects in both tails, and a printed figure is the point of one: "
+            'declare it with tail="upper" or "lower" to check the figures of that tail'
+        )
+    return statistic
 
 
 def _check_symbol(statistic: Statistic, form: PrintedForm) -> None:

@@ -21,9 +21,9 @@ from ..files import check_target, write_output
 from ..kernels.statistics.statistic import Scaling
 from ..lookup import make_request, pvalue_request, resolve, specs_for
 from ..model import EstimatorLike, parse_model
-from ..nulls.answers import Estimate, null_fields
+from ..nulls.answers import Estimate, null_fields, without_absent_tail
 from ..nulls.statistics import StatisticLike, several
-from ..report.digits import counted, error_text, pvalue_text, supported
+from ..report.digits import counted, critical_text, errors_text, pvalue_text
 from ..report.export import BY_ENDING
 from ..report.tabular import Record
 from ..simulation.scheduler import in_parts
@@ -76,9 +76,13 @@ def critical(
             point = scale.applied(nulls[spec, level].critical_value(level))
             shown = {
                 "alpha": f"{level:.12g}",
-                "critical value": supported(point.value, point.standard_error),
+                "critical value": critical_text(point.value, point.standard_error, vars(point)),
             }
-            fields = {"alpha": level, "critical_value": point.value}
+            fields = without_absent_tail({
+                "alpha": level, "critical_value": point.value,
+                "lower_critical_value": point.lower_critical_value,
+                "lower_critical_value_error": point.lower_critical_value_error,
+            })  # fmt: skip
             answers.append(_Answer(point, scale, shown, fields))
     _print_answers(answers, len(designs), format)
 
@@ -188,7 +192,7 @@ def _print_as_text(answers: list[_Answer], design_count: int) -> None:
         rows.append({
             "statistic": f"{estimate.statistic}, as {form}" if form else estimate.statistic,
             "n": answer.n, **({"design": pattern} if has_design_column else {}), **answer.shown,
-            "std error": "" if is_bound else error_text(estimate.standard_error),
+            "std error": "" if is_bound else errors_text(estimate.standard_error, answer.fields),
             "replicates": f"{estimate.replicates:,}", "source": estimate.source,
         })  # fmt: skip
     output.table(rows)

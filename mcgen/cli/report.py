@@ -19,7 +19,7 @@ from ..gof.pearson import ChiSquareResult
 from ..gof.procedures.procedure import Procedure
 from ..gof.result import Result, Results, sentence, verdict_first
 from ..model import Model
-from ..report.digits import error_text, listing, supported
+from ..report.digits import critical_text, error_text, listing
 from ..report.tabular import Record
 from . import output
 from .reading import Data, in_a_line
@@ -128,7 +128,7 @@ def _test_as_text(model: Model, at_levels: list[Results], is_named: bool) -> Non
         (
             [
                 r.name, f"{r.statistic:.7g}", f"{r.alpha:.12g}",
-                supported(r.critical_value, r.critical_value_error), pvalue_of(r),
+                critical_text(r.critical_value, r.critical_value_error, vars(r)), pvalue_of(r),
                 "" if r.pvalue_is_bound else error_text(r.pvalue_error), r.source,
             ]
             for r in results

@@ -71,7 +71,8 @@ class Replicates(NamedTuple):
     design: Design
     draw: Draw
     # Adds the stages of the statistics that read this step, and tells whether any reads a later
-    # one. A refit calls it for `Reads.POINTS` once the draw holds values on the standard scale.
+    # one. A refit calls it for `Reads.POINTS` once the draw holds values on the standard scale, or
+    # at once if it estimates nothing.
     attach_statistics: Callable[[Batch, Reads], bool]
     alternative: Source | None = None  # the distribution to draw from, if it is not the null
     # In the second level of a double bootstrap: the first-level fit that each one is drawn from.

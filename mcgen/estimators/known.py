@@ -37,6 +37,7 @@ class NoRefit(Refit):
         Under an alternative they go through its table, which holds the logit of the null's CDF.
         """
         draw, alternative = replicates.draw, replicates.alternative
+        replicates.attach_statistics(Batch(replicates.design.censoring, draw), Reads.POINTS)
         if isinstance(alternative, AtEdges):
             draw.place(alternative.values)
         elif alternative:

@@ -74,7 +74,10 @@ class Slot(NamedTuple):
             return self.back(value)
         if self.back is float:
             return value
-        return np.fromiter(map(self._back_or_infinite, value.tolist()), np.float64, value.size)
+        try:
+            return np.fromiter(map(self.back, value.tolist()), np.float64, value.size)
+        except OverflowError:
+            return np.array([self._back_or_infinite(each) for each in value.tolist()])
 
     def _back_or_infinite(self, value: float) -> float:
         try:

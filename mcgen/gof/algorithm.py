@@ -10,7 +10,7 @@ from ..distribution import DistLike
 from ..kernels.statistics import STATISTICS, Statistic
 from ..lookup import Options, Request, make_request
 from ..model import EstimatorLike, parse_model
-from ..nulls.distribution import NullDistribution, rejects
+from ..nulls.distribution import NullDistribution, critical_points, rejects
 from ..nulls.spec import NullSpec
 from ..nulls.statistics import StatisticLike, several
 from ..reader.given import DataLike, NanPolicy
@@ -224,7 +224,10 @@ def result_fields(
 ) -> dict[str, Any]:
     """Return the fields of a `Result`, from the data's value and its null distribution."""
     point, p = null.critical_value(alpha), null.pvalue(value)
-    is_close = abs(value - point.value) < _CLOSE_IN_ERRORS * point.standard_error
+    is_close = any(
+        abs(value - critical) < _CLOSE_IN_ERRORS * error
+        for critical, error in critical_points(point)
+    )
     if is_close and abs(p.value - alpha) < _CLOSE_TO_ALPHA * alpha:
         notes += (
             f"{null.statistic} is within Monte Carlo error of its critical value: "
@@ -242,6 +245,8 @@ def result_fields(
         "name": null.statistic, "statistic": value, "alpha": alpha,
         "pvalue": p.value, "pvalue_error": p.standard_error, "pvalue_is_bound": p.is_bound,
         "critical_value": point.value, "critical_value_error": point.standard_error,
+        "lower_critical_value": point.lower_critical_value,
+        "lower_critical_value_error": point.lower_critical_value_error,
         "reject": rejects(null, value, point),
         "n": described.design.n, "null": described, "replicates": null.replicates,
         "source": point.source, "notes": (*warning, *context.remarks, *notes, *point.notes),

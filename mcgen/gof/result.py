@@ -8,10 +8,10 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..kernels.statistics import Statistic
-from ..nulls.answers import PValue, Source, null_fields
-from ..nulls.distribution import NullDistribution, last_accepted
+from ..nulls.answers import PValue, Source, null_fields, without_absent_tail
+from ..nulls.distribution import NullDistribution, tails
 from ..nulls.spec import Null
-from ..report.digits import error_text, pvalue_text, supported
+from ..report.digits import critical_text, error_text, pvalue_text
 from ..report.tabular import Record, Tabular, View, stacked
 from .procedures.procedure import Procedure, joined
 
@@ -46,6 +46,9 @@ class Result(Tabular):
         The step to which the values were taken to be rounded; with significant digits, the least.
     caveat : str or None
         What the verdict must not be read without. It is among the notes too.
+    lower_critical_value, lower_critical_value_error : float or None
+        If both tails reject, the point below which the statistic does so. `critical_value` is then
+        the upper point.
     """
 
     name: str
@@ -66,17 +69,21 @@ class Result(Tabular):
     notes: tuple[str, ...]
     resolution: float | None = None
     caveat: str | None = None
+    lower_critical_value: float | None = None
+    lower_critical_value_error: float | None = None
 
     def records(self) -> list[Record]:
         """The result as one record, with the keys of the command's JSON."""
-        fields = dict(vars(self))
+        fields = without_absent_tail(vars(self))
         name, value, null = map(fields.pop, ("name", "statistic", "null"))
         return [{"statistic": name, "value": value, **fields, **null_fields(null)}]
 
     def _view(self) -> View:
         row = {
             "statistic": self.name, "value": f"{self.statistic:.7g}", "alpha": f"{self.alpha:.12g}",
-            "critical value": supported(self.critical_value, self.critical_value_error),
+            "critical value": critical_text(
+                self.critical_value, self.critical_value_error, vars(self)
+            ),
             "p-value": pvalue_text(self.pvalue, self.pvalue_error, self.pvalue_is_bound),
             "std error of p": "" if self.pvalue_is_bound else error_text(self.pvalue_error),
             "source": self.source, "verdict": "rejected" if self.reject else "not rejected",
@@ -177,7 +184,7 @@ class Outcome(NamedTuple):
     @property
     def boundary(self) -> float:
         """The last value of the statistic that does not reject."""
-        return last_accepted(self.null, self.result.critical_value)
+        return tails(self.null)[0].last_accepted(self.result.critical_value)
 
 
 def listed(parameters: dict[str, float]) -> str:

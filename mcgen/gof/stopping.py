@@ -16,7 +16,7 @@ from dataclasses import replace
 
 from ..lookup import Request, resolve
 from ..model import Model
-from ..nulls.distribution import NullDistribution
+from ..nulls.distribution import NullDistribution, critical_points, tails
 from ..nulls.spec import NullSpec
 from ..simulation.effort import WELL_BEYOND
 from ..simulation.progress import progress_bar
@@ -97,9 +97,11 @@ def is_settled(null: NullDistribution, value: float, alpha: float) -> bool:
     A critical value that is near 0, or that wavers between two atoms, may never be precise. Such a
     test gets the whole budget.
     """
-    if null.replicates < replicates_needed(alpha, WELL_BEYOND):  # since some of them failed
-        return False
+    if null.replicates < replicates_needed(alpha / len(tails(null)), WELL_BEYOND):
+        return False  # since some of them failed, or two tails share the level
     p, point = null.pvalue(value), null.critical_value(alpha)
+    critical_values, critical_errors = zip(*critical_points(point), strict=True)
+    size = max(map(abs, critical_values))
     # A p-value's own error vanishes as it nears 0 or 1. Its distance from alpha is therefore also
     # measured in the error that it would have at alpha.
     error = max(p.standard_error, null.pvalue(point.value).standard_error)
@@ -107,5 +109,5 @@ def is_settled(null: NullDistribution, value: float, alpha: float) -> bool:
         p.standard_error <= _P_ERROR
         and (p.standard_error <= _P_RELATIVE_ERROR * p.value or p.value < _TINY_P)
         and abs(p.value - alpha) >= _CLEAR_IN_ERRORS * error
-        and point.standard_error <= _CRITICAL_RELATIVE_ERROR * abs(point.value) < math.inf
+        and max(critical_errors) <= _CRITICAL_RELATIVE_ERROR * size < math.inf
     )

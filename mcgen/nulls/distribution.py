@@ -4,10 +4,12 @@ import copy
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from .. import checks
 from ..errors import InputError
+from ..report.digits import counted
+from ..usercode.statistic import UserStatistic
 from .answers import CriticalValue, PValue, Source
 from .spec import Null, NullSpec
 
@@ -27,6 +29,32 @@ class Quantiles(Protocol):
     def slack(self, value: float) -> float: ...
 
 
+class Counted(Quantiles, Protocol):
+    """Quantiles as a source gives them, from which the lower tail can be read too."""
+
+    def mirrored(self) -> Quantiles: ...
+
+
+class Tail(NamedTuple):
+    """One tail in which a statistic T rejects, as the distribution of `sign` times T."""
+
+    sign: float
+    quantiles: Quantiles
+
+    def critical_value(self, alpha: float) -> tuple[float, float]:
+        """The value of T that has alpha beyond it in this tail, and its standard error."""
+        value, error = self.quantiles.critical_value(alpha)
+        return self.sign * value + 0.0, error
+
+    def pvalue(self, value: float) -> tuple[float, float, bool]:
+        """The probability of this value of T or one further into this tail."""
+        return self.quantiles.pvalue(self.sign * value)
+
+    def last_accepted(self, point: float) -> float:
+        """The furthest value that still counts as this critical value, and so does not reject."""
+        return point + self.sign * self.quantiles.slack(self.sign * point)
+
+
 def observed_value(value: Any) -> float:
     """Check a statistic's value. Unlike other numbers, it may be infinite."""
     infinite = isinstance(value, float) and math.isinf(value)
@@ -41,6 +69,25 @@ def failure_notes(failed: int, replicates: int) -> tuple[str, ...]:
         f"{failed:,} of {failed + replicates:,} replicates had too little data to fit, or no "
         "maximum of the likelihood. The result is that of the rest: of samples that can be tested.",
     )
+
+
+def own_statistic_notes(spec: NullSpec, failed: int) -> tuple[str, ...]:
+    """Say which samples a user's statistic leaves out, and if its null depends on the units."""
+    statistic, notes = spec.statistic, []
+    if not isinstance(statistic, UserStatistic):
+        return ()
+    if failed and not spec.design.censoring.fixed and statistic.least_observed > spec.refit.free:
+        notes.append(
+            f"{statistic.name} is not taken of a sample with fewer than "
+            f"{counted(statistic.least_observed, 'observed value')}."
+        )
+    if not statistic.invariant:
+        notes.append(
+            f"{statistic.name} changes with the units of the data or with the true parameters, so "
+            f"its null is that for {statistic.drawn_at}. If those values are estimates, the size "
+            "and the power of the test may be far from what is stated."
+        )
+    return tuple(notes)
 
 
 def blindness_notes(spec: NullSpec) -> tuple[str, ...]:
@@ -74,13 +121,15 @@ class NullDistribution:
         self,
         spec: NullSpec,
         null: Null,
-        quantiles: Quantiles,
+        quantiles: Counted,
         seed: int,
         source: Source = "simulated",
         notes: tuple[str, ...] = (),
     ) -> None:
         self.statistic, self.null, self.seed = spec.statistic.name, null, seed
-        self._quantiles, self._sign = quantiles, spec.statistic.sign
+        self._tails = [Tail(spec.statistic.sign, quantiles)]
+        if spec.statistic.both_tails:
+            self._tails.append(Tail(-1.0, quantiles.mirrored()))
         self.replicates, self.failed = quantiles.replicates, quantiles.failed
         if not self.replicates:
             raise InputError(f"none of {self.failed:,} replicates could be tested under {null}")
@@ -91,7 +140,7 @@ class NullDistribution:
                 "That is hundreds of times slower than mcgen's own families (normal, lognormal, "
                 "exponential, weibull, gamma, ...), and the default run is smaller.",
             )
-        notes += blindness_notes(spec)
+        notes += own_statistic_notes(spec, self.failed) + blindness_notes(spec)
         if not spec.key.is_pinned:
             notes += (
                 "Your function may read a file, or import or use code that mcgen cannot follow, so "
@@ -104,16 +153,22 @@ class NullDistribution:
         }  # fmt: skip
 
     def critical_value(self, alpha: float = 0.05) -> CriticalValue:
-        """The point that has `alpha` beyond it, with its standard error."""
+        """The point that has `alpha` beyond it, with its standard error.
+
+        If both tails reject, there are two points, with half of `alpha` beyond each.
+        """
         alpha = checks.probability(alpha, "alpha")
-        value, error = self._quantiles.critical_value(alpha)
+        first, *second = (tail.critical_value(alpha / len(self._tails)) for tail in self._tails)
+        lower, lower_error = second[0] if second else (None, None)
         return CriticalValue(
-            value=self._sign * value + 0.0, standard_error=error, alpha=alpha, **self._origin
-        )
+            value=first[0], standard_error=first[1], alpha=alpha, lower_critical_value=lower,
+            lower_critical_value_error=lower_error, **self._origin,
+        )  # fmt: skip
 
     def pvalue(self, value: float) -> PValue:
         """The probability of this value or a more extreme one, with its standard error."""
-        p, error, is_bound = self._quantiles.pvalue(self._sign * observed_value(value))
+        p, error, is_bound = min(tail.pvalue(observed_value(value)) for tail in self._tails)
+        p, error = min(len(self._tails) * p, 1.0), len(self._tails) * error
         return PValue(value=p, standard_error=error, is_bound=is_bound, **self._origin)
 
     def __repr__(self) -> str:
@@ -122,14 +177,25 @@ class NullDistribution:
         )
 
 
+def critical_points(point: CriticalValue) -> list[tuple[float, float]]:
+    """List the critical value with its standard error, and then the lower one if there are two."""
+    points = [(point.value, point.standard_error)]
+    if point.lower_critical_value is not None:
+        points.append((point.lower_critical_value, point.lower_critical_value_error or 0.0))
+    return points
+
+
 def rejects(null: NullDistribution, value: float, point: CriticalValue) -> bool:
-    """Tell whether the value lies beyond the critical value, and is not the same atom."""
-    return null._sign * value > null._sign * last_accepted(null, point.value)
+    """Tell whether the value lies beyond a critical value, and is not the same atom."""
+    return any(
+        tail.sign * value > tail.sign * tail.last_accepted(critical)
+        for tail, (critical, _) in zip(null._tails, critical_points(point), strict=True)
+    )
 
 
-def last_accepted(null: NullDistribution, point: float) -> float:
-    """The furthest value that still counts as this critical value, and so does not reject."""
-    return point + null._sign * null._quantiles.slack(null._sign * point)
+def tails(null: NullDistribution) -> list[Tail]:
+    """List the tails that reject, which share alpha equally. Of two, the upper comes first."""
+    return null._tails
 
 
 def corrected(
@@ -139,7 +205,10 @@ def corrected(
 ) -> NullDistribution:
     """A double bootstrap: the first level's null, corrected `by` the counts of the second."""
     both = copy.copy(first)
-    both._quantiles = by(first._quantiles, second._quantiles)
+    both._tails = [
+        Tail(one.sign, by(one.quantiles, other.quantiles))
+        for one, other in zip(first._tails, second._tails, strict=True)
+    ]
     both.null = replace(first.null, double_bootstrap=True)
     both._origin = {**first._origin, "null": both.null}
     return both

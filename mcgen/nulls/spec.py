@@ -6,6 +6,7 @@ Weibull and a fitted Gumbel, for example, share tables, cached counts and random
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -29,7 +30,9 @@ from ..kernels.statistics.statistic import Reads
 from ..model import Model
 from ..report.digits import counted, listing
 from ..usercode.fingerprint import UNPINNED
+from ..usercode.statistic import UserStatistic
 from .former_labels import former_label
+from .population import in_units
 
 _MOST_CUT_HAZARD = 600.0  # the probability above the truncation point, e^-600, is near underflow
 # A step of the product-limit estimate, as a multiple of the median step. In 70 random designs, this
@@ -37,6 +40,11 @@ _MOST_CUT_HAZARD = 600.0  # the probability above the truncation point, e^-600, 
 _SWAMPING_STEP = 2.5
 _ROUNDING_AT_CUT = 1e-14  # a truncated probability this small is a 0 with rounding error
 _EDGE_ERROR = 1e-8  # an edge of a cell must be this near to a value of the discrete CDF
+
+
+def in_each_tail(alpha: float, tail: str) -> float:
+    """Return the probability beyond a critical value. A test of both tails shares alpha equally."""
+    return alpha / 2 if tail == "both" else alpha
 
 
 class Key(NamedTuple):
@@ -75,9 +83,10 @@ class NullSpec(NamedTuple):
             at = "{},floor={:.12g},ceiling={:.12g}".format(at, *refit.outer_edges).lstrip(",")
         if refit.in_python and isinstance(statistic, BesideThreshold):
             at += ",ends=left out"  # the first release's tables hold infinities under the plain key
-        tail = "lower" if statistic.lower_tail else "upper"
+        if isinstance(statistic, UserStatistic) and statistic.drawn_at:
+            at = f"{at},drawn from {statistic.drawn_at}".lstrip(",")
         return Key(
-            statistic.name, family, estimated, at, design.n, design.label, tail,
+            statistic.name, family, estimated, at, design.n, design.label, statistic.tail,
             statistic.definition,
         )  # fmt: skip
 
@@ -93,6 +102,10 @@ class NullSpec(NamedTuple):
         if same_as := self.statistic.same_as:
             keys += [key._replace(statistic=same_as) for key in keys]
         return keys
+
+    def in_each_tail(self, alphas: Iterable[float]) -> tuple[float, ...]:
+        """Return the probabilities beyond the critical values of tests at these levels."""
+        return tuple(in_each_tail(alpha, self.statistic.tail) for alpha in alphas)
 
     @property
     def has_atoms(self) -> bool:
@@ -206,11 +219,13 @@ def make_spec(
         design = _of_counts(design, model.freeze(true_values), model.name)
     if statistic.needs_points and design.censoring.discrete:
         raise InputError(f"{statistic.name} needs the values themselves, and not counts in cells")
-    if design.cut_hazard and refit.ignores_truncation:
+    if design.cut_hazard and refit.ignores_truncation and not statistic.needs_units:
         design = replace(design, cut_hazard=0.0)
     if design.cut_hazard > _MOST_CUT_HAZARD:
         raise InputError("the truncation point is too far in the upper tail to simulate")
     _check_testable(statistic, design, refit.free)
+    if isinstance(statistic, UserStatistic) and statistic.needs_units:
+        return NullSpec(in_units(statistic, design, model, true_values), design, refit)
     statistic = _beside_thresholds(statistic.under(design.censoring), design, model)
     return NullSpec(statistic, design, refit)
 

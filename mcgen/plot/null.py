@@ -13,6 +13,7 @@ from ..checks import Floats, Parameters
 from ..distribution import DistLike
 from ..errors import InputError
 from ..gof.result import Outcome, p_text
+from ..nulls.distribution import tails
 from ..nulls.statistics import StatisticLike
 from ..reader.given import DataLike
 from ..samples.rounding import Convention
@@ -54,20 +55,26 @@ def null_distribution(
 
 def draw_null(outcome: Outcome, ax: "Axes | None") -> "Axes":
     """Draw the null distribution of this outcome's statistic."""
-    result, null, sign = outcome.result, outcome.null, outcome.statistic.sign
+    result, tail, sign = outcome.result, tails(outcome.null)[0], outcome.statistic.sign
     ax = style.labelled_axes(ax, outcome.statistic.title, "Density", "Null distribution")
-    edges, width, first_rejecting = _bins(outcome)
-    density = -np.diff([null.pvalue(edge).value for edge in edges.tolist()]) / width
+    edges, width, accepted = _bins(outcome)
+    density = -np.diff([tail.pvalue(edge)[0] for edge in edges.tolist()]) / width
     ax.stairs(density, edges, fill=True, color=DATA, alpha=0.35)
     ax.stairs(
-        density[first_rejecting:], edges[first_rejecting:], fill=True, color=REJECTING,
+        density[accepted.stop :], edges[accepted.stop :], fill=True, color=REJECTING,
         label=f"rejected at {100 * result.alpha:g}%",
     )  # fmt: skip
+    if accepted.start:
+        ax.stairs(
+            density[: accepted.start], edges[: accepted.start + 1], fill=True, color=REJECTING
+        )
 
     label = f"observed {result.statistic:.3g}, {p_text(result)}"
     if sign * result.statistic > sign * edges[-1]:  # out of view, so an arrow points to it
         arrow = ">" if sign > 0 else "<"
         ax.plot(edges[-1], 0.05 * density.max(), arrow, color=MODEL, label=label)
+    elif accepted.start and result.statistic < edges[0]:
+        ax.plot(edges[0], 0.05 * density.max(), "<", color=MODEL, label=label)
     else:
         ax.axvline(result.statistic, color=MODEL, linewidth=1.2, ymax=0.8, label=label)
     ax.set_ylim(0, 1.25 * density.max())
@@ -76,17 +83,20 @@ def draw_null(outcome: Outcome, ax: "Axes | None") -> "Axes":
     return ax
 
 
-def _bins(outcome: Outcome) -> tuple[Floats, float, int]:
-    """Return the edges of the bins, their width, and the index of the edge at the critical value.
+def _bins(outcome: Outcome) -> tuple[Floats, float, range]:
+    """Return the edges of the bins, their width, and the indexes of the bins that do not reject.
 
-    The edges run towards the tail that rejects, so they descend if small values do.
+    Each critical value is an edge. The edges descend if only small values reject.
     """
     null, alpha, sign = outcome.null, outcome.result.alpha, outcome.statistic.sign
+    result, first = outcome.result, tails(null)[0]
     resolved = (tail for tail in _TAILS if null.replicates >= replicates_needed(tail))
-    tail = next(resolved, min(alpha, 0.5))
+    tail = next(resolved, min(alpha / len(tails(null)), 0.5))
     # These are multiplied by the statistic's sign, so that it is always large values that reject.
-    low, critical, high = (sign * null.critical_value(a).value for a in (1 - tail, alpha, tail))
-    observed, high = sign * outcome.result.statistic, max(high, critical)
+    low, high = (sign * first.critical_value(a)[0] for a in (1 - tail, tail))
+    observed, critical = sign * result.statistic, sign * result.critical_value
+    lower = result.lower_critical_value
+    low, high = low if lower is None else min(low, lower), max(high, critical)
     if not 0 < high - low < np.inf:
         raise InputError(
             f"the null of {outcome.statistic.name} has no density to draw, since its values are "
@@ -95,5 +105,11 @@ def _bins(outcome: Outcome) -> tuple[Floats, float, int]:
     start = low - 0.05 * (high - low)
     end = min(max(high, observed), 2 * high - low)  # the range at most doubles to reach the data
     width = (high - start) / min(_MOST_BINS, 2 * null.replicates ** (1 / 3))
+    if lower is not None:
+        start = min(start, max(observed, 2 * low - high)) - width
+        if lower < critical:
+            width = (critical - lower) / np.ceil((critical - lower) / width)
     steps = np.arange(np.floor((start - critical) / width), (end - critical) / width + 2)
-    return sign * (critical + width * steps), width, int(np.abs(steps).argmin())
+    edges = critical + width * steps
+    first_accepted = 0 if lower is None else int(np.abs(edges - lower).argmin())
+    return sign * edges, width, range(first_accepted, int(np.abs(steps).argmin()))

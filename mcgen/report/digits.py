@@ -6,6 +6,7 @@ reader does not take noise for precision. JSON and `records()` always keep every
 
 import math
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 # The last digit that is printed may be uncertain by this many units.
 _UNITS_OF_ERROR = 3
@@ -36,6 +37,20 @@ def supported(value: float, error: float) -> str:
 def error_text(error: float) -> str:
     """A standard error, to two significant digits."""
     return f"{error:.2g}" if error >= _LEAST_WITHOUT_EXPONENT or not error else f"{error:.1e}"
+
+
+def critical_text(value: float, error: float, record: Mapping[str, Any]) -> str:
+    """A critical value as `supported` writes it, after any lower one that its record holds."""
+    if (lower := record.get("lower_critical_value")) is None:
+        return supported(value, error)
+    return f"{supported(lower, record['lower_critical_value_error'])} and {supported(value, error)}"
+
+
+def errors_text(error: float, record: Mapping[str, Any]) -> str:
+    """A standard error, after that of any lower critical value that its record holds."""
+    if (lower := record.get("lower_critical_value_error")) is None:
+        return error_text(error)
+    return f"{error_text(lower)} and {error_text(error)}"
 
 
 def pvalue_text(p: float, error: float, is_bound: bool) -> str:

@@ -17,12 +17,12 @@ from ..kernels.lanes import LANES, buffer
 from ..kernels.patterns.progressive import Progressive
 from ..kernels.patterns.ranks import Ranks
 from ..kernels.statistics.statistic import Batch
-from ..model import EstimatorLike, parse_model
+from ..model import EstimatorLike, Model, parse_model
 from ..nulls.distribution import NullDistribution
-from ..nulls.spec import describe, make_spec
+from ..nulls.spec import NullSpec, describe, make_spec
 from ..nulls.statistics import StatisticLike, several
 from ..tallies.empirical import Empirical
-from .effort import make_effort
+from .effort import Effort, make_effort
 from .scheduler import run
 from .store import Checkpoint
 
@@ -87,6 +87,13 @@ def simulate(
     alphas = () if alpha is None else checks.levels(alpha)
     effort = make_effort(replicates, tolerance, alphas, seed, n_jobs)
     place = None if checkpoint is None else Checkpoint(Path(checkpoint))
+    return simulated_nulls(specs, model, effort, place)
+
+
+def simulated_nulls(
+    specs: list[NullSpec], model: Model, effort: Effort, place: Checkpoint | None = None
+) -> dict[str, NullDistribution]:
+    """Do the work of `simulate`, once its arguments are checked."""
     tallies = run(specs, effort, checkpoint=place)
     for spec in specs:
         if place:

@@ -9,13 +9,13 @@ from functools import partial
 
 import numpy as np
 
-from ..checks import Floats
+from ..checks import Floats, Mask
 from ..estimators.estimator import Replicates
 from ..kernels.chain import Chain, copy_rows
 from ..kernels.draws import Draw
 from ..kernels.lanes import LANES, buffer
 from ..kernels.patterns.double_bootstrap import SecondLevel
-from ..kernels.statistics.statistic import Batch, Reads
+from ..kernels.statistics.statistic import Batch, Reads, Statistic
 from .job import Job
 
 
@@ -32,17 +32,32 @@ def assemble(job: Job, capacity: int) -> tuple[Chain, Floats]:
         return chain, out
     statistics = [spec.statistic for spec in job.specs]
     _, design, refit = job.specs[0]
+    pattern, parents = design.censoring, None
+    levels: list[tuple[Draw, Floats | None]] = []  # each draw, with its fit's log-likelihoods
+    kept: dict[Statistic, Floats | None] = {}  # the values before the fit, if it needs them
+    # A replicate is tested only if real data with so many observed values would have been.
+    least_observed = refit.free + 1 if refit.free else int(pattern.conditional)
+
+    def untestable(batches: int) -> Mask:
+        failed = np.zeros((), dtype=np.bool_)
+        for drawn, likelihoods in levels:
+            if likelihoods is not None:
+                failed = failed | np.isnan(likelihoods[:batches])
+            if drawn.observed is not None:
+                failed = failed | (drawn.observed[:batches] < least_observed)
+        return failed
 
     def attach_statistics(batch: Batch, step: Reads) -> bool:
+        if step == Reads.POINTS:
+            kept.update({statistic: statistic.keep_values(batch.draw) for statistic in statistics})
         if step == Reads.PATH:
             batch.draw.close()
         for statistic, values in zip(statistics, out, strict=True):
             if statistic.reads == step:
-                statistic.attach(batch, values)
+                own = batch._replace(values=kept.get(statistic), untestable=untestable)
+                statistic.attach(own, values)
         return any(statistic.reads > step for statistic in statistics)
 
-    pattern, parents = design.censoring, None
-    levels: list[tuple[Draw, Floats | None]] = []  # each draw, with its fit's log-likelihoods
     if isinstance(pattern, SecondLevel):
         parents = buffer(refit.parent_rows) if refit.parent_rows else None
         fit = partial(_first_level, job, parents)
@@ -53,16 +68,8 @@ def assemble(job: Job, capacity: int) -> tuple[Chain, Floats]:
     replicates = Replicates(design, draw, attach_statistics, job.alternative, parents)
     levels.append((draw, refit.add_stages(replicates)))
 
-    # A replicate is tested only if real data with so many observed values would have been.
-    least_observed = refit.free + 1 if refit.free else int(pattern.conditional)
-
     def finish(batches: int) -> None:
-        failed = np.zeros((), dtype=np.bool_)
-        for drawn, likelihoods in levels:
-            if likelihoods is not None:
-                failed = failed | np.isnan(likelihoods[:batches])
-            if drawn.observed is not None:
-                failed = failed | (drawn.observed[:batches] < least_observed)
+        failed = untestable(batches)
         for statistic, values in zip(statistics, out[:, :batches], strict=True):
             if statistic.lower_tail:
                 np.negative(values, out=values)

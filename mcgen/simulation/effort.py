@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import checks
-from ..checks import MOST_REPLICATES
+from ..checks import MOST_REPLICATES, Floats
 from ..errors import InputError
 from ..nulls.spec import NullSpec
-from ..tallies.empirical import Empirical, check_level, replicates_needed
+from ..tallies.empirical import Empirical, check_level, replicates_needed, tails_of
 from ..tallies.tally import AnyTally
 from ..version import DEFAULT_SEED
 from .job import cost
@@ -44,7 +44,8 @@ class Effort:
         usual = next(
             (count for count in _DEFAULT_SIZES if count * each <= _BUDGET), _DEFAULT_SIZES[-1]
         )
-        wanted = max((replicates_needed(alpha, WELL_BEYOND) for alpha in self.alphas), default=0)
+        levels = spec.in_each_tail(self.alphas)
+        wanted = max((replicates_needed(alpha, WELL_BEYOND) for alpha in levels), default=0)
         if self.tolerance:
             return max(usual // 10, wanted)
         return max(usual, min(wanted, 10 ** int(np.log10(_STRETCHED_BUDGET / each + 1))))
@@ -52,7 +53,7 @@ class Effort:
     def check(self, spec: NullSpec) -> None:
         """Refuse, before any work, what this effort cannot answer."""
         checks.points(spec.design.censoring.points)
-        for alpha in self.alphas:
+        for alpha in spec.in_each_tail(self.alphas):
             check_level(alpha, self.first_target(spec))
 
     def next_target(self, spec: NullSpec, tally: AnyTally) -> int:
@@ -68,7 +69,8 @@ class Effort:
             target += target // 4
         if target > tally.attempted or not tally.replicates:
             return target
-        error = Empirical(tally, spec.has_atoms).quantiles(np.array(self.alphas))[1].max()
+        levels, tails = np.array(spec.in_each_tail(self.alphas)), tails_of(tally, spec)
+        error = max(tail.quantiles(levels)[1].max() for tail in tails)
         if error <= self.tolerance:
             return target
         needed = target * (error / self.tolerance) ** 2
@@ -78,15 +80,15 @@ class Effort:
                 f"{needed:.0e} replicates; the limit is {MOST_REPLICATES:.0e}"
             )
         if spec.has_atoms:
-            _check_resolution(spec, tally, self.alphas, self.tolerance)
+            _check_resolution(spec, tails, levels, self.tolerance)
         return target + target // 4
 
 
 def _check_resolution(
-    spec: NullSpec, tally: AnyTally, alphas: tuple[float, ...], tolerance: float
+    spec: NullSpec, tails: list[Empirical], levels: Floats, tolerance: float
 ) -> None:
     """Refuse a tolerance that is finer than the bins in which the replicates are counted."""
-    binning = Empirical(tally, atoms=True).binning(np.array(alphas)).max()
+    binning = max(tail.binning(levels).max() for tail in tails)
     if binning > _MOST_BINNING * tolerance:
         raise InputError(
             f"this null may have atoms, and {spec.statistic.name} is resolved to "

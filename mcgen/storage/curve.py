@@ -7,14 +7,14 @@ logit of alpha. The grid is fine enough that this costs about as much as the Mon
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..checks import Floats
-from ..nulls.spec import Key, NullSpec
-from ..tallies.empirical import Empirical, replicates_needed, slack
+from ..nulls.spec import Key, NullSpec, in_each_tail
+from ..tallies.empirical import replicates_needed, slack, tails_of
 from ..tallies.tally import AnyTally
 from ..version import STREAM_VERSION
 
@@ -66,7 +66,8 @@ class Curve:
         The levels, in ascending order.
     values, errors : array
         The critical values, which descend, and their standard errors. If small values of the
-        statistic reject, these are the critical values of its negative.
+        statistic reject, these are the critical values of its negative. If both tails do, a level
+        is the probability above the value, and the grid is symmetric about a half.
     replicates, failed : int
         The replicates behind the values, and the further ones that could not be tested.
     seed, stream_version : int
@@ -98,8 +99,17 @@ class Curve:
     ) -> "Curve":
         """Read a curve from a simulation's histogram, on the usual grid and at `alphas`."""
         grid = level_grid(alphas, tally.replicates)
-        empirical = Empirical(tally, spec.has_atoms)
-        values, errors = empirical.quantiles(grid)
+        empirical, *lower_tail = tails_of(tally, spec)
+        if lower_tail:  # each half is read from its own tail, so that no atom is split
+            half = grid[grid < 0.5]
+            grid = np.r_[half, 0.5, np.round(1 - half[::-1], 14)]
+            above, below = (
+                empirical.quantiles(np.r_[half, 0.5]),
+                lower_tail[0].quantiles(half[::-1]),
+            )
+            values, errors = np.r_[above[0], -below[0]], np.r_[above[1], below[1]]
+        else:
+            values, errors = empirical.quantiles(grid)
         atoms = empirical.atoms or not np.isfinite(values + errors).all()  # infinity is an atom
         return cls(
             spec.key, spec.design.observed, grid, values, errors, tally.replicates, tally.failed,
@@ -110,6 +120,14 @@ class Curve:
     def sign(self) -> float:
         """The factor, 1 or -1, that turns `values` into values of the statistic itself."""
         return -1.0 if self.key.tail == "lower" else 1.0
+
+    def level(self, alpha: float) -> float:
+        """The level of the grid at which a test of size alpha has its critical value."""
+        return in_each_tail(alpha, self.key.tail)
+
+    def mirrored(self) -> "Curve":
+        """The curve of the statistic's negative, if both its tails reject."""
+        return replace(self, values=-self.values[::-1], errors=self.errors[::-1])
 
     def slack(self, value: float) -> float:
         """How far from this value another may lie and still be the same atom."""

@@ -9,9 +9,14 @@ from typing import Any, NamedTuple
 
 from ..designs.labels import design_columns, design_in_words, has_limits, short_label
 from ..nulls import captions
-from ..report.digits import listing, supported
+from ..report.digits import critical_text, listing
 from ..report.paper import PaperTable, constants, greatest, named, span
 from .curve import Curve
+
+_TAILS = {
+    "lower": "Small values of {} reject.",
+    "both": "Values of {} outside the two points reject, and each tail has half of α.",
+}
 
 
 class Entry(NamedTuple):
@@ -21,6 +26,15 @@ class Entry(NamedTuple):
     alpha: float
     value: float
     error: float
+    lower: dict[str, float]  # any lower critical value and its error, by their keys in a record
+
+    @property
+    def text(self) -> str:
+        return critical_text(self.value, self.error, self.lower)
+
+    @property
+    def greatest_error(self) -> float:
+        return max(self.error, self.lower.get("lower_critical_value_error", 0.0))
 
 
 def _in_order(entries: Sequence[Entry]) -> list[Entry]:
@@ -36,8 +50,8 @@ def in_full(entries: Sequence[Entry], short_labels: bool) -> tuple[list[str], li
         labels.remove("simulated_at")
     alphas = list(dict.fromkeys(each.alpha for each in entries))
     rows: dict[Curve, dict[float, str]] = {}
-    for curve, alpha, value, error in _in_order(entries):
-        rows.setdefault(curve, {})[alpha] = supported(value, error)
+    for entry in _in_order(entries):
+        rows.setdefault(entry.curve, {})[entry.alpha] = entry.text
     body = []
     for curve, row in rows.items():
         key = curve.key
@@ -76,10 +90,10 @@ def for_paper(entries: Sequence[Entry], written_by: str) -> PaperTable:
         *(["Limits are probabilities under the null."] if has_limits(designs) else []),
         f"Each value is from {span([curve.replicates for curve in curves])} replicates "
         f"(mcgen {written_by}, {named('seed', [curve.seed for curve in curves])}), and has a "
-        f"standard error of at most {greatest([each.error for each in entries])}.",
+        f"standard error of at most {greatest([each.greatest_error for each in entries])}.",
         *captions.about_failures(max(curve.failed for curve in curves)),
     ]
-    values = [supported(each.value, each.error) for each in entries]
+    values = [each.text for each in entries]
     return PaperTable(" ".join(caption), labels, statistics if has_one_level else levels, values)
 
 
@@ -95,6 +109,10 @@ def _null_in_words(curve: Curve) -> str:
 
 
 def _about_tails(curves: Sequence[Curve]) -> list[str]:
-    """A sentence on the statistics that do not reject when they are large, if there are any."""
-    lower = [captions.statistic_heading(c.key.statistic) for c in curves if c.key.tail == "lower"]
-    return [f"Small values of {listing(list(dict.fromkeys(lower)))} reject."] if lower else []
+    """Sentences on any statistics that reject when they are small."""
+    sentences = []
+    for tail, sentence in _TAILS.items():
+        names = [captions.statistic_heading(c.key.statistic) for c in curves if c.key.tail == tail]
+        if names:
+            sentences.append(sentence.format(listing(list(dict.fromkeys(names)))))
+    return sentences

@@ -83,7 +83,7 @@ class Table(Tabular):
             _entry(curve, level)
             for curve in self._curves.values()
             for level in (self.alphas if alpha is None else checks.levels(alpha))
-            if alpha is not None or curve.covers(level)
+            if alpha is not None or curve.covers(curve.level(level))
         ]
 
     def _view(self) -> View:
@@ -99,22 +99,26 @@ class Table(Tabular):
 
 
 def _entry(curve: Curve, alpha: float) -> Entry:
-    if not curve.covers(alpha):
+    if not curve.covers(level := curve.level(alpha)):
         raise InputError(
             f"the table has no alpha = {alpha:g} for {curve.key.statistic} at n = {curve.key.n}: "
             "add it with `mcgen table --extend`"
         )
-    value, error = curve.critical_value(alpha)
-    return Entry(curve, alpha, curve.sign * value + 0.0, error)
+    lower = {}
+    if curve.key.tail == "both":
+        value, error = curve.mirrored().critical_value(level)
+        lower = {"lower_critical_value": 0.0 - value, "lower_critical_value_error": error}
+    value, error = curve.critical_value(level)
+    return Entry(curve, alpha, curve.sign * value + 0.0, error, lower)
 
 
 def _record(entry: Entry) -> dict[str, Any]:
     """One row of a table. A part of the key that has its default value is left out."""
-    curve, alpha, value, error = entry
+    curve, alpha, value, error, lower = entry
     key = {k: v for k, v in curve.key._asdict().items() if v != Key._field_defaults.get(k)}
     return {
         **key, "observed": curve.observed, "alpha": alpha,
-        "critical_value": value, "standard_error": error,
+        "critical_value": value, "standard_error": error, **lower,
         "replicates": curve.replicates, "failed": curve.failed, "seed": curve.seed,
         "stream_version": curve.stream_version,
     }  # fmt: skip
@@ -226,7 +230,8 @@ def make_table(
             new |= _simulate(part, planned_effort, checkpoint, old)
     for spec in specs:
         if spec.key in new:
-            new[spec.key] = replace(new[spec.key], null_in_words=null_in_words(spec, model, at))
+            words = null_in_words(spec, model, at or {})
+            new[spec.key] = replace(new[spec.key], null_in_words=words)
 
     alphas = effort.alphas
     if extend and target:
@@ -279,7 +284,7 @@ def _plan(
         curve = old.get(spec.key)
         if curve is None or not _is_precise_enough(curve, spec, effort):
             plan.setdefault(effort, []).append(spec)
-        elif any(curve.position(alpha) is None for alpha in effort.alphas):
+        elif any(curve.position(alpha) is None for alpha in spec.in_each_tail(effort.alphas)):
             as_before = replace(effort, replicates=curve.attempted, tolerance=None)
             plan.setdefault(as_before, []).append(spec)
     return plan
@@ -291,8 +296,9 @@ def _is_precise_enough(curve: Curve, spec: NullSpec, effort: Effort) -> bool:
         return False
     if not effort.tolerance:
         return True
-    rows = [curve.position(alpha) for alpha in effort.alphas]
-    errors = [curve.errors[row] for row in rows if row is not None]
+    rows = [curve.position(alpha) for alpha in spec.in_each_tail(effort.alphas)]
+    tails = [curve, curve.mirrored()] if spec.statistic.both_tails else [curve]
+    errors = [tail.errors[row] for tail in tails for row in rows if row is not None]
     return bool(max(errors, default=1.0) <= effort.tolerance)
 
 
@@ -317,9 +323,9 @@ def _simulate(
         cache.save(tallies, effort.seed)
     curves = {}
     for spec, tally in tallies.items():
-        for alpha in effort.alphas:
+        levels = spec.in_each_tail(effort.alphas)
+        for alpha in levels:
             check_level(alpha, tally.replicates, tally.failed)
-        levels = effort.alphas
         if spec.key in old:
             levels += tuple(old[spec.key].alphas.tolist())
         curves[spec.key] = Curve.of_tally(spec, tally, effort.seed, levels)

@@ -43,6 +43,7 @@ from ..distribution import (
     quantiles,
 )
 from ..errors import InputError
+from ..estimators.estimator import Standardiser
 from ..kernels.chain import Chain
 from ..kernels.lanes import LANES
 from ..kernels.statistics.kolmogorov import KS
@@ -58,6 +59,7 @@ _NODES = 2**14 + 1
 _KEPT_TABLES = 16  # one table serves every n of a study, so the latest are cached
 # Logits in a table are clipped here, a little short of where their exponentials would overflow.
 _LARGEST_LOGIT = 700
+_LOG_OF_ZERO = -1e100  # stands for it in a table, and its square is still finite
 # The family's best fit to the alternative comes from about this many pooled points, in at most this
 # many batches of samples. More would make that fit less noisy, and slower.
 _POOLED_POINTS, _MOST_BATCHES = 10**5, 256
@@ -81,11 +83,13 @@ class Setting(NamedTuple):
     at: dict[str, float]  # the parameters at which to simulate the null, if it depends on them
 
 
-def setting(design: Design, model: Model, against: Alternative) -> Setting:
+def setting(
+    design: Design, model: Model, against: Alternative, needs_units: bool = False
+) -> Setting:
     """Set up the test of this model on samples from the alternative.
 
     The limits of `design` are probabilities under the null if that is fully known, and otherwise
-    under the alternative.
+    under the alternative. `needs_units` says that the statistics see the values or the estimates.
     """
     if model.is_discrete != is_discrete(against.dist):
         raise InputError(
@@ -95,7 +99,7 @@ def setting(design: Design, model: Model, against: Alternative) -> Setting:
     if model.is_discrete:
         return _for_discrete_null(design, model, against)
     if model.free:
-        return _for_fitted_null(design, model, against)
+        return _for_fitted_null(design, model, against, needs_units)
     return _for_known_null(design, model, against)
 
 
@@ -151,7 +155,9 @@ def _table_of_logits(model: Model, against: Alternative, cut_hazard: float) -> T
     return tabulate(logit, _NODES, outside=outside)
 
 
-def _for_fitted_null(design: Design, model: Model, against: Alternative) -> Setting:
+def _for_fitted_null(
+    design: Design, model: Model, against: Alternative, needs_units: bool
+) -> Setting:
     """Set up the test of a continuous family, which is refitted to each sample."""
     table = _table_of_values(model, against, design.cut_hazard)
     source: Source = table
@@ -159,10 +165,17 @@ def _for_fitted_null(design: Design, model: Model, against: Alternative) -> Sett
         source = AtEdges(table(_edge_probabilities(design)), table.cut)
     # If the null is the same at all values of the parameters, there are none to find. KS stands
     # here for all the statistics, and 1 for any value.
-    if not model.in_python and make_spec(KS, design, model, dict.fromkeys(model.free, 1.0)).exact:
+    any_values = dict.fromkeys(model.free, 1.0)
+    if not (needs_units or model.in_python) and make_spec(KS, design, model, any_values).exact:
         return Setting(source, design, design, {})
 
     fit = _best_fit(design, model, against.dist)
+    if needs_units:  # the values then go back into their units just as those of the null do
+
+        def on_its_scale(x: Floats) -> Floats:
+            return model.estimator.standardised(x, fit.estimates).clip(min=_LOG_OF_ZERO)
+
+        source = _tabulated(on_its_scale, against.dist, design.cut_hazard)
     censoring = design.censoring.moved(lambda z: fit.cdf(_values(z, against.dist, design)))
     return Setting(source, design, Design(censoring, fit.cut_hazard), fit.estimates)
 
@@ -182,6 +195,11 @@ def _table_of_values(model: Model, against: Alternative, cut_hazard: float) -> T
         )
     deciles = np.linspace(0.1, 0.9, 9)
     standardised = model.estimator.standardiser(quantiles(dist, deciles, 1 - deciles, cut_hazard))
+    return _tabulated(standardised, dist, cut_hazard)
+
+
+def _tabulated(standardised: Standardiser, dist: Distribution, cut_hazard: float) -> Tabulation:
+    """Tabulate the quantiles of a distribution, above any truncation point, on another scale."""
 
     def y(z: Floats, s: Floats) -> Floats:
         return standardised(quantiles(dist, z, s, cut_hazard))

@@ -23,12 +23,19 @@ from ..kernels.statistics.correlation import Correlation
 from ..lookup import Request, resolve
 from ..model import EstimatorLike, parse_model
 from ..nulls.captions import null_in_words
-from ..nulls.distribution import NullDistribution, blindness_notes, failure_notes
+from ..nulls.distribution import (
+    NullDistribution,
+    blindness_notes,
+    failure_notes,
+    own_statistic_notes,
+    tails,
+)
+from ..nulls.population import drawn_from
 from ..nulls.spec import NullSpec, describe, make_spec
 from ..nulls.statistics import StatisticLike, several, single
 from ..simulation.effort import make_effort
 from ..simulation.scheduler import run
-from ..tallies.empirical import Empirical
+from ..tallies.empirical import Empirical, tails_of
 from .against import Against, Alternative, alternatives
 from .alternative import setting
 from .powers import BOOTSTRAP_NOTE, Context, Power, Powers, check_file, context_of
@@ -226,19 +233,30 @@ class Study:
 
     def powers(self, case: Case) -> list[Power]:
         """Simulate the power of each statistic at each level, for one design and alternative."""
-        design, censored, against, in_units = case
-        model, effort = self.model, self.effort
-        if self.has_correlation and model.free != model.family_alone().free:
+        if self.has_correlation and self.model.free != self.model.family_alone().free:
             raise InputError(
                 "correlation and shapiro test a family whatever its location and scale, so give "
                 "no known parameter"
             )
-        table, drawn, tested, at = setting(design, model, against)
-        specs = tuple(make_spec(each, tested, model, at) for each in self.statistics)
+        # Statistics of the values or of the fit have a setting of their own.
+        powers: list[Power] = []
+        for needs_units in dict.fromkeys(each.needs_units for each in self.statistics):
+            alike = [each for each in self.statistics if each.needs_units == needs_units]
+            powers += self._powers_in_one_setting(case, alike)
+        names = [each.name for each in self.statistics]
+        return sorted(powers, key=lambda each: names.index(each.statistic))
+
+    def _powers_in_one_setting(self, case: Case, statistics: list[Statistic]) -> list[Power]:
+        design, censored, against, in_units = case
+        model, effort = self.model, self.effort
+        table, drawn, tested, at = setting(design, model, against, statistics[0].needs_units)
+        specs = tuple(make_spec(each, tested, model, at) for each in statistics)
         nulls = self._nulls(specs)
 
         samples = effort.replicates or min(self._usual_replicates(specs), _USUAL_REPLICATES)
-        drawn_specs = [spec._replace(design=drawn) for spec in specs]
+        drawn_specs = [
+            NullSpec(drawn_from(spec.statistic, against.dist), drawn, spec.refit) for spec in specs
+        ]
         tallies = run(
             drawn_specs, replace(effort, replicates=samples, alphas=()), alternative=table
         )
@@ -248,13 +266,15 @@ class Study:
             limits = "in the data's units"
         powers = []
         for spec, drawn_spec in zip(specs, drawn_specs, strict=True):
-            simulated = Empirical(tallies[drawn_spec], spec.has_atoms)
+            by_tail = tails_of(tallies[drawn_spec], spec)
+            simulated = by_tail[0]
             if not simulated.replicates:
                 raise InputError(
                     f"{model.name} could not be fitted to any sample of {against.label}"
                 )
             for alpha in effort.alphas:
-                rate, error, critical = _rejection_rate(simulated, nulls[spec, alpha], spec, alpha)
+                rate, error = _rejection_rate(by_tail, nulls[spec, alpha], spec, alpha)
+                point = nulls[spec, alpha].critical_value(alpha)
                 context = Context(
                     in_units or short_label(design.label), limits, null_in_words(spec, model),
                     effort.seed, nulls[spec, alpha].replicates, simulated.failed,
@@ -263,7 +283,8 @@ class Study:
                     Power(
                         power=rate, standard_error=error, statistic=spec.statistic.name,
                         against=against.label, n=design.n, censored=censored, alpha=alpha,
-                        critical_value=critical, null=describe(spec, model),
+                        critical_value=point.value, lower_critical_value=point.lower_critical_value,
+                        null=describe(spec, model),
                         replicates=simulated.replicates, notes=_notes(spec, simulated),
                         _context=context,
                     )
@@ -283,31 +304,35 @@ class Study:
 
 
 def _rejection_rate(
-    simulated: Empirical, null: NullDistribution, spec: NullSpec, alpha: float
-) -> tuple[float, float, float]:
-    """Return the share of statistics beyond the critical value, its standard error, and that value.
+    simulated: list[Empirical], null: NullDistribution, spec: NullSpec, alpha: float
+) -> tuple[float, float]:
+    """Return the share of statistics beyond a critical value, and its standard error.
 
-    The number of rejections has three independent errors: the binomial one, that of the bins in
-    which the statistics were tallied, and that of the critical value. The last is measured by
-    moving the critical value two standard errors each way, and counting again.
+    `simulated` has the statistics as each tail that rejects sees them. The number of rejections has
+    three independent errors: the binomial one, that of the bins in which the statistics were
+    tallied, and that of the critical value. The last is measured by moving the critical value two
+    standard errors each way, and counting again.
     """
-    critical, samples, sign = null.critical_value(alpha), simulated.replicates, spec.statistic.sign
-    if spec.has_atoms:
-        # A critical value at an atom stays there, whatever its binning error. So the level is
-        # moved instead, by two of its own standard errors.
-        shift = 2 * math.sqrt(alpha * (1 - alpha) / null.replicates)
-        lenient, strict = (null.critical_value(a).value for a in (alpha + shift, alpha - shift))
-    else:
-        shift = sign * 2 * critical.standard_error
-        lenient, strict = critical.value - shift, critical.value + shift
-    rejections, binning_error = simulated.beyond(sign * critical.value, strictly=True)
-    more, fewer = (simulated.beyond(sign * x, strictly=True)[0] for x in (lenient, strict))
+    (level,), samples = spec.in_each_tail([alpha]), simulated[0].replicates
+    rejections = variance = 0.0
+    for counts, (_, quantiles) in zip(simulated, tails(null), strict=True):
+        critical, error = quantiles.critical_value(level)
+        lenient, strict = critical - 2 * error, critical + 2 * error
+        if spec.has_atoms:
+            # A critical value at an atom stays there, whatever its binning error. So the level is
+            # moved instead, by two of its own standard errors.
+            shift = 2 * math.sqrt(level * (1 - level) / null.replicates)
+            lenient, strict = (quantiles.critical_value(level + s)[0] for s in (shift, -shift))
+        beyond, binning_error = counts.beyond(critical, strictly=True)
+        more, fewer = (counts.beyond(x, strictly=True)[0] for x in (lenient, strict))
+        rejections += beyond
+        variance += binning_error**2 + ((more - fewer) / 4) ** 2
 
     padded = (rejections + 1) / (samples + 2)  # so that a rate of 0 or 1 has an error too
-    variance = padded * (1 - padded) * samples + binning_error**2 + ((more - fewer) / 4) ** 2
-    return rejections / samples, math.sqrt(variance) / samples, critical.value
+    return rejections / samples, math.sqrt(padded * (1 - padded) * samples + variance) / samples
 
 
 def _notes(spec: NullSpec, simulated: Empirical) -> tuple[str, ...]:
     notes = failure_notes(simulated.failed, simulated.replicates) + blindness_notes(spec)
+    notes += own_statistic_notes(spec, simulated.failed)
     return notes if spec.exact else (*notes, BOOTSTRAP_NOTE)

@@ -11,7 +11,7 @@ from ..designs.labels import design_columns, design_in_words, has_limits, short_
 from ..errors import InputError
 from ..files import PathLike, check_target, write_output
 from ..nulls import captions
-from ..nulls.answers import null_fields
+from ..nulls.answers import null_fields, without_absent_tail
 from ..nulls.spec import Null
 from ..report import paper
 from ..report.digits import error_text, listing, supported
@@ -59,6 +59,8 @@ class Power(Tabular):
     censored : float or None
         The censored fraction that was asked for.
     alpha, critical_value : float
+    lower_critical_value : float or None
+        The point below which the statistic rejects too, if it has two tails.
     null : Null
         What the critical value was simulated for.
     replicates : int
@@ -77,6 +79,7 @@ class Power(Tabular):
     null: Null
     replicates: int
     notes: tuple[str, ...]
+    lower_critical_value: float | None = None
     _context: Context | None = field(default=None, repr=False, compare=False)
 
     def __float__(self) -> float:
@@ -87,7 +90,7 @@ class Power(Tabular):
         left_out = ("null", "_context")
         fields = {key: value for key, value in vars(self).items() if key not in left_out}
         first_keys = dict.fromkeys(("statistic", "n", "alpha"))
-        return [first_keys | fields | null_fields(self.null)]
+        return [first_keys | without_absent_tail(fields) | null_fields(self.null)]
 
     def _view(self) -> View:
         row = {
@@ -149,7 +152,8 @@ def _as_parquet(records: list[Record]) -> bytes:
     import pyarrow.parquet as pq
 
     sink = pa.BufferOutputStream()
-    pq.write_table(pa.Table.from_pylist(records), sink)
+    keys = dict.fromkeys(key for record in records for key in record)  # which some records lack
+    pq.write_table(pa.Table.from_pylist([keys | record for record in records]), sink)
     return bytes(sink.getvalue())
 
 

@@ -1,7 +1,7 @@
 """This file measures how many replicates a second this machine simulates.
 
-It times the public function `simulate`, so the figures include all the work that a user waits for,
-apart from the first compilation.
+It times the work of the public function `simulate`, so the figures include all that a user waits
+for, apart from the first compilation and the first trial of a function of their own.
 """
 
 import contextlib
@@ -9,6 +9,7 @@ import platform
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from statistics import median
 
@@ -19,17 +20,17 @@ from ..distribution import DistLike
 from ..errors import InputError
 from ..kernels.compiler.backend import target
 from ..kernels.statistics import Statistic
-from ..model import EstimatorLike
+from ..model import EstimatorLike, parse_model
+from ..nulls.spec import NullSpec, make_spec
 from ..nulls.statistics import MAIN, StatisticLike, several
-from ..simulation.api import simulate
-from ..simulation.effort import USUAL_LEVELS
+from ..simulation.api import simulated_nulls
+from ..simulation.effort import USUAL_LEVELS, make_effort
 from ..simulation.workers import local_workers
 
 _REPEATS = 5  # timed runs, whose median is reported
 # The length of those runs is found by trials. They start this small, and grow by at most this
 # factor, because the time of a very short run says little about a long one.
 _FIRST_TRIAL, _MOST_GROWTH = 64, 16
-_ENOUGH_FOR_LEVELS = 1000  # replicates; a shorter run is timed without its critical values
 _MOST_SECONDS = 3600
 
 
@@ -110,37 +111,34 @@ def throughput(
     """
     if not 0 < checks.number(seconds, "seconds") <= _MOST_SECONDS:
         raise InputError(f"seconds must be positive and at most an hour, not {seconds}")
-    chosen = several(statistics)
+    model, chosen = parse_model(dist, known_params, estimator), several(statistics)
     groups: list[tuple[Statistic, ...]] = [(each,) for each in chosen]
     if len(chosen) > 1:
         groups.append(chosen)
     cpu, bits = machine()
 
-    def seconds_taken(group: tuple[Statistic, ...], design: Design, count: int) -> float:
+    def seconds_taken(specs: list[NullSpec], count: int) -> float:
         began = time.perf_counter()
-        nulls = simulate(
-            group, design, dist=dist, known_params=known_params, estimator=estimator, at=at,
-            replicates=count, seed=seed, n_jobs=n_jobs,
-        )  # fmt: skip
-        for null in nulls.values():
-            if null.replicates >= _ENOUGH_FOR_LEVELS:
-                for alpha in USUAL_LEVELS:
-                    null.critical_value(alpha)
+        nulls = simulated_nulls(specs, model, make_effort(count, seed=seed, n_jobs=n_jobs))
+        for null, alpha in product(nulls.values(), USUAL_LEVELS):
+            with contextlib.suppress(InputError):  # the run is too short to resolve this level
+                null.critical_value(alpha)
         return time.perf_counter() - began
 
-    def size_of_run(group: tuple[Statistic, ...], design: Design) -> int:
+    def size_of_run(specs: list[NullSpec]) -> int:
         """Find a number of replicates that takes at least half of one run's share of the time."""
         count, share = _FIRST_TRIAL, seconds / _REPEATS
-        while (taken := seconds_taken(group, design, count)) < share / 2:
+        while (taken := seconds_taken(specs, count)) < share / 2:
             count = int(count * min(_MOST_GROWTH, share / taken))
         return count
 
     speeds = []
     for design in as_designs(designs):
         for group in groups:
-            seconds_taken(group, design, _FIRST_TRIAL)  # this compiles the kernels
-            count = size_of_run(group, design) if replicates is None else replicates
-            rates = [count / seconds_taken(group, design, count) for _ in range(_REPEATS)]
+            specs = [make_spec(each, design, model, at) for each in group]
+            seconds_taken(specs, _FIRST_TRIAL)  # this compiles the kernels
+            count = size_of_run(specs) if replicates is None else replicates
+            rates = [count / seconds_taken(specs, count) for _ in range(_REPEATS)]
             rate = median(rates)
             speeds.append(
                 Throughput(

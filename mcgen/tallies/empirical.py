@@ -14,6 +14,7 @@ import numpy as np
 
 from ..checks import Floats
 from ..errors import InputError
+from ..nulls.spec import NullSpec
 from .tally import AnyTally, SparseTally
 
 # A critical value is given only if this many replicates are expected beyond it. With fewer, its
@@ -58,6 +59,12 @@ def check_level(alpha: float, replicates: int, failed: int = 0) -> None:
         )
 
 
+def tails_of(tally: AnyTally, spec: NullSpec) -> list["Empirical"]:
+    """The distribution for each tail in which the statistic rejects, with the upper one first."""
+    counts = Empirical(tally, spec.has_atoms)
+    return [counts, counts.mirrored()] if spec.statistic.both_tails else [counts]
+
+
 class Empirical:
     """The empirical distribution of the replicates in a tally. Large values reject.
 
@@ -95,6 +102,12 @@ class Empirical:
         self.unevenness = (change[1:] + change[:-1]) / 8
         if self.atoms:
             self.unevenness[:] = 0.5  # an atom may lie anywhere in its bin
+
+    def mirrored(self) -> "Empirical":
+        """The distribution of the statistic's negative, from which its lower tail is read."""
+        lower, upper, counts = (each[::-1] for each in self.tally.filled())
+        mirror = SparseTally(self.tally.attempted, lower=-upper, upper=-lower, counts=counts)
+        return Empirical(mirror, self.atoms)
 
     def slack(self, value: float) -> float:
         """How far from this value another may lie and still be the same atom."""

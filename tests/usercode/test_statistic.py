@@ -247,8 +247,6 @@ def test_a_fault_names_the_function(function, message):
 
 
 def test_other_refusals(cli):
-    with pytest.raises(InputError, match="needs fixed ranks or removals"):
-        mcgen.critical_value(least, Design.type1(9, right=0.5))
     with pytest.raises(InputError, match="unknown tail"):
         mcgen.statistic(tail="left")
     Path("mine.py").write_text(SOURCE.format(1))

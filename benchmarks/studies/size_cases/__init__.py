@@ -29,3 +29,4 @@ class Case:
     options: dict = field(default_factory=dict)
     varies: bool = False  # the null is exact, but differs between samples
     irregular: bool = False  # the record misleads, so a rejection with a caveat does not count
+    replicates: int = 399  # for a bootstrap, which is made anew for each sample

@@ -11,7 +11,7 @@ from dataclasses import replace
 from ...kernels.patterns.double_bootstrap import SecondLevel
 from ...lookup import Request, resolve
 from ...model import Model
-from ...nulls.distribution import NullDistribution, corrected
+from ...nulls.distribution import NullDistribution, corrected, critical_points
 from ...nulls.spec import NullSpec
 from ...tallies.double_bootstrap import DoubleBootstrap, variance_ratio
 
@@ -38,7 +38,8 @@ def double_bootstrap(
         nulls = _both_levels(
             specs, model, replace(request, effort=replace(effort, tolerance=finer))
         )
-        error = max(null.critical_value(request.alpha).standard_error for null in nulls)
+        points = (critical_points(null.critical_value(request.alpha)) for null in nulls)
+        error = max(error for each in points for _, error in each)
         if not error > effort.tolerance:
             return nulls
         finer *= _MARGIN * effort.tolerance / error

@@ -94,7 +94,8 @@ class ExactValues(Procedure):
 
     def value(self, statistic: Statistic) -> float:
         if not isinstance(statistic, Correlation):
-            return statistic.of(self.expected_path if statistic.of_expected_cdf else self.path)
+            path = self.expected_path if statistic.of_expected_cdf else self.path
+            return statistic.of_sample(path, self.sample.values, self.fit.parameters)
         if self.sample.observed < 3 or np.ptp(self.sample.values) == 0:
             raise InputError(f"{statistic.name} needs 3 observed values, not all equal")
         y, scores = self._probability_plot(statistic)
