@@ -5,9 +5,14 @@ just as a user's file is, with the options that are given here. "As transcribed"
 that the figures were copied from other software, so a fault may be the copy's and not the paper's.
 """
 
+import math
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..checks import Floats
 
 
 class Publication(NamedTuple):
@@ -16,6 +21,17 @@ class Publication(NamedTuple):
     citation: str
     options: Mapping[str, Any] = MappingProxyType({})  # keywords of `reproduce`
     note: str = ""  # is printed with the findings
+
+
+def v_b(z: Floats, *, n: int, fit: Mapping[str, Floats]) -> Floats:
+    """MIL-HDBK-17's V: √n times the fitted Weibull shape, times log(fitted / true 10% point).
+
+    It is a pivot, and its upper 5% point gives the B-basis value, a lower bound on that 10% point.
+    Replicates have a shape and a scale of 1.
+    """
+    true_point = -math.log(0.9)
+    fitted_point = fit["scale"] * true_point ** (1 / fit["shape"])
+    return math.sqrt(n) * fit["shape"] * np.log(fitted_point / true_point)
 
 
 # What the tables of one source have in common.
@@ -104,6 +120,12 @@ PUBLICATIONS = {
     ),
     "abernethy_ccc2_lognormal": Publication(
         f"{_ABERNETHY}, lognormal", {**_R_SQUARED, "dist": "lognormal"}, _ABOUT_R_SQUARED
+    ),
+    "milhdbk17_weibull_vb": Publication(
+        "MIL-HDBK-17, as transcribed in NIST's Dataplot: the B-basis factor V, fitted Weibull",
+        {"statistic": v_b, "form": "V_B", "dist": "weibull"},
+        "V_B is √n times the fitted shape, times the log of the fitted over the true 10% point. "
+        "It is a pivot, so the figures hold for every Weibull.",
     ),
     "schellhaas1999_uniform": Publication(
         "Schellhaas, Statistical Papers 40:343, 1999, Table 1: KS, fitted uniform",

@@ -64,7 +64,7 @@ def test_a_further_table(name, figures, applies):
     "name",
     [
         "banerjee2018_type1", "banerjee2018_type2", "banerjee2018_hybrid1", "banerjee2018_hybrid2",
-        "abernethy_ccc2_weibull", "abernethy_ccc2_lognormal",
+        "abernethy_ccc2_weibull", "abernethy_ccc2_lognormal", "milhdbk17_weibull_vb",
     ],
 )  # fmt: skip
 def test_a_table_that_agrees(name):
