@@ -76,12 +76,19 @@ def log(x: Lanes) -> Lanes:
     return _log_of_parts(mantissa - 1.0, exponent)
 
 
+@in_numpy(lambda x, excess: np.where(np.abs(excess) < 0.5, np.log1p(excess), np.log(x)))
+@inline
+def log_near_one(x: Lanes, excess: Lanes) -> Lanes:
+    """log x, where `excess` is x - 1 with all its digits, however near to 1 x is."""
+    mantissa, exponent = split(x)
+    return _log_of_parts(where(exponent == 0.0, excess, mantissa - 1.0), exponent)
+
+
 @in_numpy(np.log1p)
 @inline
 def log1p(x: Lanes) -> Lanes:
     """log(1 + x), accurate for small x."""
-    mantissa, exponent = split(x + 1.0)
-    return _log_of_parts(where(exponent == 0.0, x, mantissa - 1.0), exponent)
+    return log_near_one(x + 1.0, x)
 
 
 @in_numpy(lambda x: (np.exp(x), np.expm1(x)))

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from . import plot
     from .audit import reproduce
     from .designs.design import Design
+    from .families.own import family
     from .gof.algorithm import goodness_of_fit
     from .gof.compare import Comparison, compare
     from .gof.named_tests import (
@@ -47,6 +48,7 @@ else:
     _HOMES = {
         "audit": ("reproduce",),
         "designs.design": ("Design",),
+        "families.own": ("family",),
         "gof.algorithm": ("goodness_of_fit",),
         "gof.compare": ("Comparison", "compare"),
         "gof.named_tests": (
@@ -95,8 +97,8 @@ __all__ = [
     "STREAM_VERSION", "Comparison", "CriticalValue", "Design", "Grouped", "InputError", "Null",
     "NullDistribution", "PValue", "Power", "Result", "Sample", "SimulationError", "Table",
     "__version__", "ad_test", "batch_statistics", "chen_test", "chi_square_test", "cluster",
-    "compare", "correlation_test", "critical_value", "cvm_test", "estimator", "goodness_of_fit",
-    "ks_test", "kuiper_test", "make_table", "plot", "power", "pvalue", "read_data", "read_groups",
-    "read_table", "reproduce", "sample_size", "simulate", "statistic", "stephens_test",
-    "throughput", "watson_test",
+    "compare", "correlation_test", "critical_value", "cvm_test", "estimator", "family",
+    "goodness_of_fit", "ks_test", "kuiper_test", "make_table", "plot", "power", "pvalue",
+    "read_data", "read_groups", "read_table", "reproduce", "sample_size", "simulate", "statistic",
+    "stephens_test", "throughput", "watson_test",
 ]  # fmt: skip

@@ -38,6 +38,7 @@ from .families.names import FITTED_AS, unknown_family
 from .kernels.laws.location_scale import LocationScale
 from .kernels.statistics.beside_threshold import ON_EDGE
 from .samples.observations import Observations
+from .usercode.loading import function_in_file
 
 # An estimator as a user gives it: one of the names in `ESTIMATORS`, or a function of their own.
 EstimatorLike: TypeAlias = str | Callable[..., Any]
@@ -258,7 +259,9 @@ def _with_usual_estimator(dist: DistLike | None, known_params: Parameters | None
     if isinstance(dist, str):
         if (name := dist.strip().lower()) in FAMILIES:
             return Model.of(FAMILIES[name], known_params)
-        dist = _scipy_family_named(dist)
+        dist = function_in_file(dist)[1] if ".py:" in dist else _scipy_family_named(dist)
+    if isinstance(declared := getattr(dist, "as_family", None), Family):  # by `mcgen.family`
+        return Model.of(declared, known_params)
     if isinstance(dist, type):
         raise InputError(
             f"dist is the class {dist.__name__}: call it to get a distribution, as in "

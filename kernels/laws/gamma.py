@@ -11,16 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..elementary import HALF_LOG_TWO_PI, exp, exp_and_expm1, log, log1p
+from ..elementary import HALF_LOG_TWO_PI, exp, exp_and_expm1, log, log1mexp, log1p, log_near_one
 from ..lanes import (
     Array,
     Lanes,
+    any_lane,
     fma,
     inline,
     lanes,
     maximum,
     minimum,
     polynomial,
+    put,
     routine,
     row,
     sqrt,
@@ -85,6 +87,37 @@ def _peak_derivatives(shape: Lanes) -> tuple[Lanes, Lanes]:
         inverse = 1.0 / (shape + step)
         gap, slope = gap + inverse, slope - inverse * inverse
     return shape * gap, shape * fma(shape, slope, gap)
+
+
+@inline
+def log_peak_slope(shape: Lanes) -> Lanes:
+    """The first derivative of `log_peak` in log a."""
+    return _peak_derivatives(shape)[0]
+
+
+@inline
+def log_peak_bend(shape: Lanes) -> Lanes:
+    """The second derivative of `log_peak` in log a."""
+    return _peak_derivatives(shape)[1]
+
+
+@inline
+def logit(shape: Lanes, x: Lanes, series: Array) -> Lanes:
+    """log(P / (1 - P)) for the incomplete gamma function P, from which either tail follows.
+
+    `series` has one row more than the series needs, for the shape at which it was last filled.
+    """
+    if any_lane(~(row(series, SERIES_ROWS) == shape)):
+        fill_series(shape, series)
+        put(series, SERIES_ROWS, shape)
+    gap = x - shape
+    upper, (ratio, _, _) = tail_ratio(shape, series, x, gap, x / split_point(shape))
+    log_density = log_peak(shape) + fma(shape, log_near_one(x / shape, gap / shape), -gap)
+    log_tail = log(abs(ratio)) + log_density
+    odds = log_tail - log1mexp(log_tail)
+    is_valid = (shape > 0.0) & (x > 0.0) & (x < np.inf)
+    extreme = where(x == 0.0, -np.inf, where(x == np.inf, x, np.nan))
+    return where(is_valid, where(upper, -odds, odds), extreme)
 
 
 @inline

@@ -94,6 +94,7 @@ class Refit(ABC):
     former_label: Label | None = field(default=None, compare=False)
 
     in_python: ClassVar[bool] = False  # it is not compiled, and so is hundreds of times slower
+    by_search: ClassVar[bool] = False  # it follows the rule of `search`, whether compiled or not
     in_numpy: ClassVar[bool] = False  # it keeps a whole chunk of replicates, for a user's function
 
     @property
@@ -138,6 +139,10 @@ class Refit(ABC):
     def suits_single_precision(self, design: Design) -> bool:
         """Whether its stages keep enough digits in single precision, under this design."""
         return False
+
+    def notes(self, family: str) -> tuple[str, ...]:
+        """Return what a user should know of how replicates of the family are refitted."""
+        return ()
 
     def cost(self, points: int, groups: int, per_point: float) -> float:
         """Return rough nanoseconds for one replicate, given the time that a point takes unfitted.

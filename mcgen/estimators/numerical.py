@@ -1,14 +1,14 @@
-"""Maximum likelihood for any continuous SciPy family, by a numerical search in NumPy.
+"""Maximum likelihood for any continuous SciPy family or a user's own, by a numerical search.
 
-This serves the families that have no compiled kernel, a user's own among them. It is hundreds of
-times slower than a kernel. The search itself is in the folder `search`, and follows one rule for
-real data and for replicates: a local maximum of the likelihood or, where there is none, the maximum
-of the product of spacings.
+This serves the families that have no law of their own in `kernels`. The search is in the folder
+`search`, and follows one rule for real data and for replicates: a local maximum of the likelihood
+or, where there is none, the maximum of the product of spacings. `numerical_refit.py` applies it to
+replicates, at compiled speed if the family's formulas can be traced.
 """
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,24 +18,20 @@ from ..checks import Floats, Parameters
 from ..designs.design import Design
 from ..distribution import ScipyFamily, scipy_parameters
 from ..errors import InputError
-from ..kernels.statistics.statistic import Batch, Reads
 from ..samples.observations import Observations, Support
 from ..usercode.fingerprint import fingerprint
-from ..usercode.pickling import SentByValue
 from .estimator import (
     FROM_COUNTS,
     MAXIMUM_LIKELIHOOD,
     MAY_SET_THRESHOLD,
     Estimates,
     Estimator,
-    Label,
     Problem,
     Refit,
-    Replicates,
     Standardiser,
     point_at,
 )
-from .numerical_stage import NumericalStage
+from .numerical_refit import NumericalRefit
 from .search.maximum import best_fit, check_speed
 from .search.objective import Members, Objective
 from .search.optimiser import CONFIRMED
@@ -104,8 +100,11 @@ class NumericalEstimator(Estimator):
                 "closes in on one value. The estimates are those of the maximum product of "
                 "spacings, as they are in any replicate of that kind."
             )
-        is_large = np.abs(member.shapes[0]) > np.minimum(objective.largest / 2, _LIMITING_SHAPE)
-        if large := [outline.names[j] for j in outline.free_shapes if is_large[j]]:
+        is_large = np.abs(member.shapes[0]) > np.minimum(
+            objective.coordinates.largest / 2, _LIMITING_SHAPE
+        )
+        large = [outline.names[j] for j in outline.free_shapes if is_large[j]]
+        if large and not outline.has_units:
             notes.append(
                 f"With {' and '.join(large)} so large, the fit is all but a limit of "
                 f"{problem.family}. That is what was tested, and the estimates themselves say "
@@ -121,15 +120,16 @@ class NumericalEstimator(Estimator):
             {name: values[name] for name in problem.free}, method, tuple(notes), caveat
         )
 
-    def refit(self, at: Parameters, design: Design) -> "NumericalRefit":
+    def refit(self, at: Parameters, design: Design) -> NumericalRefit:
         family = self.form.family
         # No null depends on loc or scale, so replicates are drawn at the standard ones.
         true = {**self.problem.known, **at, "loc": 0.0, "scale": 1.0}
-        return NumericalRefit(
+        refit = NumericalRefit(
             name=self.form.stored_as or f"{family.name} {fingerprint(family)}", family=family,
             values=tuple((name, true[name]) for name in scipy_parameters(family)),
-            estimated=self.problem.free, free=len(self.problem.free),
+            estimated=self.problem.free, free=len(self.problem.free), design=design,
         )  # fmt: skip
+        return refit.fastest()
 
     def method(self, refit: Refit, design: Design) -> str:
         method, outline = self._usual_method(design.censoring.discrete), self.outline
@@ -187,46 +187,6 @@ class NumericalEstimator(Estimator):
 
     def standardiser(self, typical: Floats) -> Standardiser:
         return lambda x: self.standardised(x, {"loc": 0.0, "scale": 1.0, **self.problem.known})
-
-
-@dataclass(frozen=True, kw_only=True)
-class NumericalRefit(Refit, SentByValue):
-    """The refit of a SciPy family by the search, for replicates that are drawn at
-    these `values`.
-    """
-
-    name: str  # as tables store it
-    values: tuple[tuple[str, float], ...]  # of the shapes, loc and scale
-    estimated: tuple[str, ...]
-    family: ScipyFamily = field(compare=False)
-
-    in_python = True
-    ignores_truncation, fits_through_a_point = False, False
-
-    @property
-    def label(self) -> Label:
-        at = ",".join(f"{name}={value:.12g}" for name, value in self.values)
-        return Label(self.name, "+".join(self.estimated), at)
-
-    @property
-    def is_pivotal(self) -> bool:
-        return set(self.estimated) <= {"loc", "scale"}
-
-    @property
-    def parent_rows(self) -> int:
-        return len(self.values)
-
-    def cost(self, points: int, groups: int, per_point: float) -> float:
-        return (2e5 + 2e3 * points) * (1 if self.is_pivotal else 10)
-
-    def add_stages(self, replicates: Replicates) -> Floats:
-        known = {name: value for name, value in self.values if name not in self.estimated}
-        truth = np.array([value for _, value in self.values])
-        stage = NumericalStage(replicates, Outline(self.family, known), truth, self)
-        pattern, draw = replicates.design.censoring, replicates.draw
-        batch = Batch(pattern, draw, None, stage.refitted, stage.estimates)
-        replicates.attach_statistics(batch, Reads.PATH)
-        return np.asarray(stage.likelihoods)
 
 
 def _loc_and_scale_on_the_data(

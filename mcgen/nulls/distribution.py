@@ -134,12 +134,7 @@ class NullDistribution:
         if not self.replicates:
             raise InputError(f"none of {self.failed:,} replicates could be tested under {null}")
         notes += failure_notes(self.failed, self.replicates)
-        if spec.refit.in_python:
-            notes += (
-                f"{null.family} has no compiled kernel, so each replicate was refitted in Python. "
-                "That is hundreds of times slower than mcgen's own families (normal, lognormal, "
-                "exponential, weibull, gamma, ...), and the default run is smaller.",
-            )
+        notes += spec.refit.notes(null.family)
         notes += own_statistic_notes(spec, self.failed) + blindness_notes(spec)
         if not spec.key.is_pinned:
             notes += (

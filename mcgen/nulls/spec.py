@@ -81,7 +81,7 @@ class NullSpec(NamedTuple):
         family, estimated, at = refit.label
         if refit.outer_edges:
             at = "{},floor={:.12g},ceiling={:.12g}".format(at, *refit.outer_edges).lstrip(",")
-        if refit.in_python and isinstance(statistic, BesideThreshold):
+        if refit.by_search and isinstance(statistic, BesideThreshold):
             at += ",ends=left out"  # the first release's tables hold infinities under the plain key
         if isinstance(statistic, UserStatistic) and statistic.drawn_at:
             at = f"{at},drawn from {statistic.drawn_at}".lstrip(",")

@@ -41,7 +41,7 @@ _added_since_trim: dict["Cache", float] = {}
 def _name(spec: NullSpec, seed: int, goal: object) -> str:
     """The name of a tally's file. `goal` is what the run aims for, such as its replicates."""
     identity = [STREAM_VERSION, spec.key, seed, goal]
-    if spec.refit.in_python:  # another version's numerical search may have found other maxima
+    if spec.refit.by_search:  # another version's numerical search may have found other maxima
         identity.append(__version__)
     return hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:40] + _SUFFIX
 

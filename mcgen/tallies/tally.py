@@ -234,7 +234,7 @@ AnyTally = Tally | SparseTally
 def is_sparse(spec: NullSpec) -> bool:
     """Whether a null is counted in a `SparseTally`.
 
-    It is if the statistic's range is unknown, if its values are discrete, or if each replicate is
+    It is if the statistic's range is unknown, if its values are discrete, or if a replicate may be
     refitted in Python, which makes a pilot run too costly.
     """
-    return not spec.statistic.binned or spec.design.censoring.discrete or spec.refit.in_python
+    return not spec.statistic.binned or spec.design.censoring.discrete or spec.refit.by_search

@@ -1,4 +1,6 @@
-"""Fits a SciPy family that has no compiled kernel, by a numerical search in NumPy.
+"""Fits a SciPy family or a user's own, by a numerical search in NumPy.
+
+It fits real data, and the replicates that the compiled search of `traced.py` cannot.
 
 A goodness-of-fit test must refit every simulated sample by the same rule as the data. SciPy's own
 `fit` takes one sample at a time, and starts from a guess that depends on the units. This search
@@ -7,9 +9,11 @@ standardises each sample, and fits a batch of them together. Each sample of a ba
 | Module | What it holds |
 |---|---|
 | `maximum` | The estimator and its starting points. Read this first. |
-| `objective` | The functions that are maximised, and the coordinates in which that is done. |
+| `objective` | The functions that are maximised. |
+| `coordinates` | The coordinates in which that is done. |
 | `optimiser` | Newton's method and the Nelder-Mead simplex, for many starts at once. |
 | `outline` | What is known of the family's support, and the calls to its functions. |
 | `shapes` | The valid values of the family's shape parameters. |
+| `quiet` | Keeps the warnings of a family's functions from the user. |
 | `cost` | The measure by which a family is too slow to fit. |
 """

@@ -20,7 +20,7 @@ the family, and then looks around the best maximum for a higher one. For a repli
 makes one search, from the shapes at which it was drawn.
 
 Several samples may be fitted together. Each is called a *lane*, and real data has only lane 0. A
-*point* is a set of parameters in the coordinates that `objective.py` describes.
+*point* is a set of parameters in the coordinates that `coordinates.py` describes.
 
 References
 ----------
@@ -135,7 +135,7 @@ def _fit(objective: Objective, starts: Starts) -> Fits:
     """Apply the rule to each lane: maximum likelihood, or else maximum product of spacings."""
     count = len(objective.centre)
     fits = Fits(
-        points=np.zeros((count, objective.size)),
+        points=np.zeros((count, objective.coordinates.size)),
         values=np.full(count, -np.inf),
         rising=np.zeros(count),
         by_spacings=np.zeros(count, dtype=np.bool_),
@@ -273,7 +273,9 @@ def _hop(objective: Objective, fit: Fits) -> Fits:
     """
     if fit.by_spacings[0] or not np.isfinite(fit.values[0]):
         return fit
-    moves = np.kron(np.eye(objective.size), np.r_[_HOP_DISTANCES, -_HOP_DISTANCES][:, None])
+    moves = np.kron(
+        np.eye(objective.coordinates.size), np.r_[_HOP_DISTANCES, -_HOP_DISTANCES][:, None]
+    )
     lanes = np.zeros(len(moves), dtype=np.int64)
 
     def starts(function: Function, _: Integers) -> tuple[Floats, Integers]:

@@ -5,20 +5,7 @@ log products of spacings, under a SciPy family. A sample may have exact values, 
 left truncation.
 
 Each sample is first standardised by its own centre and spread, so that its units play no part in
-the fit. The search then moves a *point*, which has one coordinate for each free parameter. The
-shapes come first, with the coordinates that `shapes.py` gives them. The rest depend on whether loc
-and scale can keep an end of the support just beyond the data, which is called *holding* that end:
-
-| Held ends | Free | Coordinates |
-|---|---|---|
-| None | loc, scale or both | asinh(loc), log(scale) |
-| One | loc, and perhaps scale | u for that end, log(scale) |
-| Both | loc and scale | u for the lower end, u for the upper |
-| One or both | scale alone | u for the scale's ratio to the one that just covers the data |
-
-The *gap* between a held end and the data is sinh(u)², and the ratio in the last row is 1 + sinh(u)²
-or its reciprocal. So no step can leave a value outside the support. And a maximum with the end on
-a value, as for a half-normal, is a smooth one at u = 0, which Newton's method can settle.
+the fit. The search then moves a *point*, in the coordinates that `coordinates.py` describes.
 
 In pairs, and wherever a `side` is named, 0 is the lower end of the support and 1 the upper.
 """
@@ -30,24 +17,12 @@ import numpy as np
 
 from ...checks import Floats, Integers, Mask
 from ...errors import InputError
+from ...kernels.solvers.any_likelihood import LEAST_UNTRUNCATED
 from ...samples.observations import Observations
+from .coordinates import OUTWARDS, TOUCHING, Coordinates
 from .outline import QUARTILES, Outline, Truncation
 
-_OUTWARDS = (-1, 1)  # the direction away from the data, at each end
-
-# The bound on a shape if loc or scale is known, so that a large shape may be a proper estimate.
-# Beyond it, SciPy's densities are mostly rounding error.
-_LARGEST_SHAPE = 1e9
-# The least probability above a truncation point. The likelihood is divided by it, and below this
-# the search could be maximising the rounding error of SciPy's tail.
-_LEAST_UNTRUNCATED = 1e-10
-# On the standard scale, an end this near to a value lies on it, and a peak this narrow is a spike.
-_TOUCHING = 1e-7
 _TAIL_ROUNDING = 1e-16  # A tail that is computed as 1 - F may be this large, and be returned as 0.
-# The gap that a start gets if its end would cut into the data. It is small beside the spread of the
-# data, and yet far from touching.
-_STARTING_GAP = 0.02
-_LEAST_SCALE = 1e-9  # This keeps the scale positive where any scale would cover the data.
 # A point of truncation is moved by bisection, over this length of its shape's coordinate. That is a
 # log or the like, so this spans shapes of every size. The halvings leave about 1e-13 of it.
 _BRACKET, _BISECTIONS = 100.0, 50
@@ -92,16 +67,11 @@ class Objective:
         The number of units in each interval. Truncation adds intervals with negative counts.
     cut : array
         The truncation point, or -inf.
-    size : int
-        The number of coordinates.
-    gaps : dict
-        For each coordinate that is a gap, the side of its end.
-    largest : array
-        The bound on the size of each shape.
+    coordinates : Coordinates
     """
 
     def __init__(self, outline: Outline, samples: list[Observations]) -> None:
-        self.outline = outline
+        self.outline, self.coordinates = outline, Coordinates(outline)
         quartiles = np.array([_quartiles(sample) for sample in samples]).T
         extremes = np.array([_extremes(sample) for sample in samples]).T
         extremes = np.where(np.isfinite(extremes), extremes, quartiles[::2])
@@ -119,14 +89,6 @@ class Objective:
         self.lower, self.upper = standard(_padded(lower, -np.inf)), standard(_padded(upper, np.inf))
         cuts = [-np.inf if sample.truncation is None else sample.truncation for sample in samples]
         self.cut = standard(np.array(cuts))
-
-        shape_count, held_sides = len(outline.free_shapes), np.flatnonzero(outline.held).tolist()
-        self.size = shape_count + int(outline.free_loc) + int(outline.free_scale)
-        self.gaps = dict(zip(range(shape_count, self.size), held_sides, strict=False))
-        if outline.free_loc and outline.free_scale:
-            self.largest = np.array([each.limiting for each in outline.ranges])
-        else:
-            self.largest = np.full(len(outline.names), _LARGEST_SHAPE)
 
         # A replicate needs only one search, so the budget grows more slowly than the lanes do.
         budgets = 1 + (self.values.size + self.counts.size) / _VALUES_PER_BUDGET
@@ -147,68 +109,22 @@ class Objective:
 
     def members(self, points: Floats, lanes: Integers) -> Members:
         """Return the members of the family at these points."""
-        outline, count = self.outline, len(points)
-        shapes = outline.shapes[:1].repeat(count, axis=0)  # This fills in the known shapes.
-        for column, j in enumerate(outline.free_shapes):
-            shape = outline.ranges[j].shape(points[:, column])
-            shapes[:, j] = shape.clip(-self.largest[j], self.largest[j])
-        rest = points.T[len(outline.free_shapes) :]
-        loc, scale = np.zeros(count), np.ones(count)  # Known ones are these on the standard scale.
-        if not self.gaps:
-            if outline.free_loc:
-                loc = np.sinh(rest[0])
-            if outline.free_scale:
-                scale = np.exp(rest[-1])
-            return Members(shapes, loc, scale)
-
-        ends, gap = outline.support(shapes), np.sinh(rest[0]) ** 2
-        if not outline.free_loc:
-            covering, power = self._covering_scale(ends, lanes)
-            return Members(shapes, loc, covering * (1 + gap) ** power)
-        side = int(outline.held.argmax())
-        end = self.extremes[side, lanes] + _OUTWARDS[side] * gap
-        if len(self.gaps) == 2:
-            upper_end = self.extremes[1, lanes] + np.sinh(rest[1]) ** 2
-            scale = (upper_end - end) / (ends[1] - ends[0])
-        elif outline.free_scale:
-            scale = np.exp(rest[1])
-        return Members(shapes, end - ends[side] * scale, scale)
+        outline, point = self.outline, list(points.T)
+        shapes = outline.shapes[:1].repeat(len(points), axis=0)  # This fills in the known shapes.
+        for j, shape in zip(outline.free_shapes, self.coordinates.free_shapes(point), strict=True):
+            shapes[:, j] = shape
+        pair = self.coordinates.loc_and_scale(point, self._ends(shapes), self.extremes[:, lanes])
+        return Members(shapes, *(np.broadcast_to(each, len(points)) for each in pair))
 
     def points(self, members: Members, lanes: Integers) -> Floats:
         """Return the points of these members. A held end within the data is moved beyond it."""
-        outline, (shapes, loc, scale) = self.outline, members
-        columns = [outline.ranges[j].coordinate(shapes[:, j]) for j in outline.free_shapes]
-        if self.gaps:
-            for gap in self._gaps_of(members, lanes):
-                columns.append(np.arcsinh(np.sqrt(np.where(gap > 0, gap, _STARTING_GAP))))
-        elif outline.free_loc:
-            columns.append(np.arcsinh(loc))
-        if len(columns) < self.size:  # The scale is free, and no gap stands for it.
-            columns.append(np.log(scale))
-        return np.stack(columns, axis=1)
+        shapes, loc, scale = members
+        ends, extremes = self._ends(shapes), self.extremes[:, lanes]
+        return np.stack(self.coordinates.point(list(shapes.T), loc, scale, ends, extremes), axis=1)
 
-    def _gaps_of(self, members: Members, lanes: Integers) -> list[Floats]:
-        """Return the members' gaps. One is negative where its end cuts into the data."""
-        ends = self.outline.support(members.shapes)
-        if self.outline.free_loc:
-            offsets = members.loc + ends * members.scale - self.extremes[:, lanes]
-            return [_OUTWARDS[side] * offsets[side] for side in self.gaps.values()]
-        covering, power = self._covering_scale(ends, lanes)
-        return [(members.scale / covering) ** power - 1]
-
-    def _covering_scale(self, ends: Floats, lanes: Integers) -> tuple[Floats, int]:
-        """Return the scale at which the support just covers the data, with loc known.
-
-        The second result is 1 if larger scales also cover it, as for a uniform from 0. It is -1 if
-        smaller ones do, as for a Pareto, whose support starts at its scale.
-        """
-        held = self.outline.held
-        side = int(held.argmax())
-        scales = (self.extremes[held][:, lanes] / ends[held]).max(axis=0)
-        standard_end = self.outline.support(self.outline.shapes[:1])[side, 0]
-        if _OUTWARDS[side] * standard_end > 0:
-            return np.maximum(scales, _LEAST_SCALE), 1
-        return scales, -1
+    def _ends(self, shapes: Floats) -> Floats | None:
+        """Return the ends of the support, unless no coordinate needs them. They are slow to get."""
+        return self.outline.support(shapes) if self.coordinates.gaps else None
 
     def matched(self, shapes: Floats, quartiles: Floats, lanes: Integers, width: float) -> Members:
         """Return members with these shapes, whose loc and scale match the data's quartiles.
@@ -222,7 +138,7 @@ class Objective:
             scale = width * (observed[2] - observed[0]) / (quartiles[2] - quartiles[0])
         elif outline.free_scale:
             scale = width * np.abs(observed).sum(axis=0) / np.abs(quartiles).sum(axis=0)
-        if outline.free_loc and outline.bounded.all() and not self.gaps:
+        if outline.free_loc and outline.bounded.all() and not self.coordinates.gaps:
             # A support of fixed length is centred on the data, to cover it if that can be done.
             loc = (self.extremes[:, lanes] - outline.support(shapes)).mean(axis=0)
         elif outline.free_loc:
@@ -237,7 +153,7 @@ class Objective:
         Only the shape that truncates is changed. An end that is already nearer stays where it is.
         """
         side, column, direction = truncation
-        outwards, points = _OUTWARDS[side], points.copy()
+        outwards, points = OUTWARDS[side], points.copy()
         for step in _BRACKET / 2.0 ** np.arange(1, _BISECTIONS + 1):
             tried = points.copy()
             tried[:, column] -= outwards * direction * step
@@ -312,7 +228,7 @@ class Objective:
         """Return the log-likelihood of the censored units, with the correction for truncation."""
         counts, edges = self.counts[:, lanes], np.r_[self.lower[:, lanes], self.upper[:, lanes]]
         probabilities = self._probabilities(edges, members, len(counts))
-        probabilities[(counts < 0) & (probabilities < _LEAST_UNTRUNCATED)] = np.nan
+        probabilities[(counts < 0) & (probabilities < LEAST_UNTRUNCATED)] = np.nan
         return np.asarray(np.where(counts != 0, counts * np.log(probabilities), 0.0).sum(axis=0))
 
     def _probabilities(self, edges: Floats, members: Members, step: int) -> Floats:
@@ -330,12 +246,8 @@ class Objective:
     # Ends of the support, and spikes, that lie on a value.
 
     def touches(self, points: Floats) -> Mask:
-        """Say for each point whether a held end lies on a value, and may have infinite density.
-
-        A search that gets there is following an unbounded likelihood, and is given up.
-        """
-        columns = [j for j, side in self.gaps.items() if not self.outline.free_ends[side]]
-        return np.asarray((points[:, columns] ** 2 < _TOUCHING / 10).any(axis=1))
+        """Say for each point whether a held end lies on a value, and may have infinite density."""
+        return np.asarray(self.coordinates.touches(list(points.T)))
 
     def is_singular(self, points: Floats, lanes: Integers) -> Mask:
         """Say for each point whether its likelihood is due to an end or a spike on one value."""
@@ -344,23 +256,19 @@ class Objective:
         outline, members = self.outline, self.members(points, lanes)
         singular = self.touches(points)
         if outline.free_loc:  # A spike of height h is about 1 / h wide.
-            singular |= self._log_densities(members, lanes).max(axis=0) > -np.log(_TOUCHING)
+            singular |= self._log_densities(members, lanes).max(axis=0) > -np.log(TOUCHING)
         # An end that a shape moves has no gap among the coordinates. But its distance from the
         # nearest value is about the probability beyond that value, divided by the density there.
         for side in np.flatnonzero(outline.movable & ~outline.free_ends):
             row, method = (0, "cdf") if side == 0 else (-1, "sf")
             t = members.standard(self.values[[row]][:, lanes])
             tail = outline.call(method, t, members.shapes)[0] + _TAIL_ROUNDING
-            singular |= tail < _TOUCHING * outline.call("pdf", t, members.shapes)[0] / members.scale
+            singular |= tail < TOUCHING * outline.call("pdf", t, members.shapes)[0] / members.scale
         return singular
 
-    def on_free_ends(self, points: Floats, within: float = _TOUCHING) -> Floats:
+    def on_free_ends(self, points: Floats, within: float = TOUCHING) -> Floats:
         """Return the points with each gap below `within` closed, if its end may lie on a value."""
-        points = points.copy()
-        for j, side in self.gaps.items():
-            if self.outline.free_ends[side]:
-                points[points[:, j] ** 2 < within, j] = 0.0
-        return points
+        return np.stack(self.coordinates.on_free_ends(list(points.T), within), axis=1)
 
 
 def _quartiles(data: Observations) -> Floats:

@@ -7,7 +7,6 @@ shapes that `shapes.py` finds.
 Everything here is about the *standard* distribution, which has loc 0 and scale 1.
 """
 
-import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
@@ -17,7 +16,8 @@ import numpy as np
 from ...checks import Floats, Integers, Mask
 from ...distribution import ScipyFamily, scipy_parameters
 from .cost import lines_per_value
-from .shapes import standard_support, starting_shapes
+from .quiet import quietly
+from .shapes import DeclaresShapes, standard_support, starting_shapes
 
 # At an end of the support, a log density of this size may be an infinite one that was rounded: the
 # log of a double's precision is about -36. It counts as finite only if it is all but the same a
@@ -61,6 +61,8 @@ class Outline:
         Valid shapes that are spread over the family.
     ranges : list of ShapeRange
         The range of each shape, which gives it its coordinate in the search.
+    has_units : bool
+        Whether the shapes may depend on the units of the data, so that they may be of any size.
     bounded : pair of bool
         Whether the end is finite at all of those shapes.
     movable : pair of bool
@@ -86,6 +88,7 @@ class Outline:
         self.free_shapes = [j for j, name in enumerate(self.names) if name not in known]
         self.free_loc, self.free_scale = "loc" not in known, "scale" not in known
         self.shapes, self.ranges = starting_shapes(family, self.names, known)
+        self.has_units = isinstance(family, DeclaresShapes) and family.has_units
 
         ends = self.support(self.shapes)
         moved_by_scale = self.free_scale & (ends != 0).any(axis=1)
@@ -152,7 +155,7 @@ class Outline:
         """Do the work of `call`, without counting it."""
         function = getattr(self.family, method)
         arguments = [self.known.get(name, shapes[:, j]) for j, name in enumerate(self.names)]
-        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        with quietly():
             try:
                 return np.asarray(function(t, *arguments), dtype=np.float64)
             except (ArithmeticError, RuntimeError, TypeError, ValueError):
@@ -165,8 +168,8 @@ class Outline:
 
         `s` is 1 - z, given separately so that a quantile in the upper tail keeps its digits.
         """
-        inverse = type(self.family)._ppf  # type: ignore[attr-defined]
-        if inverse.__qualname__ == "rv_generic._ppf":  # The family has no formula for them.
+        inverse = getattr(type(self.family), "_ppf", None)
+        if inverse and inverse.__qualname__ == "rv_generic._ppf":  # SciPy has no formula for them.
             return self._invert_cdf(z, shapes)
         lower_half = z < s
         from_below = self.call("ppf", np.where(lower_half, z, np.nan), shapes)

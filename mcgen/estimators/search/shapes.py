@@ -10,20 +10,22 @@ declare them. But `support` returns NaN at invalid shapes, so they can be probed
    the ends of each shape's range are found by bisection, and the starts are spread between them.
    A shape that is valid only at whole numbers cannot be estimated.
 
+A family that was made by `mcgen.family` declares its ranges, and needs no probing.
+
 All random draws here have fixed seeds, so a family always gets the same starts.
 """
 
 import itertools
 import math
-import warnings
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, cast, runtime_checkable
 
 import numpy as np
 
-from ...checks import Floats, Mask
+from ...checks import Domain, Floats, Mask
 from ...distribution import ScipyFamily
 from ...errors import InputError
+from .quiet import quietly
 
 # The grid for each free shape. It has both signs, and values on either side of 1, where many
 # densities change their form. A different grid would change the last digits of every fit.
@@ -32,6 +34,8 @@ _USUAL = (-3.0, -0.7, -0.2, 0.1, 0.3, 0.6, 0.9, 1.5, 3.0, 8.0, 30.0)
 _MOST_CROSSED, _GRID_SAMPLE = 4, 10**4
 # The starts that are kept. More would cover the family better, and slow every fit to real data.
 _MOST_STARTS = 80
+# A shape that has units is also tried up to this many powers of ten either way, in more starts.
+_DECADES, _STARTS_OF_ANY_SIZE = 15, 2000
 
 # With loc and scale free, a family is hard to tell from its limit (such as the normal, for t) once
 # a shape passes these sizes. The search stops there, rather than follow the likelihood for ever.
@@ -97,12 +101,20 @@ _POSITIVE = ShapeRange(0.0, math.inf, _LIMITING)
 _SIGNED = ShapeRange(-math.inf, math.inf, _LIMITING_SIGNED)
 
 
+@runtime_checkable
+class DeclaresShapes(Protocol):
+    """A family that gives the range of each shape, which does not depend on the other shapes."""
+
+    domains: Sequence[Domain]
+    has_units: bool  # it has no scale, so a shape may depend on the units of the data
+
+
 def standard_support(family: ScipyFamily, shapes: Floats) -> Floats:
     """Return the lower and upper ends of the support, at loc 0 and scale 1, as two rows.
 
     There is a column for each row of `shapes`. It is NaN where the family is not defined.
     """
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+    with quietly():
         try:
             ends = family.support(*shapes.T)
         except (TypeError, ValueError):  # The family was written for one shape at a time.
@@ -117,6 +129,8 @@ def starting_shapes(
 
     The array has a row for each start, and a column for each of `names`, known or not.
     """
+    if isinstance(family, DeclaresShapes):
+        return _within_domains(family, names, known)
     free = [j for j, name in enumerate(names) if name not in known]
     grid = _usual_grid(names, known)
     valid = grid[_is_valid(family, grid)]
@@ -137,6 +151,27 @@ def starting_shapes(
                 f"number: give it, as in --param {names[j]}={example:.0f}"
             )
     return _spread(family, valid, free)
+
+
+def _within_domains(
+    family: DeclaresShapes, names: Sequence[str], known: Mapping[str, float]
+) -> tuple[Floats, list[ShapeRange]]:
+    """Return starts that are spread over the declared ranges, and those ranges."""
+    rng, columns, ranges = np.random.default_rng(0), [], []
+    for name, (_, low, high, *_) in zip(names, family.domains, strict=True):
+        values = _values_between(low, high)
+        usual = _LIMITING_SIGNED if low < 0 < high else _LIMITING
+        ranges.append(ShapeRange(low, high, max(usual, 4 * float(np.abs(values).max()))))
+        column = rng.choice(values, _STARTS_OF_ANY_SIZE if family.has_units else _MOST_STARTS)
+        if family.has_units and low in (0, -math.inf) and high == math.inf:
+            decades = rng.uniform(-_DECADES, _DECADES, column.size)
+            column *= np.where(rng.random(column.size) < 0.5, 10**decades, 1.0)
+        columns.append(np.full(column.size, known[name]) if name in known else column)
+    starts = np.unique(np.stack(columns, axis=1), axis=0) if names else np.zeros((1, 0))
+    starts = starts[_is_valid(cast(ScipyFamily, family), starts)]
+    if not len(starts):
+        raise _undefined(cast(ScipyFamily, family), names, known)
+    return starts, ranges
 
 
 def _is_valid(family: ScipyFamily, shapes: Floats) -> Mask:

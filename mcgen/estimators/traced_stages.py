@@ -1,0 +1,129 @@
+"""The compiled stages that refit a family whose formulas were traced.
+
+A replicate whose maximum the kernel cannot confirm is handed to the search in NumPy.
+"""
+
+from functools import lru_cache
+from typing import cast
+
+import numpy as np
+
+from ..checks import Floats
+from ..kernels.chain import copy_rows
+from ..kernels.lanes import buffer
+from ..kernels.solvers import trust_region
+from ..kernels.solvers.any_likelihood import EXTREMES, Likelihood
+from ..kernels.solvers.newton import Data
+from ..kernels.solvers.trust_region import UNCONFIRMED, Climb
+from ..kernels.tabulation import AtEdges, Tabulation, tabulate
+from ..samples.observations import Observations
+from .estimator import Refit, Replicates
+from .kernel_stages import draw_from_table
+from .numerical_stages import NumericalStages, quantiles_above
+from .search.objective import Objective
+from .search.outline import QUARTILES, Outline
+from .traced import TracedFamily
+
+_NODES = 2**13  # of the table of quantiles. Between them, a probability is out by about 1e-7.
+# Twice the log-likelihood that the last step may gain. Its error is then under 1% of a standard
+# error. Counts need more, so that a replicate with the data's own counts gets the data's statistic.
+_TOLERANCE, _TOLERANCE_IN_CELLS = 1e-3, 1e-8
+_TYPICAL = (np.arange(20) + 0.5) / 20  # the probabilities of a sample that stands for all
+
+
+class TracedStages(NumericalStages):
+    """The stages of the numerical search, with a kernel in the place of each."""
+
+    def __init__(
+        self, replicates: Replicates, family: TracedFamily, truth: Floats, refit: Refit
+    ) -> None:
+        super().__init__(replicates, family.outline, truth, refit)
+        self.family, self.pattern = family, replicates.design.censoring
+
+    def add_values(self) -> None:
+        if self.parents is not None and not self.table:  # each lane has quantiles of its own
+            super().add_values()
+            return
+        if self.pattern.discrete:
+            self.draw.place(self._points(self.pattern.staircase().expected).ravel().copy())
+        else:
+            table = self.table or _table(self.outline, tuple(self.truth[:, 0]), self.hazard)
+            draw_from_table(self.draw, cast(Tabulation, table))
+        self.draw.changed()
+
+    def add_fit(self) -> None:
+        def search_where_unconfirmed() -> None:
+            self.search(self.likelihoods[self.chain.batch[0]] == UNCONFIRMED)
+
+        self.add_compiled_fit()
+        self.chain.then_in_python(search_where_unconfirmed, always=False)
+
+    def add_tails(self, z: Floats, s: Floats, rows: Floats) -> None:
+        chain, tape = self.chain, self.family.fitted_tails.on_tape(self.chain)
+        stage = trust_region.to_fitted_tails
+        chain.then(stage, tape, self.fits, z, s, rows, self.likelihoods, chain.batch)
+
+    def add_compiled_fit(self) -> None:
+        """Add the kernel that fits all the lanes that it can, and marks the others."""
+        chain, family, size, in_cells = self.chain, self.family, self.free, self.pattern.discrete
+        terms = (size + 1) * (size + 2) // 2
+        density = family.density.on_tape(chain)
+        needs_tails = self.data.lower.size or family.may_be_unbounded
+        tails = family.tails.on_tape(chain) if needs_tails else density
+        likelihood = Likelihood(
+            density, tails, self._within_edges(), size, self._inputs(),
+            buffer(terms + 1), buffer(terms + 1),
+        )  # fmt: skip
+        climb = Climb(
+            family.start.on_tape(chain), family.parameters.on_tape(chain), family.widening,
+            _TOLERANCE_IN_CELLS if in_cells else _TOLERANCE, in_cells,
+            buffer(terms), buffer(terms), buffer(size), buffer(size), buffer(size * size),
+        )  # fmt: skip
+        arguments = likelihood, climb, self.estimates, chain.needs_python
+        chain.then(trust_region.fit, *arguments, into=self.likelihoods)
+
+    def _inputs(self) -> Floats:
+        """Make the buffer of the tapes' inputs, with what is the same in every batch."""
+        if isinstance(self.table, AtEdges):
+            typical = np.interp(_TYPICAL, self.pattern.staircase().expected, self.table.values)
+        else:
+            typical = self._points(_TYPICAL)
+        none, lane = np.zeros(0), np.zeros(1, dtype=np.int64)
+        sample = Observations(typical, np.ones(typical.size), none, none, none, None)
+        objective, start = Objective(self.outline, [sample]), self.truth[:, 0]
+        if self.table:  # An alternative's values may be in any units.
+            shapes, z = start[None, :-2], QUARTILES[:, None]
+            matched = objective.matched(shapes, self.outline.quantiles(z, 1 - z, shapes), lane, 1)
+            start = np.column_stack(objective.in_units(matched, lane))[0]
+        # With any unit censored, the best place for a free end may well be beyond the extreme
+        # value.
+        closed_gap = 0.0 if self.draw.groups else np.inf
+        inputs = buffer(EXTREMES + self.free + len(start) + 3)
+        rest = inputs[EXTREMES + self.free :]
+        rest[:] = np.r_[start, objective.centre, objective.spread, closed_gap][:, None]
+        if self.parents is not None:
+            self.chain.then(copy_rows, self.parents, rest)
+        return np.asarray(inputs)
+
+    def _within_edges(self) -> Data:
+        """Return the data, with the outer cells closed at any edges that an end stops at."""
+        if not self.outer_edges:
+            return self.data
+        (floor, ceiling), data, rows = self.outer_edges, self.data, len(self.data.y)
+        y, lower, upper = buffer(rows + 2), data.lower.copy(), data.upper.copy()
+        y[rows:], last = [[floor], [ceiling]], len(self.draw.groups) - 1
+        self.chain.then(copy_rows, data.y, y)
+        if floor > self.cut:
+            lower[0] = rows
+        if ceiling < np.inf:
+            upper[last] = rows + 1
+        return data._replace(y=y, lower=lower, upper=upper)
+
+
+@lru_cache(maxsize=8)  # every shard of a run needs the same one
+def _table(outline: Outline, truth: tuple[float, ...], hazard: float) -> Tabulation:
+    """Tabulate the quantiles of the member that has these shapes, loc and scale."""
+    rows = np.array(truth)[:, None]
+    return tabulate(
+        lambda z, s: quantiles_above(outline, rows, hazard, z[:, None], s[:, None])[:, 0], _NODES
+    )
