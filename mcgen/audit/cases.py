@@ -158,10 +158,8 @@ class _CaseReader:
         given = self.options.design
         size = figure.label("n", labels.size, needed=True)
         n_of_design = None if given is None or callable(given) else as_design(given).n
-        for n, source in (
-            (n_of_design, "the given design is"),
-            (n_of_removals, "the removals are"),
-        ):
+        implied = {"the given design is": n_of_design, "the removals are": n_of_removals}
+        for source, n in implied.items():
             if n is None:
                 continue
             if size not in (None, Size(n)):
@@ -193,10 +191,8 @@ class _CaseReader:
             raise InputError("the table does not name its statistic: give it with --statistic")
         with blaming((figure.labels.get("statistic") or figure).place):
             symbol = (named or form).symbol
-            if (name := _BY_SYMBOL.get(symbol, symbol.lower())) not in (
-                *STATISTICS,
-                *_NAMES_OF_RATIO,
-            ):
+            name = _BY_SYMBOL.get(symbol, symbol.lower())
+            if name not in STATISTICS and name not in _NAMES_OF_RATIO:
                 raise InputError(
                     f"unknown statistic {symbol!r}: use {', '.join(symbols().values())} or one of "
                     "mcgen's names, or give your own with --statistic file.py:function"

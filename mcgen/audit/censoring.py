@@ -28,6 +28,7 @@ ROLES = (
     "observed", "observed_fraction", "censored", "ranks", "removals", "left", "right", "whichever",
     "design",
 )  # fmt: skip
+_TYPESET = str.maketrans({"–": "-", "\\": None})  # Markdown writes 2*5 as 2\*5.
 # The parts of a design as mcgen's own exported tables spell them. A group is named for its role.
 _PART_OF_DESIGN = re.compile(
     r"none|complete|ranks (?P<ranks>.+)|removals (?P<removals>.+)|left limit (?P<left>\S+)"
@@ -159,5 +160,5 @@ def _agreed(stated: list[T], what: str) -> T | None:
 
 def _as_list(text: str) -> str:
     """Rewrite a list as print has it, such as (0*4; 5) or 1–4 9–12, in the options' notation."""
-    plain = re.sub(r"\s*([*-])\s*", r"\1", text.strip("()[]{} ").replace("–", "-"))
+    plain = re.sub(r"\s*([*-])\s*", r"\1", text.strip("()[]{} ").translate(_TYPESET))
     return re.sub(r"\s*[,;]\s*|\s+", ",", plain)

@@ -24,6 +24,7 @@ from .labels import is_numeric, role_of
 from .workbook import changed_workbook, new_workbook
 
 _MOST_BYTES = 10**7
+_MARKDOWN_RULE = re.compile(rb"(?m)^\|[ :]*-[-:| ]*\|\s*$")  # the line under a table's headings
 # The delimiters that are tried in turn. None lets the reader of data files detect one.
 _DELIMITERS = (None, "\t", ";", "|", ",", " ")
 _ROWS_FOR_DELIMITER = 200  # the rows by which the delimiters are compared, to bound the time
@@ -182,12 +183,14 @@ def read_document(source: Any, delimiter: str | None, worksheet: str | None) -> 
     """Split the bytes of a file, or a data frame, into cells.
 
     Titles and numeric headings can mislead the detection of the delimiter. So unless one is given,
-    each is tried, and the one that gives the most numeric cells is taken.
+    each is tried, and the one that makes most sense of the cells is taken.
     """
     if not isinstance(source, bytes):
         return Document(load(source, delimiter, None, worksheet, None))
     if len(source := decompressed(source)) > _MOST_BYTES:
         raise InputError(f"a printed table may have at most {_MOST_BYTES:,} bytes")
+    if not delimiter and _MARKDOWN_RULE.search(source):
+        delimiter = "|"
     sheets, errors = [], []
     for each in [delimiter] if delimiter else _DELIMITERS:
         try:
@@ -198,8 +201,14 @@ def read_document(source: Any, delimiter: str | None, worksheet: str | None) -> 
             break
     if not sheets or (errors and "quote" in str(errors[0])):
         raise errors[0]
-    return Document(max(sheets, key=_numeric_cells), source)
+    return Document(max(sheets, key=_sense), source)
 
 
-def _numeric_cells(sheet: Sheet) -> int:
-    return sum(is_numeric(cell) for row in sheet.rows[:_ROWS_FOR_DELIMITER] for cell in row)
+def _sense(sheet: Sheet) -> tuple[bool, int]:
+    """Whether a cell heads a column of lists, and the number of numeric cells.
+
+    The heading counts first, since splitting a list such as 0,0,3 gives more numbers, and wrongly.
+    """
+    cells = [cell for row in sheet.rows[:_ROWS_FOR_DELIMITER] for cell in row]
+    has_lists = any(role_of(cell) in ("ranks", "removals") for cell in cells)
+    return has_lists, sum(map(is_numeric, cells))

@@ -32,10 +32,8 @@ class HybridPlan(NamedTuple):
                 "the plan must be a Design without truncation, such as Design.ranks(20, range(1, "
                 "13)). For truncated data, add .truncated(...) to the sample"
             )
-        removals = as_progressive(design).removals
-        return cls(
-            design, removals, checks.number(limit, "the time limit"), as_whichever(whichever)
-        )
+        limit = checks.number(limit, "the time limit")
+        return cls(design, as_progressive(design).removals, limit, as_whichever(whichever))
 
     def failures_seen(self, by_the_limit: int) -> int:
         """How many failures the test observes, if this many come by the time limit."""
@@ -46,10 +44,8 @@ class HybridPlan(NamedTuple):
         count, planned = len(failures), len(self.removals)
         by_the_limit = int(failures.searchsorted(self.limit, side="right"))
         is_late = by_the_limit < count
-        most = planned + self.removals[-1]
-        if count > most or count != self.failures_seen(by_the_limit) or (
-            is_late and self.whichever == "first"
-        ):  # fmt: skip
+        never_withdrawn = planned + self.removals[-1]
+        if count > never_withdrawn or count != self.failures_seen(by_the_limit):
             raise InputError(
                 f"a test of {self.design.n:,} units that stops at failure {planned:,} or at "
                 f"{self.limit:g}, whichever comes {self.whichever}, cannot have {count:,} failures "

@@ -15,7 +15,7 @@ RUN = {"replicates": 2000, "n_jobs": 1}
 
 
 def audit(text, **options):
-    Path("table.csv").write_text(text)
+    Path("table.csv").write_text(text, "utf-8")
     return mcgen.reproduce("table.csv", **{**RUN, **options})
 
 
@@ -51,6 +51,17 @@ def test_an_exported_table_of_any_censoring_is_read():
     table = mcgen.make_table("ks", designs, alpha=0.05, **RUN)
     found = audit(table.export("csv"), table_replicates=2000)
     assert {(f.design, f.verdict) for f in found} == {(d.label, "agrees") for d in designs}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "n;scheme;0.05\n11;0,1,0,2,0,1,0;0.3\n",
+        "From 20 runs.\n\n| removals | α = 0.05 |\n| -- | -- |\n| 0,1,0,2,0\\*1,1,0 | 0.3 |\n",
+    ],
+)
+def test_the_commas_of_a_scheme_are_not_taken_for_the_delimiter(text):
+    assert [f.design for f in audit(text, statistic="ks")] == ["removals 0,1,0,2,0,1,0"]
 
 
 def limit(statistic, cells, columns="left,right"):
