@@ -124,7 +124,7 @@ class Mapped(Law):
         """The greatest t that the least value of truncated data may have."""
         return float(self.base.points(None, 1 - _LEAST_KEPT, _LEAST_KEPT))
 
-    def xi(self, shape: float) -> float:
+    def xi(self, shape: Lanes) -> Lanes:
         """xi from the family's shape. It is its own inverse, so it also gives the shape from xi."""
         return 1 / shape if self.reciprocal else shape
 

@@ -105,8 +105,8 @@ class Empirical:
 
     def mirrored(self) -> "Empirical":
         """The distribution of the statistic's negative, from which its lower tail is read."""
-        lower, upper, counts = (each[::-1] for each in self.tally.filled())
-        mirror = SparseTally(self.tally.attempted, lower=-upper, upper=-lower, counts=counts)
+        lower, upper, counts = self.tally.filled()
+        mirror = SparseTally(self.tally.attempted, 0, -upper[::-1], -lower[::-1], counts[::-1])
         return Empirical(mirror, self.atoms)
 
     def slack(self, value: float) -> float:
