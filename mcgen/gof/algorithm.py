@@ -181,6 +181,12 @@ def judge(measurement: Measurement, null: NullDistribution, alpha: float) -> Out
     procedure, statistic = measurement.procedure, measurement.spec.statistic
     reported, notes = procedure.as_reported(statistic)
     result = Result(**result_fields(measurement.value, null, alpha, reported, notes))
+    if statistic.needs_units and not statistic.pivotal:
+        caveat = (
+            f"{statistic.name} depends on the true parameters, and was simulated at their "
+            "estimates, so the test's size may be far from alpha."
+        )
+        result = with_caveat(result, caveat)
     if others := procedure.other_jitterings:
         result = with_jitter_error(result, [null.pvalue(each.value(statistic)) for each in others])
     return Outcome(result, procedure, statistic, null)

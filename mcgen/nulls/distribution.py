@@ -84,8 +84,7 @@ def own_statistic_notes(spec: NullSpec, failed: int) -> tuple[str, ...]:
     if not statistic.invariant:
         notes.append(
             f"{statistic.name} changes with the units of the data or with the true parameters, so "
-            f"its null is that for {statistic.drawn_at}. If those values are estimates, the size "
-            "and the power of the test may be far from what is stated."
+            f"its null is that for {statistic.drawn_at}."
         )
     return tuple(notes)
 

@@ -335,4 +335,9 @@ def _rejection_rate(
 def _notes(spec: NullSpec, simulated: Empirical) -> tuple[str, ...]:
     notes = failure_notes(simulated.failed, simulated.replicates) + blindness_notes(spec)
     notes += own_statistic_notes(spec, simulated.failed)
+    if spec.statistic.needs_units and not spec.statistic.pivotal:
+        notes += (
+            f"The power of {spec.statistic.name} is that of one fixed critical value. A test that "
+            "simulates at each sample's own estimates may have quite another.",
+        )
     return notes if spec.exact else (*notes, BOOTSTRAP_NOTE)

@@ -58,6 +58,18 @@ def _required(parameters: list[inspect.Parameter]) -> tuple[str, ...]:
     )
 
 
+def described(arguments: Mapping[str, Any]) -> str:
+    """Say what shapes the arguments had, in words that can follow those on z in a message."""
+    parts = []
+    for name, value in arguments.items():
+        if isinstance(value, np.ndarray):
+            parts.append(f"{name} of shape {value.shape}")
+        elif isinstance(value, dict):
+            shapes = [f"{key} of shape {each.shape}" for key, each in value.items()]
+            parts.append(f"a {name} that has {listing(shapes or ['no parameter'])}")
+    return f", with {'; '.join(parts)}" if parts else ""
+
+
 class Units(Protocol):
     """Puts the values and the estimates of replicates in the user's units."""
 

@@ -24,7 +24,7 @@ from ..kernels.path import Path, Staircase
 from ..kernels.patterns.pattern import Pattern
 from ..kernels.statistics.statistic import Batch, Statistic
 from ..report.digits import counted
-from .arguments import KeptReplicates, Rows, Units, arguments_of
+from .arguments import KeptReplicates, Rows, Units, arguments_of, described
 from .fingerprint import UNPINNED, fingerprint
 from .loading import function_in_file
 from .pickling import SentByValue
@@ -265,7 +265,7 @@ class UserStatistic(Statistic):
         except Exception as error:
             raise InputError(
                 f"the statistic {self.name} raised {type(error).__name__} on an array of shape "
-                f"{shape}: {error}"
+                f"{shape}{described(arguments)}: {error}"
             ) from error
         if result.dtype.kind not in "biuf":
             what = "None" if result.shape == () and result.item() is None else result.dtype
@@ -273,7 +273,8 @@ class UserStatistic(Statistic):
         if result.shape not in ((shape[0],), (shape[0], 1)):
             raise InputError(
                 f"the statistic {self.name} must return one number for each row: it gave shape "
-                f"{result.shape} for z of shape {shape}. Does it reduce with axis=1?"
+                f"{result.shape} for z of shape {shape}{described(arguments)}. Does it reduce "
+                "with axis=1?"
             )
         return result.astype(np.float64, copy=False).ravel()
 

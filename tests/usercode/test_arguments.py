@@ -133,6 +133,12 @@ def test_no_table_or_cache_mixes_the_values_that_it_was_drawn_at():
         assert agrees(point, exact.isf(0.05))
 
 
+def test_a_verdict_that_depends_on_the_units_has_a_caveat():
+    results = mcgen.goodness_of_fit(LIFETIMES, "normal", [mean, filliben], replicates=400)
+    assert "far from alpha" in results["mean"].caveat
+    assert results["filliben"].caveat is None
+
+
 def test_truncation_moves_even_an_exponentials_values():
     design = Design.complete(4).truncated(1 - np.exp(-3))
     point = mcgen.critical_value(mean, design, dist="exponential", replicates=10**5)
@@ -200,6 +206,8 @@ def test_the_names_that_it_asks_for_are_part_of_its_identity():
 def test_refusals():
     with pytest.raises(InputError, match="asks for weights, which mcgen cannot give"):
         mcgen.critical_value(lambda z, weights: z @ weights, 5)
+    with pytest.raises(InputError, match=r"with ranks of shape \(1, 5\)"):
+        mcgen.critical_value(lambda z, ranks: z @ ranks, 5)
     with pytest.raises(InputError, match="mean asks for x, so its null depends on the dist"):
         mcgen.critical_value(mean, 5)
     with pytest.raises(InputError, match="not a plain CDF"):
