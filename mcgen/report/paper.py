@@ -5,6 +5,7 @@ of its level. A label that is the same for all results gets no column: the calle
 `constants`, and words it in the caption.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from decimal import ROUND_UP, Decimal, localcontext
 from typing import NamedTuple
@@ -18,6 +19,7 @@ FORMATS = ("markdown", "latex")
 # LaTeX cannot break a table across pages. This many rows fit on one page of an article, with a
 # caption of six lines. A longer table is continued in another.
 _ROWS_ON_A_PAGE = 36
+_MINUS = re.compile(r"(?<!\S)-")  # the sign of a number, which would be set as a hyphen
 
 Labels = Mapping[str, Sequence[str]]  # under each heading, the label of every result
 
@@ -101,8 +103,8 @@ def _tabular(header: list[str], rows: list[list[str]], label_count: int) -> list
             "" if row[: place + 1] == above[: place + 1] else _typeset(row[place])
             for place in range(label_count)
         ]
-        entries = [entry.replace("-", "−", 1) if entry[:1] == "-" else entry for entry in row]
-        cells.append([*labels, *map(_typeset, entries[label_count:])])
+        entries = [_MINUS.sub("−", entry) for entry in row[label_count:]]
+        cells.append([*labels, *map(_typeset, entries)])
     # Whole numbers line up on the right, and fractions on the left, at their decimal points.
     sides = ["r" if all(map(str.isdigit, column)) else "l" for column in zip(*rows, strict=True)]
     head, *body = (" & ".join(line) + r" \\" for line in padded(cells))

@@ -1,5 +1,8 @@
 """Alternatives may be given many at a time, and then share their null."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 from known_values import agrees
@@ -64,6 +67,35 @@ def test_a_file_is_named_only_where_two_have_the_same_family():
 def test_refusals(against, message):
     with pytest.raises(InputError, match=message):
         alternatives(against)
+
+
+MINE = """
+import numpy as np, mcgen
+
+@mcgen.family(support=(0, np.inf), c=(0, np.inf), scale=(0, np.inf))
+def gompertz(x, c, scale):
+    return -np.expm1(-c * np.expm1(x / scale))
+"""
+
+
+def test_a_users_family_has_the_power_of_the_same_one_in_scipy(records):
+    Path("mine.py").write_text(MINE)
+    options = {"dist": "exponential", "replicates": 5000}
+    (scipy,) = mcgen.power("ks", 20, against=stats.gompertz(0.5, scale=3), **options)
+    against = runpy.run_path("mine.py")["gompertz"], {"c": 0.5, "scale": 3}
+    (given,) = mcgen.power("ks", 20, against=against, **options)
+    line = "power -s ks --n 20 --dist exponential --replicates 5000"
+    (typed,) = records(f"{line} --against mine.py:gompertz(c=0.5,scale=3)")
+    assert [given.power, typed["power"]] == pytest.approx([scipy.power] * 2, abs=1 / 5000)
+
+
+def test_a_null_that_depends_on_the_alternative_is_not_shared():
+    def mean(z, *, x):
+        return x.mean(axis=1)
+
+    against = "exponential:scale=1,10"
+    small, large = mcgen.power(mean, 5, dist="exponential", against=against, replicates=1000)
+    assert large.critical_value / small.critical_value == pytest.approx(10, rel=1e-3)
 
 
 def test_a_sample_size_is_for_one_alternative():
