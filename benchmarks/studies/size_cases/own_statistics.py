@@ -50,5 +50,7 @@ CASES = [
     by(off_the_line, "weibull", "multiple"),
     by(off_the_line, "weibull", "Type I left"),
     by(mean_gap, "known", "Type I both"),
+    by(mean_gap, "known", "hybrid, last"),
+    by(time_on_test, "exponential", "hybrid, last"),
     by("correlation_median", "weibull", "multiple"),
 ]
