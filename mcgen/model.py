@@ -1,7 +1,7 @@
 """The hypothesis of a test: a family, the parameters that are known, and an estimator of the rest.
 
-`parse_model` makes a `Model` from a user's `dist` and `known_params`. It is the one place where the
-estimator is chosen. Fitting the model to data gives a `Fit`.
+`parse_model` makes a `Model` from a user's `dist`, `known_params` and `estimator`. It is the one
+place where the estimator is chosen. Fitting the model to data gives a `Fit`.
 """
 
 import math
@@ -42,7 +42,7 @@ from .usercode.loading import function_in_file
 
 # An estimator as a user gives it: one of the names in `ESTIMATORS`, or a function of their own.
 EstimatorLike: TypeAlias = str | Callable[..., Any]
-ESTIMATORS = ("ml",)
+ESTIMATORS = ("ml", "moments", "lmoments", "rank_regression")
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +93,8 @@ class Model:
         Only such a family has expected order statistics that do not depend on its parameters.
         """
         estimator = self.estimator
+        if not estimator.by_likelihood:
+            estimator = estimator.by_maximum_likelihood()
         if not isinstance(estimator, StandardLawEstimator):
             return None
         law = estimator.form.law
@@ -113,6 +115,26 @@ class Model:
             caveat,
             least_tails,
         )
+
+    def estimated_by(self, estimator: EstimatorLike | None) -> "Model":
+        """Return the model with the estimator that a user chose, in place of its usual one."""
+        if estimator is None:
+            return self
+        if isinstance(estimator, str):
+            estimator = estimator.strip().lower()
+            if estimator not in ESTIMATORS:
+                raise checks.unknown("estimator", estimator, ESTIMATORS)
+        elif not callable(estimator):
+            raise InputError(f"an estimator is a name or a function, not {estimator!r}")
+        if estimator == "ml":
+            return self.by_maximum_likelihood()
+        if not self.free:
+            raise InputError(f"no parameter of {self.name} is unknown, so leave out the estimator")
+        if self.is_discrete:
+            raise InputError(f"{self.name} is a family of counts, which only ml can fit")
+        from .families.without_likelihood import explicit_estimator  # few tests need its modules
+
+        return replace(self, estimator=explicit_estimator(estimator, self.family, self.estimator))
 
     def by_maximum_likelihood(self) -> "Model":
         """Return the model whose fit is the exact maximum. For the normal, its sd has divisor n."""
@@ -249,10 +271,9 @@ def parse_model(
 
     With no `dist`, the model is any continuous distribution whose parameters are known.
     """
-    model = _with_usual_estimator(dist, known_params)
-    if estimator is not None and estimator not in ESTIMATORS:
-        raise checks.unknown("estimator", str(estimator), ESTIMATORS)
-    return model
+    if dist is None and estimator is not None:
+        raise InputError("an estimator goes with a family to fit, and no dist was given")
+    return _with_usual_estimator(dist, known_params).estimated_by(estimator)
 
 
 def _with_usual_estimator(dist: DistLike | None, known_params: Parameters | None) -> Model:

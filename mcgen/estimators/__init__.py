@@ -11,8 +11,12 @@ data, and the `Refit` that it hands to the simulation. `estimator.py` defines th
 `counts`            The Poisson, binomial, negative binomial and geometric.
 `numerical`         Any SciPy family, by the search in NumPy that is in `search`.
 `reparametrised`    One of the above under other parameters, as SciPy's `norm` is our `normal`.
+`moments`           The methods of moments and of L-moments.
+`rank_regression`   The least-squares line on probability paper.
+`own`               A user's function.
 =================== ===================================================================
 
 The estimators of compiled laws share `one_sample`, which fits real data, and `kernel_stages`, which
-refits replicates.
+refits replicates. The last three have no likelihood, and share `explicit`. They see a family as
+`standardised` writes it, and `member_refit` holds the stages of the two that are compiled.
 """

@@ -17,6 +17,7 @@ from .. import checks
 from ..checks import Floats
 from ..distribution import confined, has_support
 from ..errors import InputError
+from ..estimators.explicit import ExplicitEstimator
 from ..model import Model, fixed_model
 from ..reader import given
 from ..reader.given import DataLike, NanPolicy
@@ -33,7 +34,7 @@ from .procedures.exact import ExactValues
 from .procedures.hybrid import HybridValues
 from .procedures.intervals import Intervals
 from .procedures.procedure import Context, Procedure, Reading, joined
-from .procedures.rounded import RoundedIntervals, RoundedValues
+from .procedures.rounded import RoundedForFormula, RoundedIntervals, RoundedValues
 from .rounding import Rounding, beside_counts, find_rounding, taken_as_exact
 
 # A plain CDF is tried at this many cells beyond the data, one by one, and then at growing
@@ -117,6 +118,8 @@ def choose_procedure(recording: Recording, model: Model, seed: int = DEFAULT_SEE
 
 def _by_kind_of_data(recording: Recording, model: Model, seed: int) -> Procedure:
     data, rounding = recording.data, recording.rounding
+    if isinstance(model.estimator, ExplicitEstimator):
+        _check_for_formula(recording, model.estimator)
     if isinstance(data, Grouped):
         return GroupedValues(data, model)
     if model.family.from_zero and data.values[:1].tolist() == [0]:
@@ -132,12 +135,30 @@ def _by_kind_of_data(recording: Recording, model: Model, seed: int) -> Procedure
     return ExactValues(data, model)
 
 
+def _check_for_formula(recording: Recording, estimator: ExplicitEstimator) -> None:
+    """Refuse data that give an estimator without a likelihood no ordered values to work on."""
+    data, rounding = recording.data, recording.rounding
+    if isinstance(data, Grouped):
+        raise estimator.refusal("grouped data")
+    if data.windows:
+        raise estimator.refusal("data with intervals, several detection limits or late entries")
+    start = rounding.sample.truncation if rounding else None
+    if start is not None and data.truncation is None:  # see `_cut_at_threshold`
+        raise InputError(
+            f"these rounded values were kept for being above {data.kept_above:g}, so the true ones "
+            f"start at {start:g}, which only maximum likelihood can allow for. Give that as the "
+            f"start instead, as in --param loc={start:g}, or give --resolution 0"
+        )
+
+
 def _for_rounded(
     sample: Sample, grid: Grid, recording: Recording, model: Model, seed: int
 ) -> Procedure:
     model = _safe_beyond_the_data(model, sample.values, grid)
     procedure: Procedure
-    if has_cells(sample):
+    if not model.estimator.by_likelihood:
+        procedure = RoundedForFormula(sample, model, grid, seed)
+    elif has_cells(sample):
         if model.is_discrete:
             grid = CountGrid(**vars(grid))
         # Likelihoods of counts and of a continuous family compare only on the very same cells.
@@ -179,7 +200,7 @@ def _context(procedure: Procedure, recording: Recording, model: Model, seed: int
         caveats.append(rounding.caveat)
     if procedure.model.family is model.family.from_zero:
         remarks.append("The data holds a 0, so the geometric starts there, and not at 1.")
-    if model.family.confusion and model.free:
+    if model.family.confusion and model.free and model.estimator.by_likelihood:
         remarks += better_power_law(procedure)
     if data.missing and not data.columns:  # a file's own notes say so already
         remarks.append(f"Missing values, left out: {data.missing:,}.")

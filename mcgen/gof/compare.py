@@ -8,6 +8,8 @@ from typing import Unpack
 from .. import checks
 from ..distribution import DistLike
 from ..errors import InputError
+from ..estimators.estimator import MAXIMUM_LIKELIHOOD
+from ..estimators.explicit import ExplicitEstimator
 from ..families.catalogue import FAMILIES
 from ..lookup import Options, Request, make_request
 from ..model import EstimatorLike, Model, parse_model
@@ -19,7 +21,7 @@ from ..samples.grouped import Grouped
 from ..samples.rounding import Convention
 from ..samples.sample import Sample
 from .algorithm import plan_tests, run_tests
-from .choose import as_data, as_recorded, choose_procedure
+from .choose import Recording, as_data, as_recorded, choose_procedure
 from .nested import LikelihoodRatio, Maximum, nested_ratios
 from .procedures.procedure import Procedure
 from .result import Result, Results, listed, verdict_fields, verdict_first
@@ -30,10 +32,11 @@ _DETAIL = ("ks", "ad", "cvm")
 
 @dataclass(frozen=True, kw_only=True)
 class ModelFit:
-    """One family's maximum likelihood fit, and its tests by statistic.
+    """One family's fit by the `estimator`, and its tests by statistic.
 
     With l the log-likelihood and p the number of estimated parameters, Schwarz's Bayesian criterion
     `sbc` is l - (p/2) ln n, and higher is better. Akaike's `aic` is 2p - 2l, and lower is better.
+    Both are defined at the maximum of l, so they are taken there whatever the estimator.
     """
 
     family: str
@@ -42,6 +45,7 @@ class ModelFit:
     sbc: float
     aic: float
     tests: Results
+    estimator: str = MAXIMUM_LIKELIHOOD
 
     @property
     def verdict(self) -> Result:
@@ -72,7 +76,12 @@ class Comparison(Tabular):
         """Each note once, after the families that it concerns unless it concerns all."""
         of_tests = said_once({fit.family: _notes(fit) for fit in self.fits})
         of_ratios = dict.fromkeys(text for ratio in self.ratios for text in ratio.notes)
-        return (*self.not_fitted.values(), *of_ratios, *of_tests)
+        of_estimator = [
+            f"The parameters and the tests are by {estimator}. The log-likelihood, SBC, AIC and any "
+            "nested test are of each family's maximum likelihood fit, since only that defines them."
+            for estimator in {fit.estimator for fit in self.fits} - {MAXIMUM_LIKELIHOOD}
+        ]
+        return (*self.not_fitted.values(), *of_estimator, *of_ratios, *of_tests)
 
     def records(self) -> list[Record]:
         """One record for each family, with the keys of the command's JSON."""
@@ -188,7 +197,9 @@ def compare(
 ) -> Comparison:
     """Fit and test each family, and rank them. The arguments are those of `goodness_of_fit`.
 
-    Each fit has a `verdict`. With no statistic named, its `tests` are ks, ad and cvm.
+    Each fit has a `verdict`. With no statistic named, its `tests` are ks, ad and cvm. An
+    `estimator` gives each family's parameters and tests, and the ranking stays that of the
+    likelihood's maximum.
 
     Examples
     --------
@@ -212,30 +223,32 @@ def fit_and_rank(
 ) -> tuple[Comparison, dict[str, Procedure]]:
     """Return the comparison, and the procedure behind each family's line of it, for the plots."""
     named = None if statistics is None else several(statistics)
-    models = _distinct_models(dists, estimator)
+    models = _distinct_models(dists)
     recording = as_recorded(data, models, resolution, rounded)
-    procedures, fits, not_fitted = {}, {}, {}
+    procedures, fits, maxima, not_fitted = {}, {}, [], {}
     for model in models:
         try:
-            procedure = choose_procedure(recording, model, request.effort.seed)
+            chosen = model.estimated_by(estimator)
+            procedure = by_likelihood = choose_procedure(recording, chosen, request.effort.seed)
+            if not chosen.estimator.by_likelihood:
+                by_likelihood = _for_ranking(recording, model, request.effort.seed)
             plan = plan_tests(procedure, named, several(_DETAIL))
-            fit = _model_fit(procedure, run_tests(procedure, plan, request))
+            fit = _model_fit(procedure, by_likelihood, run_tests(procedure, plan, request))
             procedures[fit.family], fits[fit.family] = procedure, fit  # geom may have become geom0
+            maxima.append(Maximum(by_likelihood, fit.log_likelihood))
         except InputError as error:
             why = str(error)
             not_fitted[model.name] = why if model.name in why else f"{model.name}: {why}"
     if not fits:
         raise InputError(next(iter(not_fitted.values())))
-    maxima = [Maximum(procedures[name], fit.log_likelihood) for name, fit in fits.items()]
     ratios = nested_ratios(maxima, request)
     ranked = sorted(fits.values(), key=lambda fit: -fit.sbc)
     return Comparison(fits=tuple(ranked), ratios=tuple(ratios), not_fitted=not_fitted), procedures
 
 
-def _distinct_models(dists: Iterable[DistLike], estimator: EstimatorLike | None) -> list[Model]:
+def _distinct_models(dists: Iterable[DistLike]) -> list[Model]:
     models: dict[str, Model] = {}
-    for dist in checks.several(dists, "family"):
-        model = parse_model(dist, None, estimator)
+    for model in map(parse_model, checks.several(dists, "family")):
         if not model.free:
             raise InputError("compare takes families to fit, not distributions with parameters")
         if models.setdefault(model.name, model).family.scipy is not model.family.scipy:
@@ -243,8 +256,16 @@ def _distinct_models(dists: Iterable[DistLike], estimator: EstimatorLike | None)
     return list(models.values())
 
 
-def _model_fit(procedure: Procedure, tests: Results) -> ModelFit:
-    """Score a fit by its likelihood.
+def _for_ranking(recording: Recording, model: Model, seed: int) -> Procedure:
+    """Fit by maximum likelihood a family whose tests use another estimator."""
+    try:
+        return choose_procedure(recording, model, seed)
+    except InputError as error:
+        raise InputError(f"the ranking needs a maximum of the likelihood, and {error}") from None
+
+
+def _model_fit(tested: Procedure, procedure: Procedure, tests: Results) -> ModelFit:
+    """Score the fit that was `tested` by the likelihood of `procedure`, which is usually the same.
 
     That needs the exact maximum, which the normal's test does not use.
     """
@@ -252,7 +273,10 @@ def _model_fit(procedure: Procedure, tests: Results) -> ModelFit:
     if (exact := model.by_maximum_likelihood()) is not model:
         fit = exact.fit(data)
     value, free = data.log_likelihood(fit.dist), len(model.free)
+    estimator = MAXIMUM_LIKELIHOOD
+    if isinstance(tested.model.estimator, ExplicitEstimator):
+        fit, estimator = tested.fit, tested.model.estimator.title
     return ModelFit(
-        family=model.name, parameters=fit.parameters, log_likelihood=value,
+        family=model.name, parameters=fit.parameters, estimator=estimator, log_likelihood=value,
         sbc=value - free / 2 * math.log(data.n), aic=2 * free - 2 * value, tests=tests,
     )  # fmt: skip

@@ -6,7 +6,7 @@ when the parameters were fitted to the raw values, so its p-value is given only 
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Unpack
+from typing import NamedTuple, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,7 +31,7 @@ from .procedures.cells import GroupedValues, InCells
 from .procedures.exact import ExactValues
 from .procedures.procedure import Procedure
 from .readings import other_readings_caveat
-from .result import Result, with_caveat
+from .result import Result, with_caveat, with_jitter_error
 from .stopping import settled_nulls
 
 _LEAST_EXPECTED = 5  # units in a cell: the textbook rule for trusting the chi-square law
@@ -70,6 +70,11 @@ class _Binned(NamedTuple):
     design: Design
     statistic: Pearson = PEARSON
     drawn: Design | None = None  # with nothing to fit, the counts can be drawn directly
+
+    @property
+    @np.errstate(divide="ignore")
+    def value(self) -> float:
+        return PEARSON.of(of_counts(self.counts, np.log(self.edges), np.log1p(-self.edges)))
 
 
 @checks.naming_unknown_keywords
@@ -118,6 +123,11 @@ def chi_square_test(
         with_limits = _as_type1(sample)  # which also refuses any censoring that has no cells
         if not (recording.grid or model.is_discrete):
             recording = recording._replace(data=with_limits)
+        elif with_limits is not sample and not model.estimator.by_likelihood:
+            raise InputError(
+                "chi-square of rounded values under Type II censoring needs maximum likelihood: "
+                "leave out the estimator, or use ks, ad or cvm"
+            )
 
     def retest(other: Procedure, run: Request) -> list[Result]:
         return [_chi_square(other, inner, cells, run)]
@@ -133,7 +143,7 @@ def _chi_square(
     from scipy import special
 
     if isinstance(procedure, ExactValues):
-        binned = _bin(procedure, inner, cells)
+        binned = _bin(cast(ExactValues, procedure.as_exact_values()), inner, cells)
     elif isinstance(procedure, InCells):
         binned = _group(
             procedure if isinstance(procedure, GroupedValues) else _pooled(procedure, inner, cells)
@@ -150,8 +160,7 @@ def _chi_square(
             "simulated p-value.",
         )
 
-    with np.errstate(divide="ignore"):
-        value = PEARSON.of(of_counts(binned.counts, np.log(binned.edges), np.log1p(-binned.edges)))
+    value = binned.value
     spec = make_spec(
         binned.statistic, binned.drawn or binned.design, model, binned.procedure.fit.estimates
     )
@@ -162,11 +171,15 @@ def _chi_square(
     fields = result_fields(value, null, alpha, binned.procedure, notes)
     if binned.drawn:
         fields["null"] = replace(null.null, design=binned.design)
-    return ChiSquareResult(
+    result = ChiSquareResult(
         **fields,
         df=df, asymptotic_pvalue=limit,
         counts=tuple(binned.counts.astype(int).tolist()), expected=tuple(expected.tolist()),
     )  # fmt: skip
+    if not (others := binned.procedure.other_jitterings):
+        return result
+    values = [_bin(cast(ExactValues, each), inner, cells).value for each in others]
+    return with_jitter_error(result, [null.pvalue(each) for each in values])
 
 
 def _as_type1(sample: Sample) -> Sample:

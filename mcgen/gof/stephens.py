@@ -12,7 +12,7 @@ from ..distribution import DistLike
 from ..errors import InputError
 from ..kernels.statistics.kolmogorov import KS
 from ..lookup import Request, make_request
-from ..model import parse_model
+from ..model import Model, parse_model
 from ..reader.given import DataLike
 from ..storage.published import modified_ks
 from .algorithm import plan_tests, run_tests
@@ -71,6 +71,12 @@ def stephens_result(procedure: Procedure, request: Request) -> StephensResult:
         raise InputError(
             "Stephens' modified KS is for complete samples with known parameters, or with a "
             "fitted normal or exponential; the simulated ks covers this case"
+        )
+    usual, design = Model.of(family, procedure.model.known), ks.null.design
+    if free and procedure.model.refit({}, design) != usual.refit({}, design):
+        raise InputError(
+            "Stephens' points are for the default estimates, so leave out the estimator, or use "
+            "the simulated ks"
         )
     form, points = modified_ks(case)
     value, point = form(ks.statistic, ks.n), points.get(ks.alpha)

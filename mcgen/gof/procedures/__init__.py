@@ -16,5 +16,7 @@ Rounded, with           `rounded.RoundedIntervals`  The same, with each value's 
 suspensions
 Rounded, for G and      `jittered.Jittered`         That of exact values, after a random placing
 its like
+Rounded, and fitted     `rounded.RoundedForFormula` The same, for every statistic
+by moments or the like
 ======================= =========================== ==========================================
 """

@@ -55,6 +55,12 @@ class Jittered(ExactValues):
             "Where a statistic needs distinct values, each was placed at random within its "
             "rounding interval, from the seed. The standard error of its p-value covers that."
         )
+        if not cells.model.estimator.by_likelihood:
+            remark = (
+                "The estimates are those of the values as recorded. For the statistics, each value "
+                "was placed at random within its rounding interval, from the seed, and the fit was "
+                "repeated. The standard error of each p-value covers that."
+            )
         self.parameters = cells.parameters
         self.context = cells.context._replace(remarks=(*cells.context.remarks, remark))
 

@@ -2,7 +2,8 @@
 
 A rounded value stands for its *cell*: all the true values that would have been recorded as it.
 Rounding makes ties, which a test of exact values takes for a misfit. So the fit and the null
-distribution both work with the cells.
+distribution both work with the cells. An estimator without a likelihood cannot fit cells, and
+`RoundedForFormula` jitters the values for it instead.
 """
 
 from dataclasses import replace
@@ -17,11 +18,12 @@ from ...kernels.statistics import Statistic
 from ...model import Model
 from ...nulls.statistics import MAIN
 from ...samples.observations import Observations
-from ...samples.rounded_units import value_cells
+from ...samples.rounded_units import true_stops, value_cells
 from ...samples.rounding import Grid
 from ...samples.sample import Sample, rank_runs
 from ...samples.windows import merged
 from .cells import InCells, censored_cells, counted_in_cells, edges_within
+from .exact import ExactValues
 from .intervals import Intervals
 from .jittered import Jittered
 from .procedure import Procedure
@@ -90,6 +92,38 @@ class RoundedValues(InCells):
 
     def for_statistic(self, statistic: Statistic) -> Procedure:
         return self.as_exact_values() if statistic.needs_points else self
+
+
+class RoundedForFormula(ExactValues):
+    """Rounded values, for an estimator such as the L-moments that needs a value for each unit.
+
+    The estimates that are reported are those of the values as recorded, as any other program would
+    give them. Every statistic is taken on jittered values, with a fit of their own.
+    """
+
+    def __init__(self, sample: Sample, model: Model, grid: Grid, seed: int) -> None:
+        self.recorded, self.grid, self._seed = sample, grid, seed
+        start, (lower, upper) = model.estimator.support.low, grid.cells(sample.values)
+        # A value on the start of the support, such as a 0, stands for the part of its cell above.
+        middles = grid.middles(sample.values)
+        middles = np.where((lower < start) & (middles <= start), (start + upper) / 2, middles)
+        middles = middles.clip(sample.left, sample.right) if sample.kind == "type1" else middles
+        stops = np.sort(true_stops(sample.suspensions, grid, start))
+        super().__init__(replace(sample, values=middles, suspensions=stops), model)
+
+    @cached_property
+    def jittered(self) -> Jittered:
+        return Jittered(self.recorded, self.grid, self, self._seed)
+
+    @property
+    def decisive(self) -> Statistic:
+        return self.jittered.decisive
+
+    def as_exact_values(self) -> Procedure:
+        return self.jittered
+
+    def for_statistic(self, statistic: Statistic) -> Procedure:
+        return self.jittered
 
 
 class RoundedIntervals(Intervals):
