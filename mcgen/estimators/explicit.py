@@ -12,7 +12,7 @@ A fit that reaches every value is not affected.
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +39,13 @@ class Ordering(NamedTuple):
 
     steps: Staircase
     withdraws: bool  # some unit was suspended before the last failure
+
+    def arguments(self, n: int) -> dict[str, Any]:
+        """Return what a user's estimator may ask for, as their statistic would get it."""
+        steps = self.steps
+        ranks = np.round((n + 1) * steps.expected, 8)
+        at_risk = np.rint((1 - steps.before) / (steps.after - steps.before))
+        return {"n": n, "ranks": ranks[None], "at_risk": at_risk[None]}
 
 
 def ordering_of(data: Observations) -> Ordering:

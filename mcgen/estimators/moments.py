@@ -33,8 +33,8 @@ from .standard_members import Gamma, StandardMember
 from .standardised import Place, Standardised
 
 _CENSORED = "needs a complete sample: for censored data, use rank_regression or maximum likelihood"
-# For real data, the cell of the grid that holds the shape is divided this finely, twice over. Linear
-# interpolation is then as precise as the summaries themselves.
+# For real data, the cell of the grid that holds the shape is divided this finely, twice over.
+# Linear interpolation is then as precise as the summaries themselves.
 _SUBDIVISIONS, _REFINEMENTS = 33, 2
 
 
@@ -108,7 +108,7 @@ class MomentEstimator(ExplicitEstimator):
     @property
     def _is_well_posed(self) -> bool:
         """Whether the known parameters leave one set of equations that everyone would use."""
-        member, (free_shape, free_loc, free_scale) = self.form.member, self._is_free
+        member, (_, free_loc, free_scale) = self.form.member, self._is_free
         if sum(self._is_free) != len(self.problem.free):  # a known one fixes none of the three
             return False
         if free_loc:

@@ -1,8 +1,9 @@
 """Rank regression: the least-squares line of the values on their positions, on probability paper.
 
-It is the reliability engineer's estimator, and "X on Y" in their words. `kernels/rank_regression.py`
-has the formulas. The paper is that of a law of location and scale, for y = x or y = log x. A known
-parameter fixes the line's slope or its intercept, so the exponential's line goes through 0.
+It is the reliability engineer's estimator, and "X on Y" in their words. The formulas are in
+`kernels/rank_regression.py`. The paper is that of a law of location and scale, for y = x or
+y = log x. A known parameter fixes the line's slope or its intercept, so the exponential's line goes
+through 0.
 
 References
 ----------

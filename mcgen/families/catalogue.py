@@ -209,6 +209,13 @@ def _uniform(low: float, high: float) -> Distribution:
     return from_scipy("uniform", loc="low", scale="width")(low=low, width=high - low)
 
 
+def _beta(a: float, b: float) -> Distribution:
+    from scipy import stats
+
+    family: ScipyFamily = stats.beta
+    return family(a=a, b=b)  # which takes arrays of them too, as a user's estimator needs
+
+
 def _v_shape(power: float) -> Distribution:
     from .vshape import VShape
 
@@ -219,9 +226,7 @@ def _v_shape(power: float) -> Distribution:
 UNIFORM = Family(
     "uniform", {"low": REAL, "high": REAL}, UniformForm(), _uniform, ascending=("low", "high")
 )
-BETA = Family(
-    "beta", {"a": POSITIVE, "b": POSITIVE}, OnUnitInterval("beta"), from_scipy("beta", a="a", b="b")
-)
+BETA = Family("beta", {"a": POSITIVE, "b": POSITIVE}, OnUnitInterval("beta"), _beta)
 VSHAPE = Family("vshape", {"power": POSITIVE}, Fixed(), _v_shape)
 
 FAMILIES = {

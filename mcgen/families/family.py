@@ -4,9 +4,11 @@ Everything that sets one family apart from another is declared in its `Family`. 
 ask which family it holds.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..checks import Domain, Parameters
@@ -98,6 +100,20 @@ class Family:
             return partial(member_of, form)
         return self.given_distribution
 
+    def with_unit_values(self, given: Parameters) -> dict[str, float]:
+        """Return every parameter: those given, and for the rest 1 if it is positive and 0 if not.
+
+        One that cannot have that value lies in the middle of its range, or 1 from its only end. An
+        end of the support lies 1 away from the other end.
+        """
+        values = {name: given.get(name, _unit(domain)) for name, domain in self.parameters.items()}
+        for low, high in pairwise(self.ascending):
+            if high not in given:
+                values[high] = values[low] + 1
+            elif low not in given:
+                values[low] = values[high] - 1
+        return values
+
     def __post_init__(self) -> None:
         for case in self.special_cases:
             smaller, larger = case.family.form, self.form
@@ -109,3 +125,13 @@ class Family:
                     f"give `known`: the values of {self.name}'s parameters that turn one into the "
                     "other"
                 )
+
+
+def _unit(domain: Domain) -> float:
+    """Return the plainest value that a parameter may have."""
+    low, high = domain.low, domain.high
+    if low < (unit := float(low >= 0)) < high:
+        return unit
+    if math.isfinite(low + high):
+        return (low + high) / 2
+    return low + 1 if math.isfinite(low) else high - 1

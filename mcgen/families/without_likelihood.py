@@ -6,7 +6,13 @@ from typing import Any
 from ..errors import InputError
 from ..estimators.estimator import Estimator
 from ..estimators.moments import MomentEstimator
+from ..estimators.own import OwnEstimator
+from ..estimators.own_refit import Members, OfDistribution, Rule
 from ..estimators.rank_regression import RankRegression, has_paper
+from ..estimators.standardised import Standardised
+from ..usercode.estimator import estimator
+from ..usercode.fingerprint import fingerprint
+from .catalogue import FAMILIES
 from .family import Family
 from .standardised import standardised
 
@@ -19,6 +25,8 @@ def explicit_estimator(
     """Return the estimator of this name or function, for the problem that `likelihood` solves."""
     problem, form = likelihood.problem, standardised(family)
     stored_as = family.name if family.scipy is None else f"scipy.{family.name}"
+    if not isinstance(chosen, str):
+        return _own(chosen, family, form, likelihood, stored_as)
     if chosen == "rank_regression":
         if form is None or not has_paper(form, problem.known):
             raise InputError(
@@ -29,3 +37,18 @@ def explicit_estimator(
     if form is None:
         raise InputError(f"mcgen has no fit of {family.name} by {chosen}: {_INSTEAD}")
     return MomentEstimator(problem, likelihood, stored_as, form, linear=chosen == "lmoments")
+
+
+def _own(
+    function: Callable[..., Any], family: Family, form: Standardised | None, likelihood: Estimator,
+    stored_as: str,
+) -> OwnEstimator:  # fmt: skip
+    """Make the estimator of a user's function, with a digest of all that it refers to as of now."""
+    declared, problem, distribution = estimator(function), likelihood.problem, family.distribution
+    assert distribution
+    if FAMILIES.get(family.name) is not family and not family.former_name:  # it is the user's too
+        stored_as = f"{family.name} {fingerprint(family.scipy or distribution)}"
+    members: Members = form or OfDistribution(distribution)
+    rule = Rule(declared, problem, family.ascending, distribution, members)
+    digest = fingerprint(declared.function, declared.arguments)
+    return OwnEstimator(problem, likelihood, stored_as, rule, digest, family.with_unit_values)

@@ -77,8 +77,8 @@ class Comparison(Tabular):
         of_tests = said_once({fit.family: _notes(fit) for fit in self.fits})
         of_ratios = dict.fromkeys(text for ratio in self.ratios for text in ratio.notes)
         of_estimator = [
-            f"The parameters and the tests are by {estimator}. The log-likelihood, SBC, AIC and any "
-            "nested test are of each family's maximum likelihood fit, since only that defines them."
+            f"The parameters and the tests are by {estimator}. The log-likelihood, SBC, AIC and "
+            "any nested test are those of maximum likelihood, since only that fit defines them."
             for estimator in {fit.estimator for fit in self.fits} - {MAXIMUM_LIKELIHOOD}
         ]
         return (*self.not_fitted.values(), *of_estimator, *of_ratios, *of_tests)

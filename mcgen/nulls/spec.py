@@ -61,11 +61,12 @@ class Key(NamedTuple):
 
     @property
     def is_pinned(self) -> bool:
-        """Whether the key changes with any edit of a user's statistic or family.
+        """Whether the key changes with any edit of a user's statistic, family or estimator.
 
         If it may not, nothing that was stored under it can be trusted to answer for it.
         """
-        return not (self.definition.endswith(UNPINNED) or self.family.endswith(UNPINNED))
+        parts = self.definition, self.family, self.estimated
+        return not any(part.endswith(UNPINNED) for part in parts)
 
 
 class NullSpec(NamedTuple):

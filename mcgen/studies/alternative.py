@@ -51,6 +51,7 @@ from ..kernels.tabulation import AtEdges, Source, Tabulation, tabulate
 from ..model import Fit, Model
 from ..nulls.spec import make_spec
 from ..samples.observations import Observations, of_lanes, pooled
+from ..samples.sample import Sample, observations
 from .against import Alternative
 
 # The size of a table of quantiles. More nodes would lessen the error of its linear interpolation,
@@ -164,10 +165,12 @@ def _for_fitted_null(
     if design.censoring.discrete:
         source = AtEdges(table(_edge_probabilities(design)), table.cut)
     # If the null is the same at all values of the parameters, there are none to find. KS stands
-    # here for all the statistics, and 1 for any value.
-    any_values = dict.fromkeys(model.free, 1.0)
-    if not (needs_units or model.in_python) and make_spec(KS, design, model, any_values).exact:
-        return Setting(source, design, design, {})
+    # here for all the statistics, and typical values for any.
+    shapes = dict(model.estimator.null_depends_on)
+    typical = model.family.with_unit_values({**model.known, **shapes})
+    at = {name: typical[name] for name in model.free}
+    if not (needs_units or model.in_python) and make_spec(KS, design, model, at).exact:
+        return Setting(source, design, design, shapes)
 
     fit = _best_fit(design, model, against.dist)
     if needs_units:  # the values then go back into their units just as those of the null do
@@ -177,7 +180,8 @@ def _for_fitted_null(
 
         source = _tabulated(on_its_scale, against.dist, design.cut_hazard)
     censoring = design.censoring.moved(lambda z: fit.cdf(_values(z, against.dist, design)))
-    return Setting(source, design, Design(censoring, fit.cut_hazard), fit.estimates)
+    tested = Design(censoring, fit.cut_hazard)
+    return Setting(source, design, tested, fit.estimates if needs_units else fit.drawn_at(tested))
 
 
 @lru_cache(maxsize=_KEPT_TABLES)
@@ -211,8 +215,14 @@ def _tabulated(standardised: Standardiser, dist: Distribution, cut_hazard: float
 def _best_fit(design: Design, model: Model, dist: Distribution) -> Fit:
     """Fit the model to many samples of the alternative together, each censored by the design.
 
-    The result is close to the limit of the estimates as the sample grows.
+    The result is close to the limit of the estimates as the sample grows. An estimator without a
+    likelihood may be meant for just this design, so it gets one typical sample if there is one.
     """
+    pattern = design.censoring
+    if pattern.fixed and not model.estimator.by_likelihood:
+        x = _values(pattern.staircase().expected, dist, design)
+        typical = Sample(values=x, n=design.n, kind=pattern.kind, fixed=design)
+        return model.fit(observations(typical))
     uniform = _pooled_samples(design)
     values, lower, upper = (
         _values(z, dist, design) for z in (uniform.values, uniform.lower, uniform.upper)
@@ -222,7 +232,7 @@ def _best_fit(design: Design, model: Model, dist: Distribution) -> Fit:
         cut = float(_values(np.zeros(1), dist, design)[0])
         lower = lower.clip(min=cut)
     data = Observations(values, uniform.weights, lower, upper, uniform.counts, cut)
-    return model.by_maximum_likelihood().fit(data)
+    return (model.by_maximum_likelihood() if model.estimator.by_likelihood else model).fit(data)
 
 
 def _pooled_samples(design: Design) -> Observations:

@@ -121,7 +121,8 @@ class Procedure(ABC):
 
     def null_spec(self, statistic: Statistic) -> NullSpec:
         """Specify the null of this statistic, at the fitted values of the parameters."""
-        return make_spec(statistic, self.design, self.model, self.fit.estimates)
+        at = self.model.estimator.worth_drawing_at(self.fit.estimates, self.design)
+        return make_spec(statistic, self.design, self.model, at)
 
     def nulls(
         self, values: Mapping[NullSpec, float], request: Request
