@@ -30,6 +30,7 @@ from .distribution import (
 )
 from .errors import InputError
 from .estimators.estimator import Estimates, Estimator, Problem, Refit
+from .estimators.explicit import ExplicitEstimator
 from .estimators.known import NO_REFIT, Fixed
 from .estimators.standard_law import Slot, StandardLawEstimator
 from .families.catalogue import FAMILIES
@@ -106,6 +107,7 @@ class Model:
         values, method, notes, caveat, least_tails = estimates
         return Fit(
             self,
+            data,
             values,
             self.parameters(values),
             self.freeze(values),
@@ -178,6 +180,11 @@ class Model:
         values = {**self.known, **estimates}
         return {name: values[name] for name in self.family.parameters or values if name in values}
 
+    def with_unit_values(self, at: Parameters) -> dict[str, float]:
+        """Give each free parameter its value in `at`, or else the family's unit value."""
+        values = self.family.with_unit_values({**self.known, **at})
+        return {name: values[name] for name in self.free}
+
     def freeze(self, estimates: Parameters) -> Distribution:
         """Return the distribution that has these values of the free parameters."""
         if self.family.distribution is None:
@@ -207,6 +214,7 @@ class Fit:
     """
 
     model: Model
+    data: Observations
     estimates: dict[str, float]  # of the free parameters
     parameters: dict[str, float]  # known and estimated
     dist: Distribution  # without the truncation
@@ -220,6 +228,12 @@ class Fit:
     def cut_hazard(self) -> float:
         """The fitted cumulative hazard at the truncation point, or 0 if there is none."""
         return hazard_at(self.dist, self.truncation)
+
+    def drawn_at(self, design: Design) -> Parameters:
+        """Return the values of the free parameters at which a test of the data draws its null."""
+        if isinstance(estimator := self.model.estimator, ExplicitEstimator):
+            return estimator.drawn_at(self.data, self.estimates, design)
+        return self.estimates
 
     def log_tails(self, x: Floats) -> tuple[Floats, Floats]:
         """Return log F(x) and log(1 - F(x))."""

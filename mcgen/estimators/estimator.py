@@ -228,10 +228,6 @@ class Estimator(ABC):
         """The estimator that does the work. It is this one, unless this is a reparametrisation."""
         return self
 
-    def worth_drawing_at(self, estimates: Parameters, design: Design) -> Parameters:
-        """Return the estimates of real data, less any that `refit` would use to no purpose."""
-        return estimates
-
     def by_maximum_likelihood(self) -> "Estimator":
         """Return the estimator that maximises the likelihood exactly, which is usually this one."""
         return self

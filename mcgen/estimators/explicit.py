@@ -12,7 +12,7 @@ A fit that reaches every value is not affected.
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,13 +39,6 @@ class Ordering(NamedTuple):
 
     steps: Staircase
     withdraws: bool  # some unit was suspended before the last failure
-
-    def arguments(self, n: int) -> dict[str, Any]:
-        """Return what a user's estimator may ask for, as their statistic would get it."""
-        steps = self.steps
-        ranks = np.round((n + 1) * steps.expected, 8)
-        at_risk = np.rint((1 - steps.before) / (steps.after - steps.before))
-        return {"n": n, "ranks": ranks[None], "at_risk": at_risk[None]}
 
 
 def ordering_of(data: Observations) -> Ordering:
@@ -125,6 +118,10 @@ class ExplicitEstimator(Estimator):
         if design.cut_hazard:
             raise self.refusal("truncated data")
         return self._refit(at, design)
+
+    def drawn_at(self, data: Observations, estimates: Parameters, design: Design) -> Parameters:
+        """Return the values at which to draw the null of a test of these data: their estimates."""
+        return estimates
 
     def refusal(self, data: str) -> InputError:
         """Return the error for a kind of data that this estimator is not defined for."""

@@ -12,7 +12,7 @@ Hosking and Wallis (1997), Regional Frequency Analysis, appendix, as transcribed
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -33,6 +33,10 @@ from .standard_members import Gamma, StandardMember
 from .standardised import Place, Standardised
 
 _CENSORED = "needs a complete sample: for censored data, use rank_regression or maximum likelihood"
+_DRAWN_AT_L_MOMENTS = (
+    "Moments understate a heavy tail, so the replicates were drawn at the shape that the L-moments "
+    "give. Each was then refitted by moments."
+)
 # For real data, the cell of the grid that holds the shape is divided this finely, twice over.
 # Linear interpolation is then as precise as the summaries themselves.
 _SUBDIVISIONS, _REFINEMENTS = 33, 2
@@ -141,7 +145,8 @@ class MomentEstimator(ExplicitEstimator):
         loc, scale = moments.loc_and_scale(equations, summaries, centre[0], spread[0])
         place = Place(shape, origin + unit * float(loc), unit * float(scale))
         values = self.form.parameters(place)
-        return Estimates({name: values[name] for name in self.problem.free}, caveat=caveat)
+        notes = () if self.linear or not self.null_depends_on else (_DRAWN_AT_L_MOMENTS,)
+        return Estimates({name: values[name] for name in self.problem.free}, None, notes, caveat)
 
     def _shape_at(self, key: float, equations: Equations) -> float:
         """Solve for the shape, as a replicate does, and then again on finer grids around it."""
@@ -166,6 +171,16 @@ class MomentEstimator(ExplicitEstimator):
             f"{self.problem.family} can have is {round(nearest, 6):.4g}. That extreme member was "
             "taken, as it is in any replicate like it, so the estimates themselves say little."
         )
+
+    def drawn_at(self, data: Observations, estimates: Parameters, design: Design) -> Parameters:
+        """Take the shape from the L-moments, even where the fit is by ordinary moments.
+
+        Those understate a heavy tail, and the null is wider the heavier it is. Drawn at their
+        shape, a 5% test would reject a GEV of shape 0.25 in about one sample of four.
+        """
+        if self.linear or not self.null_depends_on:
+            return estimates
+        return replace(self, linear=True)._estimate(data).values
 
     def _outside(self, x: Floats, parameters: Parameters) -> tuple[Mask, Mask]:
         return self.form.outside(x, parameters)

@@ -84,7 +84,8 @@ class OwnEstimator(ExplicitEstimator):
             true=true, pivotal=is_pivotal, free=len(self.problem.free),
         )  # fmt: skip
 
-    def worth_drawing_at(self, estimates: Parameters, design: Design) -> Parameters:
+    def drawn_at(self, data: Observations, estimates: Parameters, design: Design) -> Parameters:
+        """Leave out those that the null does not depend on, so that all samples can share it."""
         self._check_design(design)
         return {name: estimates[name] for name in self._dependence(estimates, design).needed}
 

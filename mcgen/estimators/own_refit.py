@@ -18,8 +18,10 @@ from ..designs.design import Design
 from ..distribution import Distribution, quantiles
 from ..kernels.chain import Chain
 from ..kernels.lanes import LANES, buffer
+from ..kernels.path import Staircase
 from ..kernels.statistics.statistic import Batch, Reads
 from ..kernels.tabulation import Tabulation, tabulate
+from ..usercode.arguments import Rows
 from ..usercode.estimator import DeclaredEstimator
 from ..usercode.pickling import SentByValue
 from .estimator import ROUNDING_ERROR, Label, Problem, Refit, Replicates
@@ -80,8 +82,8 @@ class Rule(SentByValue):
 
     def estimates(self, x: Floats, n: int, ordering: Ordering) -> dict[str, Floats]:
         """Call the function on a copy of x, which has a row for each sample."""
-        arguments = ordering.arguments(n)
-        asked = {name: arguments[name] for name in self.declared.arguments}
+        rows = Rows(n, x, Staircase(*(each[None] for each in ordering.steps)))
+        asked = rows.arguments(self.declared.arguments, ordering.withdraws)
         return self.declared.estimates(x.copy(), asked, self.problem.free)
 
     @np.errstate(all="ignore")

@@ -12,8 +12,8 @@ from ..estimators.rank_regression import RankRegression, has_paper
 from ..estimators.standardised import Standardised
 from ..usercode.estimator import estimator
 from ..usercode.fingerprint import fingerprint
-from .catalogue import FAMILIES
 from .family import Family
+from .own_form import OwnForm
 from .standardised import standardised
 
 _INSTEAD = "use maximum likelihood, or an estimator of your own"
@@ -24,7 +24,7 @@ def explicit_estimator(
 ) -> Estimator:
     """Return the estimator of this name or function, for the problem that `likelihood` solves."""
     problem, form = likelihood.problem, standardised(family)
-    stored_as = family.name if family.scipy is None else f"scipy.{family.name}"
+    stored_as = _stored_name(family)
     if not isinstance(chosen, str):
         return _own(chosen, family, form, likelihood, stored_as)
     if chosen == "rank_regression":
@@ -39,6 +39,15 @@ def explicit_estimator(
     return MomentEstimator(problem, likelihood, stored_as, form, linear=chosen == "lmoments")
 
 
+def _stored_name(family: Family) -> str:
+    """Return the family's name in tables, with a digest if it is the user's own."""
+    if isinstance(family.form, OwnForm):
+        return f"{family.name} {family.form.cdf.digest}"
+    if family.scipy is None:
+        return family.name
+    return family.former_name or f"{family.name} {fingerprint(family.scipy)}"
+
+
 def _own(
     function: Callable[..., Any], family: Family, form: Standardised | None, likelihood: Estimator,
     stored_as: str,
@@ -46,8 +55,6 @@ def _own(
     """Make the estimator of a user's function, with a digest of all that it refers to as of now."""
     declared, problem, distribution = estimator(function), likelihood.problem, family.distribution
     assert distribution
-    if FAMILIES.get(family.name) is not family and not family.former_name:  # it is the user's too
-        stored_as = f"{family.name} {fingerprint(family.scipy or distribution)}"
     members: Members = form or OfDistribution(distribution)
     rule = Rule(declared, problem, family.ascending, distribution, members)
     digest = fingerprint(declared.function, declared.arguments)

@@ -161,9 +161,9 @@ def _chi_square(
         )
 
     value = binned.value
-    spec = make_spec(
-        binned.statistic, binned.drawn or binned.design, model, binned.procedure.fit.estimates
-    )
+    # Fixed edges are probabilities under the fit, so they serve wherever the null is drawn.
+    at = binned.procedure.fit.drawn_at(binned.design)
+    spec = make_spec(binned.statistic, binned.drawn or binned.design, model, at)
     null = settled_nulls({spec: value}, model, request)[spec]
 
     limit = float(special.chdtrc(df, value))

@@ -10,7 +10,6 @@ from ..checks import Parameters
 from ..kernels.statistics import STATISTICS
 from ..model import Model
 from ..report.digits import counted, listing
-from .population import with_unit_values
 from .spec import NullSpec, describe
 
 
@@ -23,7 +22,7 @@ def null_in_words(spec: NullSpec, model: Model, at: Parameters | None = None) ->
     if not spec.statistic.ignores_parameters:
         null = replace(null, family=model.describe({}))
     if spec.statistic.needs_units and at is not None:
-        at = with_unit_values(model, at)
+        at = model.with_unit_values(at)
     if spec.exact or not at:
         return null.method
     return f"{null.method} at {', '.join(f'{name} = {x:.6g}' for name, x in at.items())}"

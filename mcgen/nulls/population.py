@@ -8,7 +8,6 @@ and the key of its null names that member.
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import pairwise
 
 import numpy as np
 
@@ -99,7 +98,7 @@ def in_units(
             f"{statistic.name} asks for {asked}, so its null depends on the distribution: name "
             "one with dist"
         )
-    true = with_unit_values(model, at)
+    true = model.with_unit_values(at)
     dist, parameters = model.freeze(true), model.parameters(true)
     if asked == "x" and not has_quantiles(dist):
         raise InputError(
@@ -128,21 +127,6 @@ def drawn_from(statistic: Statistic, alternative: Distribution) -> Statistic:
     cut = float(null.dist.isf(np.exp(-null.cut_hazard))) if null.cut_hazard else None
     units = _Known(alternative, hazard_at(alternative, cut), null.parameters)
     return replace(statistic, units=units)
-
-
-def with_unit_values(model: Model, at: Parameters) -> dict[str, float]:
-    """Give each free parameter its value in `at`, or else 1 if it is positive and 0 if not.
-
-    An end of a range lies 1 away from the other end.
-    """
-    domains, given = model.family.parameters, {**model.known, **at}
-    values = {name: float(domains[name].low >= 0) for name in model.free} | given
-    for low, high in pairwise(model.family.ascending):
-        if high not in given:
-            values[high] = values[low] + 1
-        elif low not in given:
-            values[low] = values[high] - 1
-    return {name: values[name] for name in model.free}
 
 
 def _drawn(rows: Rows, model: Model, true: Parameters, cut_hazard: float) -> Rows:

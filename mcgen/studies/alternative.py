@@ -31,7 +31,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Floats
+from ..checks import Floats, Parameters
 from ..designs.design import Design, in_cells
 from ..designs.lattice import count_edges, inner_probabilities
 from ..distribution import (
@@ -81,7 +81,7 @@ class Setting(NamedTuple):
     table: Source  # turns the uniform draws into what the test sees
     drawn: Design  # the design, with its limits as probabilities under the alternative
     tested: Design  # the same design, with its limits as probabilities under the null
-    at: dict[str, float]  # the parameters at which to simulate the null, if it depends on them
+    at: Parameters  # the parameters at which to simulate the null, if it depends on them
 
 
 def setting(
@@ -167,8 +167,7 @@ def _for_fitted_null(
     # If the null is the same at all values of the parameters, there are none to find. KS stands
     # here for all the statistics, and typical values for any.
     shapes = dict(model.estimator.null_depends_on)
-    typical = model.family.with_unit_values({**model.known, **shapes})
-    at = {name: typical[name] for name in model.free}
+    at = model.with_unit_values(shapes)
     if not (needs_units or model.in_python) and make_spec(KS, design, model, at).exact:
         return Setting(source, design, design, shapes)
 

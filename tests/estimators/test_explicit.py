@@ -17,6 +17,7 @@ from mcgen.model import parse_model
 from mcgen.samples.sample import observations
 
 X = np.sort(stats.gumbel_r(100, 20).rvs(40, random_state=np.random.default_rng(1)))
+PLACES = np.linspace(0.02, 0.98, 41)
 TRUE = {
     "gumbel_min": {"loc": 3.0, "scale": 2.0},
     "laplace": {"loc": 3.0, "scale": 2.0},
@@ -26,7 +27,7 @@ TRUE = {
     "gamma": {"shape": 0.5, "scale": 2.0},
     "gev": {"shape": -0.4, "loc": 3.0, "scale": 2.0},
     "genpareto": {"c": 0.1, "loc": 3.0, "scale": 2.0},
-    "pearson3": {"skew": -1.5, "loc": 3.0, "scale": 2.0},
+    "pearson3": {"skew": -2.5, "loc": 3.0, "scale": 2.0},
     "lognormal3": {"meanlog": 1.0, "sdlog": 0.8, "loc": 3.0},
 }
 
@@ -124,7 +125,7 @@ def replicates_as_samples(design, x, weights, counts, at):
         *((dist, "moments", Design.complete(25)) for dist in ("gev", "pearson3", "weibull")),
         ("weibull", "rank_regression", Design.progressive([2, 0, 1] * 4)),
         ("weibull", "rank_regression", Design.type1(30, left=0.2, right=0.7)),
-        ("exponential2", "rank_regression", Design.multiple(30, np.linspace(0.1, 0.9, 9))),
+        ("exponential2", "rank_regression", Design.multiple(PLACES[::2], PLACES[1::4])),
     ],
 )
 def test_replicates_are_fitted_as_data_are(dist, estimator, design):

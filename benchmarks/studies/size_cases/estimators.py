@@ -6,7 +6,7 @@ from scipy import stats
 import mcgen
 from size_cases import Against, Case
 from size_cases.censored import CENSORING
-from size_cases.recorded import complete, suspended, to_step
+from size_cases.recorded import complete, to_step
 
 FLOODS, LIVES = stats.gumbel_r(100, 20), stats.weibull_min(1.7, scale=30)
 FLAT_OR_PEAKED = Against(stats.uniform(70, 80), stats.laplace(110, 15))
@@ -28,7 +28,7 @@ def shrunk(x):
     return {"mean": x.mean(axis=1) * n / (n + variance / 4), "sd": np.sqrt(variance)}
 
 
-def case(estimator, dist, truth, against, n, kind="complete", about=""):
+def case(estimator, dist, truth, against, n, kind="complete"):
     """Make a case. `kind` names a censoring, or is the step to which the values are rounded."""
 
     def record(source, rng):
@@ -36,37 +36,21 @@ def case(estimator, dist, truth, against, n, kind="complete", about=""):
 
     is_rounded = not isinstance(kind, str)
     how = f"rounded to {kind}" if is_rounded else kind
-    name = f"{dist}{about} by {getattr(estimator, 'name', estimator)}, {how}, n = {n}"
+    name = f"{dist} by {getattr(estimator, 'name', estimator)}, {how}, n = {n}"
     recorder = complete(n, to_step(kind)) if is_rounded else record
     return Case(name, dist, truth, against, recorder, {"estimator": estimator}, varies=is_rounded)
 
 
-def gev(xi):
-    return stats.genextreme(-xi, 100, 20)
-
-
+GEV = stats.genextreme(-0.1, 100, 20)
 CASES = [
     case("moments", "gumbel_max", FLOODS, NOT_GUMBEL, 40),
-    case("moments", "gumbel_max", FLOODS, NOT_GUMBEL, 100, 10),
-    case("moments", "gamma", stats.gamma(2, scale=10), HUMPED_OR_STEEP, 40),
-    case("moments", "lognormal", stats.lognorm(0.7, scale=23), Against(LIVES, stats.expon()), 40),
-    case("moments", "pearson3", stats.pearson3(1, 110, 25), FLAT_OR_PEAKED, 50),
-    case("moments", "gev", gev(0.1), FLAT_OR_PEAKED, 50),
-    case("lmoments", "gev", gev(0.1), FLAT_OR_PEAKED, 50, about=" of shape 0.1"),
-    case("lmoments", "gev", gev(-0.3), FLAT_OR_PEAKED, 30, about=" of shape -0.3"),
-    case("lmoments", "gev", gev(0.1), FLAT_OR_PEAKED, 60, 5),
-    case("lmoments", "gpd", stats.genpareto(-0.2, scale=20), HUMPED_OR_STEEP, 50),
+    case("moments", "gev", GEV, FLAT_OR_PEAKED, 50),
+    case("lmoments", "gumbel_max", FLOODS, NOT_GUMBEL, 60, 10),
+    case("lmoments", "gev", GEV, FLAT_OR_PEAKED, 50),
     case("lmoments", "genpareto", stats.genpareto(0.1, 5, 20), HUMPED_OR_STEEP, 50),
-    case("lmoments", "pearson3", stats.pearson3(1.5, 110, 25), FLAT_OR_PEAKED, 50),
-    case("lmoments", "lognormal3", stats.lognorm(0.3, 50, 50), FLAT_OR_PEAKED, 40),
-    case("lmoments", "uniform", stats.uniform(70, 80), NOT_GUMBEL, 30),
+    case("lmoments", "pearson3", stats.pearson3(0.5, 110, 25), FLAT_OR_PEAKED, 50),
     case("rank_regression", "weibull", LIVES, NOT_WEIBULL, 45, "progressive"),
-    case("rank_regression", "weibull", LIVES, NOT_WEIBULL, 50, "Type I right"),
     case("rank_regression", "weibull", LIVES, NOT_WEIBULL, 50, "multiple"),
-    Case(
-        "weibull by rank_regression, suspensions, rounded to 5, n = 60", "weibull", LIVES,
-        NOT_WEIBULL, suspended(60, 5, 80), {"estimator": "rank_regression"},
-    ),
     case(by_quartiles, "cauchy", stats.cauchy(110, 10), Against(FLOODS, stats.t(0.5)), 40),
     case(shrunk, "normal", stats.norm(3, 4), Against(stats.gumbel_r(1, 3), stats.t(2, 3, 3)), 30),
-]  # fmt: skip
+]

@@ -121,7 +121,7 @@ class Procedure(ABC):
 
     def null_spec(self, statistic: Statistic) -> NullSpec:
         """Specify the null of this statistic, at the fitted values of the parameters."""
-        at = self.model.estimator.worth_drawing_at(self.fit.estimates, self.design)
+        at = self.fit.estimates if statistic.needs_units else self.fit.drawn_at(self.design)
         return make_spec(statistic, self.design, self.model, at)
 
     def nulls(
