@@ -96,10 +96,12 @@ class ScenarioReader:
         """The scenario of one family, from the labels of its fit and of its parameters."""
         options = self.options
         family: DistLike | None = figure.label("family", _family_name)
-        free = figure.label("estimated", lambda text: re.split(r"[+, ]+", text.lower()))
+        free = figure.label("estimated", _estimated_names)
         estimator: EstimatorLike | None = options.estimator
         if estimator is None:
             estimator = figure.label("estimator", _estimator_name)
+        if estimator is None:
+            estimator = figure.label("estimated", _estimator_after_names)
         if options.dist is not None:
             family = options.dist
             if free == ["none"]:  # the option overrides the column
@@ -156,6 +158,17 @@ def _estimator_name(text: str) -> str:
         if re.fullmatch(pattern, words):
             return name
     raise checks.unknown("estimator", text[:40], _ESTIMATOR_WORDS)
+
+
+def _estimated_names(text: str) -> list[str]:
+    """The parameters in a cell such as "loc+scale", or "loc+scale by lmoments" as we export it."""
+    return re.split(r"[+, ]+", text.lower().partition(" by ")[0])
+
+
+def _estimator_after_names(text: str) -> str | None:
+    """The estimator in such a cell, if it has one."""
+    words = text.lower().partition(" by ")[2]
+    return _estimator_name(words) if words else None
 
 
 def _nesting(smaller: Model, larger: Model) -> Nesting:

@@ -114,3 +114,34 @@ def test_a_likelihood_ratio_within_one_law_nears_chi_square(records):
     Path("table.csv").write_text("n,0.05\n300,3.84\n300,2.71\n")
     rows = records("reproduce table.csv --dist exponential --within weibull --replicates 1e4")
     assert [row["verdict"] for row in rows] == ["agrees", "wrong"]
+
+
+def test_each_figure_is_judged_by_its_own_estimator():
+    """The figure is the 5% point of D for a Gumbel that is fitted by moments, in plain NumPy."""
+    n = 30
+    x = np.sort(np.random.default_rng(0).gumbel(size=(50_000, n)))
+    scale = x.std(axis=1, ddof=1, keepdims=True) * math.sqrt(6) / math.pi
+    z = np.exp(-np.exp(-(x - x.mean(axis=1, keepdims=True)) / scale - np.euler_gamma))
+    point = np.quantile(np.abs(z - (np.arange(n) + 0.5) / n).max(axis=1) + 0.5 / n, 0.95)
+    options = {"statistic": "ks", "dist": "gumbel_max", "replicates": 20_000}
+    text = f"n,method,0.05\n{n},Method of moments,{point:.4f}\n{n},MLE,{point:.4f}\n"
+    found = audit(text, **options, table_replicates=50_000)
+    assert [f.verdict for f in found] == ["agrees", "wrong"]
+    assert "estimator" in found.export().split()
+    (by_option,) = audit(f"n,0.05\n{n},{point:.4f}\n", **options, estimator="moments")
+    assert by_option.critical_value == found[0].critical_value
+
+
+def test_an_exported_table_keeps_its_estimator():
+    table = mcgen.make_table("ks", 30, dist="gumbel_max", estimator="moments", alpha=0.05, **RUN)
+    (found,) = audit(table.export("csv"))
+    assert (found.estimator, found.verdict) == ("moments", "agrees")
+
+
+def test_the_limit_of_maximum_likelihood_serves_no_other_estimator():
+    text = "n,estimator,0.05\ninf,ml,0.757\ninf,moments,0.757\n"
+    found = audit(text, statistic="ad", dist="gumbel_max")
+    assert [(f.source, f.verdict) for f in found] == [
+        ("interpolated", "agrees"),
+        ("extrapolated", "wrong"),
+    ]
