@@ -50,6 +50,7 @@ _SHORT_STEP = 1e-2  # the last step is taken unchecked if it is this short; it l
 # unless it is so slight that even a short step fails to find it.
 _STRICTER_ON_RIDGE = 1e-3
 _OFF_SADDLE = 0.1  # the move, as a share of the radius, where there is no slope and no maximum
+_SAME_HEIGHT = 1e-3  # a second start must gain more than this, to have found another maximum
 
 UNCONFIRMED = 1.0  # what `fit` returns for a lane that it leaves to the search in NumPy
 
@@ -57,7 +58,7 @@ UNCONFIRMED = 1.0  # what `fit` returns for a lane that it leaves to the search 
 class Climb(NamedTuple):
     """The settings of a fit, and the buffers that it works in."""
 
-    start: Tape  # the first coordinates, from the extremes and the parameters that were drawn from
+    start: Tape  # the coordinates of each start, from the parameters that were drawn from
     parameters: Tape  # the estimates, from the extremes and the coordinates
     widening: Array  # a step that spreads the distribution, for a start that misses some value
     tolerance: float  # twice the log-likelihood that the last step may still gain
@@ -121,16 +122,16 @@ def _keep_if_better(climb: Climb, inputs: Array, running: Mask) -> Mask:
 
 @routine
 def _maximise(
-    likelihood: Likelihood, climb: Climb, by_spacings: bool, running: Mask
+    likelihood: Likelihood, climb: Climb, start: int, by_spacings: bool, running: Mask
 ) -> tuple[Mask, Mask]:
-    """Climb from the start in the running lanes, and leave the point reached in the inputs.
+    """Climb from one start in the running lanes, and leave the point reached in the inputs.
 
     Returns the lanes with a confirmed maximum, and those whose likelihood grows without bound. A
     lane stops by itself, so its result does not depend on its neighbours.
     """
     inputs, size = likelihood.inputs, len(climb.step)
     for i in range(size):
-        put(inputs, EXTREMES + i, where(running, output(climb.start, i), row(inputs, EXTREMES + i)))
+        put(inputs, EXTREMES + i, output(climb.start, start * size + i))
     put(climb.best, 0, -np.inf)
     radius, length = lanes(0.5 * _FIRST_RADIUS), lanes(_FIRST_RADIUS)
     confirmed = unbounded = mask(False)
@@ -183,14 +184,23 @@ def fit(likelihood: Likelihood, climb: Climb, estimates: Array, needs_python: Ar
     values, groups = survey(likelihood)
     is_enough = (groups if climb.in_cells else values) > likelihood.size
     prepare(climb.start, likelihood.inputs)
-    has_fit, running, by_spacings = mask(False), is_enough, False
-    while any_lane(running):  # by the likelihood, and then by spacings where that is unbounded
-        confirmed, running = _maximise(likelihood, climb, by_spacings, running)
-        has_fit, by_spacings = has_fit | confirmed, True
-    prepare(climb.parameters, likelihood.inputs)
+    drawn_from, starts = EXTREMES + likelihood.size, len(climb.start.outputs) // likelihood.size
+    has_fit, height, running = mask(False), lanes(-np.inf), is_enough
+    for attempt in range(starts + 1):
+        by_spacings = attempt == starts
+        if by_spacings:  # where the likelihood was unbounded from every start
+            running &= height == -np.inf
+        if any_lane(running):
+            confirmed, unbounded = _maximise(likelihood, climb, attempt % starts, by_spacings, running)
+            reached = maximum(row(climb.best, 0), -1e300)  # finite, even if it could not start
+            is_highest = running & ~unbounded & (reached > height + _SAME_HEIGHT)
+            has_fit = (has_fit & ~is_highest) | (confirmed & is_highest)
+            height = where(is_highest, reached, height)
+            prepare(climb.parameters, likelihood.inputs)
+            for i in range(len(estimates)):
+                put(estimates, i, where(is_highest, output(climb.parameters, i), row(estimates, i)))
     for i in range(len(estimates)):
-        drawn_from = row(likelihood.inputs, EXTREMES + likelihood.size + i)
-        put(estimates, i, where(has_fit, output(climb.parameters, i), drawn_from))
+        put(estimates, i, where(has_fit, row(estimates, i), row(likelihood.inputs, drawn_from + i)))
     needs_python[0] = any_lane(is_enough & ~has_fit)
     return where(has_fit, 0.0, where(is_enough, UNCONFIRMED, np.nan))
 

@@ -6,13 +6,14 @@ SciPy writes a few in ways that cannot be followed, and those are written out he
 
 import contextlib
 import math
+import sys
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import special, stats
 
-from ..formulas.calculus import Untraceable
+from ..formulas.calculus import Untraceable, parts_of
 from ..formulas.cdf import Formulas, X
 from ..formulas.expression import Expression, of, variable, where
 from ..formulas.tracing import trace
@@ -21,6 +22,7 @@ from .search.outline import Outline
 # Nearer to 0 than this, Pearson III's gamma has a shape above 4 · 10^6, and its formulas are mostly
 # rounding error. The first terms of Edgeworth's series then take their place.
 _NEARLY_NORMAL = 1e-3
+_MOST_EXPONENT = math.log(sys.float_info.max)
 
 
 def _t_log_density(x: Any, df: Any) -> Any:
@@ -65,6 +67,17 @@ _WRITTEN_OUT: dict[str, dict[str, Callable[..., Any] | None]] = {
 }
 
 
+def _overflowing(log_density: Expression) -> Expression:
+    """Make a log density NaN where SciPy's own overflows in log(1 + exp(a)), as the traced one does not.
+
+    Real data are fitted by SciPy's functions, and a replicate must not get a fit that they could not.
+    """
+    for part in parts_of(log_density):
+        if part.kind == "log" and part.arguments[0].kind == "expit":
+            log_density = where(part.arguments[0].arguments[0] + _MOST_EXPONENT, log_density, math.nan)
+    return log_density
+
+
 def scipy_formulas(outline: Outline) -> Formulas:
     """Trace the standard distribution in x and the free shapes, or raise `Untraceable`."""
     family: Any = outline.family
@@ -95,7 +108,7 @@ def scipy_formulas(outline: Outline) -> Formulas:
     is_valid = (
         trace(written.get("_argcheck") or family._argcheck, *shapes) if outline.free_shapes else 1.0
     )
-    formulas = Formulas.of(cdf, low, high, sf, log_density)
+    formulas = Formulas.of(cdf, low, high, sf, log_density and _overflowing(log_density))
     return formulas._replace(
         **{
             name: where(is_valid, getattr(formulas, name), math.nan)

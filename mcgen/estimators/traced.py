@@ -13,7 +13,7 @@ import numpy as np
 
 from ..checks import Floats
 from ..distribution import ScipyFamily
-from ..formulas.calculus import Untraceable, expansion, substitution, tests_of
+from ..formulas.calculus import Untraceable, expansion, parts_of, substitution
 from ..formulas.cdf import Formulas, X
 from ..formulas.expression import Expression, log, of, variable, where
 from ..formulas.program import Program
@@ -35,24 +35,23 @@ _CHECKED_AT = np.array([1e-3, 0.05, 0.3, 0.6, 0.95, 0.999])
 class TracedFamily:
     """The programs of one family with some known parameters. It raises `Untraceable` if none serve.
 
-    All but `fitted_tails` take the inputs that `any_likelihood.py` lists, and then: the centre and
-    the spread of the standard scale, and the gap below which a start has a free end on a value.
+    All but `fitted_tails` take the inputs that `any_likelihood.py` lists, and then the centre and
+    the spread of the standard scale.
     """
 
     def __init__(self, outline: Outline, formulas: Formulas) -> None:
         if outline.truncations:
             raise Untraceable("has a shape that truncates it")
-        moves_x = outline.free_loc or outline.free_scale
-        if any(moves_x or len(test.variables) > 1 for test in tests_of(formulas.log_density, X)):
+        if _has_moving_corner(formulas.log_density, outline):
             raise Untraceable("has a density with a corner or a jump, which an estimate can move")
         self.outline, self.formulas, self.coordinates = outline, formulas, Coordinates(outline)
         self._point = _variables("coordinate", self.coordinates.size)
         self._drawn = _variables("drawn", len(outline.names) + 2)
-        self._extremes, self._settings = _variables("extreme", 4), _variables("setting", 3)
+        self._extremes, self._settings = _variables("extreme", 4), _variables("setting", 2)
         inputs = *self._extremes, *self._point, *self._drawn, *self._settings
         self._inputs = [X, *(each.expression.name for each in inputs)]
 
-        self._centre, self._spread, _ = self._settings
+        self._centre, self._spread = self._settings
         if outline.free_loc and outline.held.any():  # so that a tiny gap keeps all its digits
             self._centre = self._extremes[outline.held.argmax()]
         self._reach = [(each - self._centre) / self._spread for each in self._extremes[:2]]
@@ -81,11 +80,15 @@ class TracedFamily:
 
     @cached_property
     def start(self) -> Program:
-        """The coordinates of the parameters that were drawn from."""
+        """The coordinates of the parameters that were drawn from, and of any second start.
+
+        If an end of the support may lie on a value, there may be a separate maximum there.
+        """
         *shapes, loc, scale = self._drawn
         loc, scale = (loc - self._centre) / self._spread, scale / self._spread
         point = self.coordinates.point(shapes, loc, scale, self._ends(shapes), self._reach)
-        return self._program(self.coordinates.on_free_ends(point, self._settings[2]))
+        on_ends = self.coordinates.on_free_ends(point, np.inf) if self.outline.free_ends.any() else []
+        return self._program([*point, *on_ends])
 
     @cached_property
     def parameters(self) -> Program:
@@ -174,6 +177,17 @@ def traced_family(family: ScipyFamily, known: tuple[tuple[str, float], ...]) -> 
     from .scipy_formulas import scipy_formulas
 
     return TracedFamily(outline, scipy_formulas(outline))
+
+
+def _has_moving_corner(log_density: Expression, outline: Outline) -> bool:
+    """Tell whether the density changes its formula at some x that an estimate can move.
+
+    The likelihood then has a corner or a jump at every value, where no derivative confirms a maximum.
+    A branch that is NaN is no part of the density, and only walls the search in.
+    """
+    branches = (part.arguments for part in parts_of(log_density) if part.kind == "where")
+    tests = [test for test, _, no in branches if X in test.variables and no != of(np.nan)]
+    return any(outline.free_loc or outline.free_scale or test.variables != {X} for test in tests)
 
 
 def _variables(name: str, count: int) -> list[Traced]:

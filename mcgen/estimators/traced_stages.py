@@ -95,12 +95,9 @@ class TracedStages(NumericalStages):
             shapes, z = start[None, :-2], QUARTILES[:, None]
             matched = objective.matched(shapes, self.outline.quantiles(z, 1 - z, shapes), lane, 1)
             start = np.column_stack(objective.in_units(matched, lane))[0]
-        # With any unit censored, the best place for a free end may well be beyond the extreme
-        # value.
-        closed_gap = 0.0 if self.draw.groups else np.inf
-        inputs = buffer(EXTREMES + self.free + len(start) + 3)
+        inputs = buffer(EXTREMES + self.free + len(start) + 2)
         rest = inputs[EXTREMES + self.free :]
-        rest[:] = np.r_[start, objective.centre, objective.spread, closed_gap][:, None]
+        rest[:] = np.r_[start, objective.centre, objective.spread][:, None]
         if self.parents is not None:
             self.chain.then(copy_rows, self.parents, rest)
         return np.asarray(inputs)

@@ -232,19 +232,19 @@ class OwnMember:
     def _quantiles(self, tail: Callable[[Floats], Floats], p: Floats, direction: int) -> Floats:
         """Find where a tail that rises or falls reaches p, by bisection among all the doubles."""
         ends = np.broadcast_arrays(self._low, self._high, p)[:2]
-        below, above = map(in_order, ends)
+        below, above = map(_in_order, ends)
         for _ in range(64):
             middle = (below >> 1) + (above >> 1) + (below & above & 1)
-            x = in_order(middle).view(np.float64)
+            x = _in_order(middle).view(np.float64)
             excess = direction * (tail(x) - p)
             # A formula may overflow into NaN, but only far out in a tail.
             is_past = np.where(np.isnan(excess), x > 1, excess >= 0)
             below, above = np.where(is_past, below, middle), np.where(is_past, middle, above)
-        x = np.select([p == 0, p == 1], ends[::direction], in_order(above).view(np.float64))
+        x = np.select([p == 0, p == 1], ends[::direction], _in_order(above).view(np.float64))
         return np.where((p >= 0) & (p <= 1) & ~np.isnan(ends[0]), x, np.nan)
 
 
-def in_order(x: Any) -> Any:
+def _in_order(x: Any) -> Any:
     """Map doubles to integers that are in the same order, or those integers back to their bits."""
     bits = np.array(x).view(np.int64)
     return np.where(bits < 0, np.iinfo(np.int64).min - bits, bits)

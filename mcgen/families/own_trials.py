@@ -9,13 +9,15 @@ import numpy as np
 
 from ..checks import Domain, Floats
 from ..errors import InputError
-from .own_cdf import OwnCdf, OwnMember, in_order
+from .own_cdf import OwnCdf, OwnMember
 
 _TRIALS, _MOST_DRAWS = 4, 100
 PROBABILITIES = np.array([1e-3, 0.02, 0.2, 0.45, 0.7, 0.9, 0.99, 0.999])
 _ROUNDING = 1e-7  # by which a probability may be out
 _SHORT_OF_LIMIT = 1e-2  # by which a slow tail may miss 0 or 1, even at the extreme doubles
-# Further from 1 than this factor, an x may be spoilt by rounding in a formula that is right.
+# The function is tried at these distances from 0 and from the ends of its support.
+_DISTANCES = np.r_[np.geomspace(1e-300, 1e300, 601), np.geomspace(1e-2, 1e2, 200)]
+# At a distance that is further from 1 than this factor, rounding may spoil a formula that is right.
 _MODERATE = 1e6
 _SAME_MASS = 1e-3  # relative: a density's integral over a short interval, and the CDF's rise
 
@@ -69,14 +71,11 @@ def _fault(cdf: OwnCdf, values: dict[str, float], what: str, hint: str) -> Input
 def _check_shape(cdf: OwnCdf, values: dict[str, float]) -> None:
     """Check that the function rises from 0 to 1 over the support."""
     low, high = OwnMember(cdf, values).support()
-    everywhere = in_order(
-        np.linspace(*in_order([low, high]).astype(float), 500)[1:-1].astype(np.int64)
-    )
-    near = np.clip([-10.0, 10.0], low, high) if low < 10 and high > -10 else np.zeros(0)
-    x = np.r_[everywhere.view(np.float64), np.linspace(*near, 200) if near.size else near]
-    x = np.unique(x[(low < x) & (x < high)])
+    anchors = np.array([each for each in (low, 0.0, high) if math.isfinite(each)])[:, None]
+    x = np.unique([anchors - _DISTANCES, anchors + _DISTANCES])
+    x = x[(low < x) & (x < high)]
     z = cdf.evaluate("cdf", x, values)
-    is_moderate = (np.abs(x) < _MODERATE) & (np.abs(x) > 1 / _MODERATE)
+    is_moderate = (np.abs(x) < _MODERATE) & (np.abs(x - anchors).min(axis=0) > 1 / _MODERATE)
     ranges = "Check `support`, and the range of each parameter"
 
     is_wild = is_moderate & ((z < -_ROUNDING) | (z > 1 + _ROUNDING))

@@ -180,14 +180,11 @@ def factorised(e: Expression) -> Expression:
     return common * add(coefficient * term / common for term, coefficient in terms.items())
 
 
-def tests_of(e: Expression, name: str) -> frozenset[Expression]:
-    """Return the tests of this variable by which the formula chooses between its branches."""
-
-    @cache
-    def tests(part: Expression) -> frozenset[Expression]:
-        own = part.arguments[:1] if part.kind == "where" else ()
-        return frozenset(each for each in own if name in each.variables).union(
-            *map(tests, part.arguments)
-        )
-
-    return tests(e)
+def parts_of(e: Expression) -> list[Expression]:
+    """Return an expression and all those within it, each once."""
+    parts, waiting = dict[Expression, None](), [e]
+    while waiting:
+        if (part := waiting.pop()) not in parts:
+            parts[part] = None
+            waiting += part.arguments
+    return list(parts)
