@@ -17,7 +17,7 @@ from .errors import InputError
 _DISCRETE_CLASSES = ("rv_discrete", "rv_discrete_frozen", "DiscreteDistribution")
 _LARGEST_VALUE = 1e300  # stands for an infinite quantile, and leaves room to add and subtract
 _ROUNDING_IN_A_CDF = 1e-12  # a CDF may fall by this much from one value to the next
-_TAIL_LENGTHS = 200  # a tail is integrated until its density has fallen by about e to this power
+_LONGEST_LOG_DISTANCE = 100  # a tail is integrated over e to this power times its own scale
 
 Cdf: TypeAlias = Callable[[Floats], Floats]
 
@@ -51,6 +51,7 @@ class ScipyFamily(Protocol):
     name: str
     shapes: str | None
 
+    def __hash__(self) -> int: ...
     def __call__(self, **parameters: float) -> Distribution: ...
     def support(self, *shapes: ArrayLike, **parameters: float) -> tuple[Any, Any]: ...
 
@@ -153,7 +154,7 @@ def log_tails(dist: Distribution, x: Floats) -> tuple[Floats, Floats]:
             return log_z, log_s
         for logs, end in zip((log_z, log_s), dist.support(), strict=True):
             for index in np.flatnonzero(np.isinf(logs) & (x != end) & np.isfinite(x)):
-                logs[index] = _integrate_tail(dist, x[index], end)
+                logs[index] = integrate_tail(dist, x[index], end)
     return log_z, log_s
 
 
@@ -244,8 +245,8 @@ def _call_cdf(cdf: object, x: Floats) -> Floats:
     return z
 
 
-def _integrate_tail(dist: Distribution, x: float, end: float) -> float:
-    """The log probability between x and the end of the support, where the CDF underflowed."""
+def integrate_tail(dist: Distribution, x: float, end: float) -> float:
+    """The log probability between x and the end of the support, from the density."""
     here = float(dist.logpdf(x))
     step = np.sign(end - x) * min(1e-7 * abs(x), abs(end - x) / 2)
     fall = here - float(dist.logpdf(x + step))
@@ -255,9 +256,12 @@ def _integrate_tail(dist: Distribution, x: float, end: float) -> float:
 
     scale = step / fall  # the density falls by about e over this distance
     with warnings.catch_warnings(action="ignore"):
+        # In v = log(1 + distance / scale), a tail like a power falls as fast as an exponential.
+        last = min(np.log1p((end - x) / scale), _LONGEST_LOG_DISTANCE)
         mass = integrate.quad(
-            lambda t: np.exp(dist.logpdf(x + scale * t) - here),
+            lambda v: np.nan_to_num(np.exp(dist.logpdf(x + scale * np.expm1(v)) - here + v)),
             0,
-            min((end - x) / scale, _TAIL_LENGTHS),
+            last,
+            points=[each for each in (1, 4, 16) if each < last],
         )[0]
     return here + float(np.log(mass * abs(scale)))

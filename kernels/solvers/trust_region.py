@@ -33,7 +33,7 @@ from ..lanes import (
     sqrt,
     where,
 )
-from ..tape import Tape, evaluate, output, prepare
+from ..tape import Tape, output, prepare
 from .any_likelihood import EXTREMES, Likelihood, expand, survey
 from .newton import ROUNDING
 
@@ -191,7 +191,9 @@ def fit(likelihood: Likelihood, climb: Climb, estimates: Array, needs_python: Ar
         if by_spacings:  # where the likelihood was unbounded from every start
             running &= height == -np.inf
         if any_lane(running):
-            confirmed, unbounded = _maximise(likelihood, climb, attempt % starts, by_spacings, running)
+            confirmed, unbounded = _maximise(
+                likelihood, climb, attempt % starts, by_spacings, running
+            )
             reached = maximum(row(climb.best, 0), -1e300)  # finite, even if it could not start
             is_highest = running & ~unbounded & (reached > height + _SAME_HEIGHT)
             has_fit = (has_fit & ~is_highest) | (confirmed & is_highest)
@@ -203,22 +205,3 @@ def fit(likelihood: Likelihood, climb: Climb, estimates: Array, needs_python: Ar
         put(estimates, i, where(has_fit, row(estimates, i), row(likelihood.inputs, drawn_from + i)))
     needs_python[0] = any_lane(is_enough & ~has_fit)
     return where(has_fit, 0.0, where(is_enough, UNCONFIRMED, np.nan))
-
-
-@routine
-def to_fitted_tails(
-    tails: Tape, estimates: Array, z: Array, s: Array, rows: Array, results: Array, batch: Array
-) -> None:
-    """Replace the values in these rows of z by their fitted probabilities, with complements in s.
-
-    A lane in which the formulas fail is marked by NaN in the batch's row of `results`.
-    """
-    prepare(tails, estimates)
-    is_sound = mask(True)
-    for j in range(rows[0], rows[1]):
-        evaluate(tails, row(z, j))
-        below, above = output(tails, 0), output(tails, 1)
-        is_sound &= below + above < np.inf
-        put(z, j, minimum(maximum(below, 0.0), 1.0))
-        put(s, j, minimum(maximum(above, 0.0), 1.0))
-    put(results, batch[0], where(is_sound, row(results, batch[0]), np.nan))

@@ -68,13 +68,16 @@ _WRITTEN_OUT: dict[str, dict[str, Callable[..., Any] | None]] = {
 
 
 def _overflowing(log_density: Expression) -> Expression:
-    """Make a log density NaN where SciPy's own overflows in log(1 + exp(a)), as the traced one does not.
+    """Make a log density NaN where SciPy's own overflows in log(1 + exp(a)).
 
-    Real data are fitted by SciPy's functions, and a replicate must not get a fit that they could not.
+    Real data are fitted by SciPy's functions, and a replicate must not get a fit that they could
+    not.
     """
     for part in parts_of(log_density):
         if part.kind == "log" and part.arguments[0].kind == "expit":
-            log_density = where(part.arguments[0].arguments[0] + _MOST_EXPONENT, log_density, math.nan)
+            log_density = where(
+                part.arguments[0].arguments[0] + _MOST_EXPONENT, log_density, math.nan
+            )
     return log_density
 
 

@@ -87,7 +87,9 @@ class TracedFamily:
         *shapes, loc, scale = self._drawn
         loc, scale = (loc - self._centre) / self._spread, scale / self._spread
         point = self.coordinates.point(shapes, loc, scale, self._ends(shapes), self._reach)
-        on_ends = self.coordinates.on_free_ends(point, np.inf) if self.outline.free_ends.any() else []
+        on_ends = (
+            self.coordinates.on_free_ends(point, np.inf) if self.outline.free_ends.any() else []
+        )
         return self._program([*point, *on_ends])
 
     @cached_property
@@ -114,8 +116,8 @@ class TracedFamily:
     @cached_property
     def fitted_tails(self) -> Program:
         """Both tails above a truncation point, from the shapes, loc, scale and that point."""
-        *member, cut = _variables("estimate", len(self.outline.names) + 3)
-        formulas, cut = self._of_member(member), cut.expression
+        member, cut = _variables("estimate", len(self.outline.names) + 2), variable("cut")
+        formulas = self._of_member(member)
         at_cut = formulas.at({X: cut})
         hidden, kept = where(cut - _NO_CUT, at_cut.cdf, 0.0), where(cut - _NO_CUT, at_cut.sf, 1.0)
         below = where(0.5 - hidden, formulas.cdf - hidden, kept - formulas.sf)
@@ -182,8 +184,8 @@ def traced_family(family: ScipyFamily, known: tuple[tuple[str, float], ...]) -> 
 def _has_moving_corner(log_density: Expression, outline: Outline) -> bool:
     """Tell whether the density changes its formula at some x that an estimate can move.
 
-    The likelihood then has a corner or a jump at every value, where no derivative confirms a maximum.
-    A branch that is NaN is no part of the density, and only walls the search in.
+    The likelihood then has a corner or a jump at every value, where no derivative confirms a
+    maximum. A branch that is NaN is no part of the density, and only walls the search in.
     """
     branches = (part.arguments for part in parts_of(log_density) if part.kind == "where")
     tests = [test for test, _, no in branches if X in test.variables and no != of(np.nan)]

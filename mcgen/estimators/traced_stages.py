@@ -11,6 +11,7 @@ import numpy as np
 from ..checks import Floats
 from ..kernels.chain import copy_rows
 from ..kernels.lanes import buffer
+from ..kernels.laws import taped
 from ..kernels.solvers import trust_region
 from ..kernels.solvers.any_likelihood import EXTREMES, Likelihood
 from ..kernels.solvers.newton import Data
@@ -41,15 +42,18 @@ class TracedStages(NumericalStages):
         self.family, self.pattern = family, replicates.design.censoring
 
     def add_values(self) -> None:
+        chain, draw = self.chain, self.draw
         if self.parents is not None and not self.table:  # each lane has quantiles of its own
-            super().add_values()
-            return
-        if self.pattern.discrete:
-            self.draw.place(self._points(self.pattern.staircase().expected).ravel().copy())
+            draw.probabilities()
+            chain.then(copy_rows, self.parents, self.estimates)
+            tape = self.family.fitted_tails.on_tape(chain)
+            chain.then(taped.to_values, tape, self.fits, draw.z, draw.s, draw.rows)
+        elif self.pattern.discrete:
+            draw.place(self._points(self.pattern.staircase().expected).ravel().copy())
         else:
             table = self.table or _table(self.outline, tuple(self.truth[:, 0]), self.hazard)
-            draw_from_table(self.draw, cast(Tabulation, table))
-        self.draw.changed()
+            draw_from_table(draw, cast(Tabulation, table))
+        draw.changed()
 
     def add_fit(self) -> None:
         def search_where_unconfirmed() -> None:
@@ -60,8 +64,9 @@ class TracedStages(NumericalStages):
 
     def add_tails(self, z: Floats, s: Floats, rows: Floats) -> None:
         chain, tape = self.chain, self.family.fitted_tails.on_tape(self.chain)
-        stage = trust_region.to_fitted_tails
-        chain.then(stage, tape, self.fits, z, s, rows, self.likelihoods, chain.batch)
+        chain.then(
+            taped.to_probabilities, tape, self.fits, z, s, rows, self.likelihoods, chain.batch
+        )
 
     def add_compiled_fit(self) -> None:
         """Add the kernel that fits all the lanes that it can, and marks the others."""

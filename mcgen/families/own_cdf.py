@@ -13,11 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import Domain, Floats
+from ..distribution import integrate_tail
 from ..errors import InputError
 from ..formulas.calculus import Untraceable
 from ..formulas.cdf import Formulas, X
-from ..formulas.expression import log, variable
+from ..formulas.expression import log, of, variable
 from ..formulas.program import Program
+from ..formulas.scipy_calls import with_traceable_scipy
 from ..formulas.tracing import trace
 from ..usercode.fingerprint import fingerprint
 
@@ -29,6 +31,7 @@ Values: TypeAlias = Mapping[str, Any]  # of every parameter: numbers, or arrays 
 # error is then about 1e-8 of the density, rising to 1e-6 in the far tails.
 _SHARE_OF_TAIL, _LEAST_SPAN = 1e-4, 1e-10
 _MOST_RESCALINGS, _MOST_RESCALING = 12, 1e3  # of the step, to reach that span
+_MOSTLY_ROUNDING = 1e-10  # a smaller difference of probabilities has fewer than six digits left
 _SAME_SLOPE = 1e-2  # at an end, the density counts as finite if ten times the step gives the same
 
 
@@ -61,7 +64,9 @@ class OwnCdf:
         signs = [(each.low >= 0) - (each.high <= 0) for each in self.domains.values()]
         parameters = list(map(variable, self.domains, signs))
 
-        def of(function: Callable[..., Any], *x: Any) -> Any:
+        def formula(function: Callable[..., Any], *x: Any) -> Any:
+            function = with_traceable_scipy(function)
+
             def by_name(*each: Any) -> Any:
                 return function(
                     *each[: len(x)], **dict(zip(self.domains, each[len(x) :], strict=True))
@@ -70,10 +75,15 @@ class OwnCdf:
             return trace(by_name, *x, *parameters)
 
         try:
-            low, high = (of(lambda end=end, **values: _end_at(end, values)) for end in self.ends)
-            x = variable(X, int(low.sign > 0 or low.value == 0))
-            log_density = of(self.log_density, x) if self.log_density else None
-            copy.formulas = Formulas.of(of(self.function, x), low, high, log_density=log_density)
+            low, high = (
+                formula(lambda end=end, **values: _end_at(end, values)) for end in self.ends
+            )
+            # Written as a distance above the lower end, x is known to lie above it.
+            origin = low if low.kind == "variable" or np.isfinite(low.value or np.inf) else 0.0
+            x = origin + variable(X, int(low == of(origin)))
+            log_density = formula(self.log_density, x) if self.log_density else None
+            formulas = Formulas.of(formula(self.function, x), low, high, log_density=log_density)
+            copy.formulas = formulas.at({X: variable(X, x.sign) - origin})
         except Untraceable as obstacle:
             copy.obstacle = str(obstacle)
         return copy
@@ -190,10 +200,10 @@ class OwnMember:
         return self._within("sf", x, 1.0, 0.0).clip(0, 1)
 
     def logcdf(self, x: ArrayLike) -> Floats:
-        return self._log_tail(self._within("logcdf", x, -np.inf, 0.0), lambda: self.cdf(x))
+        return self._log_tail("cdf", x, -np.inf, 0.0)
 
     def logsf(self, x: ArrayLike) -> Floats:
-        return self._log_tail(self._within("logsf", x, 0.0, -np.inf), lambda: self.sf(x))
+        return self._log_tail("sf", x, 0.0, -np.inf)
 
     def logpdf(self, x: ArrayLike) -> Floats:
         return self._within("logpdf", x, -np.inf, -np.inf, with_ends=True)
@@ -221,13 +231,18 @@ class OwnMember:
             is_inside, inside, np.where(x <= low, below, np.where(x >= high, above, np.nan))
         )
 
-    @staticmethod
-    def _log_tail(logs: Floats, tail: Callable[[], Floats]) -> Floats:
-        """Mend the log of a tail that rounding has taken a little below 0, or above 1."""
-        if np.isnan(logs).any():
-            with np.errstate(divide="ignore"):
-                logs = np.where(np.isnan(logs), np.log(tail()), logs)
-        return np.asarray(np.minimum(logs, 0.0))
+    def _log_tail(self, tail: str, at: ArrayLike, below: float, above: float) -> Floats:
+        """The log of "cdf" or "sf". If its formula subtracts, a tiny tail is integrated instead."""
+        logs = np.array(np.minimum(self._within(f"log{tail}", at, below, above), 0.0))
+        if np.isnan(logs).any():  # rounding may have taken the tail a little below 0
+            logs[np.isnan(logs) & (getattr(self, tail)(at) == 0)] = -np.inf
+        formulas, x = self._family.formulas, np.broadcast_to(at, logs.shape)
+        if formulas and getattr(formulas, tail).sign <= 0 and not self._low.ndim:
+            end = float(self._low if tail == "cdf" else self._high)
+            is_lost = (logs < np.log(_MOSTLY_ROUNDING)) & (self._low < x) & (x < self._high)
+            integrals = np.array([integrate_tail(self, each, end) for each in x[is_lost]])
+            logs[is_lost] = np.where(np.isfinite(integrals), integrals, logs[is_lost])
+        return logs
 
     def _quantiles(self, tail: Callable[[Floats], Floats], p: Floats, direction: int) -> Floats:
         """Find where a tail that rises or falls reaches p, by bisection among all the doubles."""

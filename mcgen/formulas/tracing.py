@@ -133,7 +133,7 @@ class Traced(NDArrayOperatorsMixin):
 
     def __bool__(self) -> bool:
         if self.expression.value is None:
-            raise Untraceable("needs the truth of a comparison, as `if` and scipy.stats do")
+            raise Untraceable("needs the truth of a comparison, as `if` does (`np.where` does not)")
         return bool(self.expression.value)
 
     def __float__(self) -> float:
