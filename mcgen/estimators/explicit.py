@@ -27,6 +27,9 @@ from .estimator import Estimates, Estimator, Label, Refit
 # The least tail, as a share of 1/n. With 1/2, excluded values count for too little against an
 # alternative that has many. With 1/100, those of the null itself swamp any other misfit.
 _LEAST_TAIL = 0.1
+# A fit that excludes this many values, and this share of them, is usually at a shape where the fits
+# of the replicates are as bad. One wild value can take it there, and then goes unseen.
+_MANY_EXCLUDED, _SHARE_EXCLUDED = 3, 0.1
 
 
 def least_tail(n: float) -> float:
@@ -107,6 +110,11 @@ class ExplicitEstimator(Estimator):
             "inside the fitted support. That can happen when the family is right, so the test "
             f"gives such a value a tail probability of {least:.2g}, as it does in any replicate."
         )
+        if excluded.size >= max(_MANY_EXCLUDED, _SHARE_EXCLUDED * data.n):
+            caveat += (
+                " A fit that excludes so many leaves the test little power, so if the model is not "
+                "rejected, test it by maximum likelihood too."
+            )
         return estimates._replace(
             values=values, caveat=" Also, ".join(filter(None, [estimates.caveat, caveat])),
             least_tails=(least * bool(below.any()), least * bool(above.any())),

@@ -29,10 +29,14 @@ from .estimator import Estimates, Refit, Replicates, Standardiser
 from .explicit import ExplicitEstimator
 from .member_refit import MemberRefit
 from .standard_law import Slot
-from .standard_members import Gamma, StandardMember
+from .standard_members import Gamma, OfLogs, StandardMember
 from .standardised import Place, Standardised
 
 _CENSORED = "needs a complete sample: for censored data, use rank_regression or maximum likelihood"
+_NEAREST_TAKEN = (
+    ". That extreme member was taken, as it is in any replicate like it, so the estimates "
+    "themselves say little."
+)
 _DRAWN_AT_L_MOMENTS = (
     "Moments understate a heavy tail, so the replicates were drawn at the shape that the L-moments "
     "give. Each was then refitted by moments."
@@ -141,6 +145,10 @@ class MomentEstimator(ExplicitEstimator):
             shape = self._shape_at(key, equations)
             if not equations.keys[0] <= key <= equations.keys[-1]:
                 caveat = self._out_of_reach(key, equations)
+                # These families have members of any small CV, so that end is only the grid's.
+                if isinstance(member, Gamma | OfLogs) and not free_loc and key < equations.keys[0]:
+                    raise self._no_fit(caveat)
+                caveat += _NEAREST_TAKEN
         centre, spread, _ = member.summaries(np.array([shape]), self.linear)
         loc, scale = moments.loc_and_scale(equations, summaries, centre[0], spread[0])
         place = Place(shape, origin + unit * float(loc), unit * float(scale))
@@ -154,12 +162,12 @@ class MomentEstimator(ExplicitEstimator):
             if not equations.keys[0] < key < equations.keys[-1]:
                 break
             cell = int(equations.keys.searchsorted(key))
-            shapes = np.linspace(*equations.shapes[cell - 1 : cell + 1], _SUBDIVISIONS)
+            shapes = np.linspace(equations.shapes[cell - 1], equations.shapes[cell], _SUBDIVISIONS)
             equations = _at_shapes(self.form.member, shapes, self.linear, *self._is_free[1:])
         return float(np.interp(key, equations.keys, equations.shapes))
 
     def _out_of_reach(self, key: float, equations: Equations) -> str:
-        """Write the caveat on a sample whose summary no member of the family has."""
+        """Describe a summary of the sample that no member of the family has."""
         what = "skewness" if equations.free_loc else "CV"
         if self.linear:
             what = f"L-{what}"
@@ -168,8 +176,7 @@ class MomentEstimator(ExplicitEstimator):
         nearest = float(np.clip(key, equations.keys[0], equations.keys[-1]))
         return (
             f"the sample's {what} is {key:.4g}, and the nearest that a fitted "
-            f"{self.problem.family} can have is {round(nearest, 6):.4g}. That extreme member was "
-            "taken, as it is in any replicate like it, so the estimates themselves say little."
+            f"{self.problem.family} can have is {round(nearest, 7) + 0.0:.4g}"
         )
 
     def drawn_at(self, data: Observations, estimates: Parameters, design: Design) -> Parameters:

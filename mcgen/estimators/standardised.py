@@ -6,7 +6,7 @@ This is the translation between a family's own parameters and that shape, loc an
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Generic, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
@@ -52,18 +52,18 @@ class Standardised:
         """Return the shape, loc and scale, given every parameter."""
         return Place(**self.slots(parameters))
 
-    def outside(self, x: Floats, parameters: Mapping[str, Floats]) -> tuple[Mask, Mask]:
+    def outside(self, x: Floats, parameters: Mapping[str, Any]) -> tuple[Mask, Mask]:
         """Tell which values are on or below the start of the support, and which at or past its end.
 
         x has a column for each sample, and each parameter a value for each.
         """
         return self.member.outside(*self._shape_and_t(x, parameters))
 
-    def tails(self, x: Floats, parameters: Mapping[str, Floats]) -> tuple[Floats, Floats]:
+    def tails(self, x: Floats, parameters: Mapping[str, Any]) -> tuple[Floats, Floats]:
         """Return the probabilities below and above x, which is laid out as for `outside`."""
         return self.member.tails(*self._shape_and_t(x, parameters))
 
-    def _shape_and_t(self, x: Floats, parameters: Mapping[str, Floats]) -> tuple[Floats, Floats]:
+    def _shape_and_t(self, x: Floats, parameters: Mapping[str, Any]) -> tuple[Floats, Floats]:
         shape, loc, scale = map(np.asarray, self.place(parameters))
         return shape, self.member.to_law((x - loc) / scale, shape)
 

@@ -158,7 +158,7 @@ def with_caveat(result: R, caveat: str | None) -> R:
     return replace(result, caveat=caveat, notes=(f"Beware: {caveat}", *others))
 
 
-def with_jitter_error(result: Result, others: list[PValue]) -> Result:
+def with_jitter_error(result: R, others: list[PValue]) -> R:
     """Widen a p-value's error by its scatter over `others`, from other jitterings of the sample."""
     pvalues = np.array([result.pvalue, *(each.value for each in others)])
     notes = result.notes

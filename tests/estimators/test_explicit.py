@@ -185,6 +185,15 @@ def test_an_excluded_value_gets_a_caveat_and_a_finite_statistic():
     result = mcgen.ad_test(X, "genpareto", estimator="lmoments", replicates=1000)
     assert math.isfinite(result.statistic)
     assert f"makes the value {X[0]:g}" in result.caveat
+    wild = mcgen.ad_test(np.r_[X, -1e4], "gev", estimator="lmoments", replicates=1000)
+    assert "little power" in wild.caveat
+
+
+def test_the_null_of_moments_is_drawn_at_the_shape_of_the_l_moments():
+    run = {"estimator": "moments", "replicates": 1000}
+    at = {"shape": fitted(X, "gev", "lmoments").estimates["shape"]}
+    point = mcgen.critical_value("ad", X.size, dist="gev", at=at, **run)
+    assert mcgen.ad_test(X, "gev", **run).critical_value == point.value
 
 
 def test_a_skew_out_of_reach_gets_the_limit_and_a_caveat():
@@ -257,6 +266,7 @@ def test_power_agrees_with_plain_numpy():
         (X, "uniform", "moments", {"high": 500}, "with high known"),
         (X, "weibull", "moments", {"scale": 90}, "with scale known"),
         (X, "gev", "moments", {"shape": 0.6}, "no variance"),
+        (X + 1e9, "gamma", "moments", None, "the nearest that a fitted gamma can have"),
         (X, "cauchy", "lmoments", None, "no mean"),
         (X, "t", "moments", None, "no fit of t"),
         (X, "gamma", "rank_regression", None, "straight line"),

@@ -57,9 +57,10 @@ class Jittered(ExactValues):
         )
         if not cells.model.estimator.by_likelihood:
             remark = (
-                "The estimates are those of the values as recorded. For the statistics, each value "
-                "was placed at random within its rounding interval, from the seed, and the fit was "
-                "repeated. The standard error of each p-value covers that."
+                "This estimator cannot fit rounding intervals. So each value was placed at random "
+                "within its own, from the seed, and the fit was repeated for the tests. The "
+                "standard error of each p-value covers that. The estimates shown are those of the "
+                "values as recorded."
             )
         self.parameters = cells.parameters
         self.context = cells.context._replace(remarks=(*cells.context.remarks, remark))

@@ -107,7 +107,10 @@ class RoundedForFormula(ExactValues):
         # A value on the start of the support, such as a 0, stands for the part of its cell above.
         middles = grid.middles(sample.values)
         middles = np.where((lower < start) & (middles <= start), (start + upper) / 2, middles)
-        middles = middles.clip(sample.left, sample.right) if sample.kind == "type1" else middles
+        if sample.left is not None:
+            middles = np.maximum(middles, sample.left)
+        if sample.right is not None:
+            middles = np.minimum(middles, sample.right)
         stops = np.sort(true_stops(sample.suspensions, grid, start))
         super().__init__(replace(sample, values=middles, suspensions=stops), model)
 
