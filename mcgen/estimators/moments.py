@@ -37,10 +37,6 @@ _NEAREST_TAKEN = (
     ". That extreme member was taken, as it is in any replicate like it, so the estimates "
     "themselves say little."
 )
-_DRAWN_AT_L_MOMENTS = (
-    "Moments understate a heavy tail, so the replicates were drawn at the shape that the L-moments "
-    "give. Each was then refitted by moments."
-)
 # For real data, the cell of the grid that holds the shape is divided this finely, twice over.
 # Linear interpolation is then as precise as the summaries themselves.
 _SUBDIVISIONS, _REFINEMENTS = 33, 2
@@ -124,6 +120,11 @@ class MomentEstimator(ExplicitEstimator):
         # The mean must then give the scale, or else the shape, which only a gamma's does.
         return member.starts_at_zero and (free_scale or isinstance(member, Gamma))
 
+    @property
+    def _is_of_logs(self) -> bool:
+        """Whether this is a law of log x from a known start, whose likelihood is always regular."""
+        return isinstance(self.form.member, Gamma | OfLogs) and "loc" in self._fixed
+
     def _estimate(self, data: Observations) -> Estimates:
         if not data.is_complete:
             raise InputError(f"estimation by {self.title} {_CENSORED}")
@@ -146,14 +147,20 @@ class MomentEstimator(ExplicitEstimator):
             if not equations.keys[0] <= key <= equations.keys[-1]:
                 caveat = self._out_of_reach(key, equations)
                 # These families have members of any small CV, so that end is only the grid's.
-                if isinstance(member, Gamma | OfLogs) and not free_loc and key < equations.keys[0]:
+                if self._is_of_logs and key < equations.keys[0]:
                     raise self._no_fit(caveat)
                 caveat += _NEAREST_TAKEN
         centre, spread, _ = member.summaries(np.array([shape]), self.linear)
         loc, scale = moments.loc_and_scale(equations, summaries, centre[0], spread[0])
         place = Place(shape, origin + unit * float(loc), unit * float(scale))
         values = self.form.parameters(place)
-        notes = () if self.linear or not self.null_depends_on else (_DRAWN_AT_L_MOMENTS,)
+        notes: tuple[str, ...] = ()
+        if self.null_depends_on and not self.linear:
+            notes = (
+                "Moments understate a heavy tail, so the replicates were drawn at the shape that "
+                f"{'maximum likelihood gives' if self._is_of_logs else 'the L-moments give'}. Each "
+                "was then refitted by moments.",
+            )
         return Estimates({name: values[name] for name in self.problem.free}, None, notes, caveat)
 
     def _shape_at(self, key: float, equations: Equations) -> float:
@@ -180,13 +187,15 @@ class MomentEstimator(ExplicitEstimator):
         )
 
     def drawn_at(self, data: Observations, estimates: Parameters, design: Design) -> Parameters:
-        """Take the shape from the L-moments, even where the fit is by ordinary moments.
+        """Take the shape from a steadier estimator, where the fit is by ordinary moments.
 
         Those understate a heavy tail, and the null is wider the heavier it is. Drawn at their
         shape, a 5% test would reject a GEV of shape 0.25 in about one sample of four.
         """
         if self.linear or not self.null_depends_on:
             return estimates
+        if self._is_of_logs:
+            return self.likelihood.fit(data).values
         return replace(self, linear=True)._estimate(data).values
 
     def _outside(self, x: Floats, parameters: Parameters) -> tuple[Mask, Mask]:

@@ -189,11 +189,12 @@ def test_an_excluded_value_gets_a_caveat_and_a_finite_statistic():
     assert "little power" in wild.caveat
 
 
-def test_the_null_of_moments_is_drawn_at_the_shape_of_the_l_moments():
+@pytest.mark.parametrize(("dist", "steadier"), [("gev", "lmoments"), ("weibull", "ml")])
+def test_the_null_of_moments_is_drawn_at_a_steadier_shape(dist, steadier):
     run = {"estimator": "moments", "replicates": 1000}
-    at = {"shape": fitted(X, "gev", "lmoments").estimates["shape"]}
-    point = mcgen.critical_value("ad", X.size, dist="gev", at=at, **run)
-    assert mcgen.ad_test(X, "gev", **run).critical_value == point.value
+    at = {"shape": fitted(X, dist, steadier).estimates["shape"]}
+    point = mcgen.critical_value("ad", X.size, dist=dist, at=at, **run)
+    assert mcgen.ad_test(X, dist, **run).critical_value == point.value
 
 
 def test_a_skew_out_of_reach_gets_the_limit_and_a_caveat():

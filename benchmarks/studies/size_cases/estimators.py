@@ -44,6 +44,7 @@ def case(estimator, dist, truth, against, n, kind="complete"):
 GEV = stats.genextreme(-0.1, 100, 20)
 CASES = [
     case("moments", "gumbel_max", FLOODS, NOT_GUMBEL, 40),
+    case("moments", "lognormal", stats.lognorm(0.7, scale=23), Against(LIVES, stats.expon()), 40),
     case("moments", "gev", GEV, FLAT_OR_PEAKED, 50),
     case("lmoments", "gumbel_max", FLOODS, NOT_GUMBEL, 60, 10),
     case("lmoments", "gev", GEV, FLAT_OR_PEAKED, 50),
