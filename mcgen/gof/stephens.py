@@ -72,8 +72,8 @@ def stephens_result(procedure: Procedure, request: Request) -> StephensResult:
             "Stephens' modified KS is for complete samples with known parameters, or with a "
             "fitted normal or exponential; the simulated ks covers this case"
         )
-    usual, design = Model.of(family, procedure.model.known), ks.null.design
-    if free and procedure.model.refit({}, design) != usual.refit({}, design):
+    design = ks.null.design
+    if free and procedure.model.refit({}, design) != Model.of(family).refit({}, design):
         raise InputError(
             "Stephens' points are for the default estimates, so leave out the estimator, or use "
             "the simulated ks"
