@@ -84,7 +84,7 @@ class Model:
 
     @property
     def in_python(self) -> bool:
-        """Whether the family has no compiled kernel, so that it is slow to fit."""
+        """Whether real data are fitted by the search in NumPy, which is slow."""
         return self.estimator.underlying.in_python
 
     @property

@@ -56,8 +56,13 @@ def binomial(rate, p, *counts):
     return abs(rate - p) <= SIGMAS * math.sqrt(p * (1 - p) * sum(1 / count for count in counts))
 
 
-# SciPy's gumbel_r under a name of its own, so that it is refitted in Python and not by a kernel.
-UNCOMPILED_GUMBEL = type(stats.gumbel_r)(name="gumbel")
+class _UntraceableGumbel(type(stats.gumbel_r)):
+    def _cdf(self, x):
+        return super()._cdf(np.asarray(x, dtype=float))
+
+
+# SciPy's gumbel_r in a form that cannot be traced, so that it is refitted in Python.
+UNCOMPILED_GUMBEL = _UntraceableGumbel(name="gumbel")
 
 
 # The tests that go through every family draw its data at these values, by the parameter's name.

@@ -92,6 +92,7 @@ class Refit(ABC):
     outer_edges: tuple[float, float] | None = None
     # The label under which an earlier release stored the same null, if it had another.
     former_label: Label | None = field(default=None, compare=False)
+    obstacle: str = field(default="", compare=False)  # why it is not compiled: "because it ..."
 
     in_python: ClassVar[bool] = False  # it is not compiled, and so is hundreds of times slower
     by_search: ClassVar[bool] = False  # it follows the rule of `search`, whether compiled or not
@@ -140,10 +141,6 @@ class Refit(ABC):
         """Whether its stages keep enough digits in single precision, under this design."""
         return False
 
-    def notes(self, family: str) -> tuple[str, ...]:
-        """Return what a user should know of how replicates of the family are refitted."""
-        return ()
-
     def cost(self, points: int, groups: int, per_point: float) -> float:
         """Return rough nanoseconds for one replicate, given the time that a point takes unfitted.
 
@@ -169,7 +166,7 @@ class Estimator(ABC):
 
     problem: Problem
 
-    in_python: ClassVar[bool] = False  # it is not compiled; ask this of the `underlying` one
+    in_python: ClassVar[bool] = False  # it fits by `search`; ask this of the `underlying` one
     of_counts: ClassVar[bool] = False  # the family's values are whole numbers
     by_likelihood: ClassVar[bool] = True  # so it can fit cells and intervals, as well as values
 

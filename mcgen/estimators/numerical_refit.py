@@ -40,7 +40,6 @@ class NumericalRefit(Refit, SentByValue):
     estimated: tuple[str, ...]
     family: ScipyFamily = field(compare=False)
     design: Design = field(compare=False)  # the one that it was made for
-    obstacle: str = field(default="", compare=False)  # why it is not compiled
 
     in_python, by_search = True, True
     ignores_truncation, fits_through_a_point = False, False
@@ -66,14 +65,6 @@ class NumericalRefit(Refit, SentByValue):
     @property
     def parent_rows(self) -> int:
         return len(self.values)
-
-    def notes(self, family: str) -> tuple[str, ...]:
-        if not self.in_python:
-            return ()
-        return (
-            f"{family} could not be compiled, because it {self.obstacle}. So each replicate was "
-            "refitted in Python, which is hundreds of times slower, and a default run is smaller.",
-        )
 
     def cost(self, points: int, groups: int, per_point: float) -> float:
         return (2e5 + 2e3 * points) * (1 if self.is_pivotal else 10)

@@ -3,6 +3,8 @@
 `traced_stages.py` puts a kernel in the place of each, for a family whose formulas are known.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..checks import Floats, Mask
@@ -31,6 +33,12 @@ def quantiles_above(
     members, kept = members_of(rows), np.exp(-hazards)
     t = outline.quantiles(z * kept - np.expm1(-hazards), s * kept, members.shapes)
     return np.asarray((members.loc + members.scale * t).clip(-_LARGEST_VALUE, _LARGEST_VALUE))
+
+
+@lru_cache(maxsize=16)  # every shard of a run needs the same ones
+def _true_quantiles(outline: Outline, truth: tuple[float, ...], hazard: float, z: bytes) -> Floats:
+    column = np.frombuffer(z)[:, None]
+    return quantiles_above(outline, np.array(truth)[:, None], hazard, column, 1 - column)[:, 0]
 
 
 class NumericalStages:
@@ -122,9 +130,7 @@ class NumericalStages:
             return self.table.values[:, None]
         if self.table:
             return self.table(z)
-        return quantiles_above(self.outline, self.truth, self.hazard, z[:, None], 1 - z[:, None])[
-            :, 0
-        ]
+        return _true_quantiles(self.outline, tuple(self.truth[:, 0]), self.hazard, z.tobytes())
 
     def _drawn(self, z: Floats, s: Floats, rows: Floats) -> Floats:
         """Return the values of a draw, where each replicate has its own column of parameters."""

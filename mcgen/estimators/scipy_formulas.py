@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special, stats
 
 from ..formulas.calculus import Untraceable, parts_of
-from ..formulas.cdf import Formulas, X
+from ..formulas.cdf import Formulas, value_above
 from ..formulas.expression import Expression, of, variable, where
 from ..formulas.tracing import trace
 from .search.outline import Outline
@@ -90,7 +90,9 @@ def scipy_formulas(outline: Outline) -> Formulas:
         of(outline.known[name]) if name in outline.known else variable(name, int(span.low >= 0))
         for name, span in zip(outline.names, outline.ranges, strict=True)
     ]
-    x = variable(X, int((outline.support(outline.shapes)[0] >= 0).all()))
+    support = written.get("_get_support") or family._get_support
+    low, high = (trace(lambda *each, side=side: support(*each)[side], *shapes) for side in (0, 1))
+    x = value_above(low)
 
     def is_inherited(method: str) -> bool:
         return bool(getattr(type(family), method) is getattr(stats.rv_continuous, method))
@@ -104,8 +106,6 @@ def scipy_formulas(outline: Outline) -> Formulas:
     if is_inherited("_cdf"):
         raise Untraceable("has no formula for its CDF")
     cdf = trace(written.get("_cdf") or family._cdf, x, *shapes)
-    support = written.get("_get_support") or family._get_support
-    low, high = (trace(lambda *each, side=side: support(*each)[side], *shapes) for side in (0, 1))
     sf = traced("_sf", not is_inherited("_sf"))
     log_density = traced("_logpdf", not (is_inherited("_logpdf") and is_inherited("_pdf")))
     is_valid = (

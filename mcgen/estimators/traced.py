@@ -56,6 +56,7 @@ class TracedFamily:
             self._centre = self._extremes[outline.held.argmax()]
         self._reach = [(each - self._centre) / self._spread for each in self._extremes[:2]]
         self.density = self._density()
+        self._last_checked: tuple[float, ...] | None = None
 
     @property
     def moves_an_end(self) -> bool:
@@ -130,11 +131,14 @@ class TracedFamily:
 
     def check(self, shapes: Floats) -> None:
         """Refuse formulas that are not the family's own at these shapes."""
+        if tuple(shapes) == self._last_checked:  # each statistic of a test asks
+            return
         z, outline = _CHECKED_AT[:, None], self.outline
         t = outline.quantiles(z, 1 - z, shapes[None])
         theirs = [outline.call(method, t, shapes[None]) for method in ("cdf", "sf", "logpdf")]
         if not np.allclose(self._standard(t, *shapes), theirs, rtol=0, atol=_AGREEMENT):
             raise Untraceable("gives other numbers than the formulas that were traced from it")
+        self._last_checked = tuple(shapes)
 
     def _ends(self, shapes: list[Any]) -> list[Traced]:
         values = dict(zip(self.outline.names, map(expression_of, shapes), strict=True))

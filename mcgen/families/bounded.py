@@ -1,4 +1,4 @@
-"""How the uniform and the beta are fitted. They have no kernel, and go through SciPy's families.
+"""How the uniform and the beta are fitted. They have no law, and go through SciPy's families.
 
 SciPy and the numerical search are imported only when one of them is fitted, so that a lookup of any
 other family does not wait for them.

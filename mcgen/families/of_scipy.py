@@ -1,7 +1,7 @@
 """A `Family` for one of SciPy's continuous families, or for a user's subclass of `rv_continuous`.
 
 Many of SciPy's are our own under other names and parameters. Those *aliases* run on our compiled
-kernels. All the others are fitted by the numerical search.
+kernels. All the others are fitted by the numerical search, which is compiled if they can be traced.
 """
 
 import math

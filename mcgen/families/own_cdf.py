@@ -16,8 +16,8 @@ from ..checks import Domain, Floats
 from ..distribution import integrate_tail
 from ..errors import InputError
 from ..formulas.calculus import Untraceable
-from ..formulas.cdf import Formulas, X
-from ..formulas.expression import log, of, variable
+from ..formulas.cdf import Formulas, X, value_above
+from ..formulas.expression import log, variable
 from ..formulas.program import Program
 from ..formulas.scipy_calls import with_traceable_scipy
 from ..formulas.tracing import trace
@@ -78,12 +78,9 @@ class OwnCdf:
             low, high = (
                 formula(lambda end=end, **values: _end_at(end, values)) for end in self.ends
             )
-            # Written as a distance above the lower end, x is known to lie above it.
-            origin = low if low.kind == "variable" or np.isfinite(low.value or np.inf) else 0.0
-            x = origin + variable(X, int(low == of(origin)))
+            x = value_above(low)
             log_density = formula(self.log_density, x) if self.log_density else None
-            formulas = Formulas.of(formula(self.function, x), low, high, log_density=log_density)
-            copy.formulas = formulas.at({X: variable(X, x.sign) - origin})
+            copy.formulas = Formulas.of(formula(self.function, x), low, high, None, log_density)
         except Untraceable as obstacle:
             copy.obstacle = str(obstacle)
         return copy

@@ -150,8 +150,13 @@ def expansion(e: Expression, names: list[str]) -> list[Expression]:
     return [e, *gradient, *hessian]
 
 
-def substitution(values: Mapping[str, Operand]) -> Callable[[Expression], Expression]:
-    """Return the function that puts these in the place of the variables that have their names."""
+def substitution(
+    values: Mapping[str, Operand], choose: Callable[..., Expression] = where
+) -> Callable[[Expression], Expression]:
+    """Return the function that puts these in the place of the variables that have their names.
+
+    `choose` makes each `where` afresh, from its three arguments.
+    """
 
     @cache
     def substituted(e: Expression) -> Expression:
@@ -164,7 +169,7 @@ def substitution(values: Mapping[str, Operand]) -> Callable[[Expression], Expres
             return add([e.numbers[0], *map(Expression.__mul__, parts, e.numbers[1:])])
         if e.kind == "product":
             return multiply(map(power, parts, e.numbers))
-        return function(e.kind, *parts)
+        return choose(*parts) if e.kind == "where" else function(e.kind, *parts)
 
     return substituted
 

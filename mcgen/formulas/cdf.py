@@ -1,13 +1,28 @@
 """The formulas of a family, all of which can be derived from its CDF."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from .calculus import derivative_in, factorised, substitution
-from .expression import Expression, Operand, add, as_product, as_sum, log, product_of, where
+from .expression import (
+    Expression,
+    Operand,
+    add,
+    as_product,
+    as_sum,
+    log,
+    product_of,
+    variable,
+    where,
+)
 
 X = "the value"  # the name of the variable x, which no parameter can have
+
+
+def value_above(low: Expression) -> Expression:
+    """Return the variable x, which is known to be positive if the support starts at 0 or above."""
+    return variable(X, int(low.sign > 0 or low.value == 0))
 
 
 class Formulas(NamedTuple):
@@ -32,7 +47,9 @@ class Formulas(NamedTuple):
         log_density: Expression | None = None,
     ) -> "Formulas":
         """Derive the formulas that are not given."""
-        cdf, sf = _as_mixture(cdf), sf or _as_mixture(1.0 - cdf)
+        within = _without_guards(low, high)
+        cdf, log_density = within(cdf), log_density and within(log_density)
+        cdf, sf = _as_mixture(cdf), within(sf) if sf else _as_mixture(1.0 - cdf)
         if log_density is None:
             # The two are equal, but the one with fewer terms has less that can cancel.
             slope = derivative_in(X)
@@ -55,6 +72,21 @@ class Formulas(NamedTuple):
             sf=within(self.sf, 1.0, 0.0),
             log_density=within(self.log_density, -math.inf, -math.inf),
         )
+
+
+def _without_guards(low: Expression, high: Expression) -> Callable[[Expression], Expression]:
+    """Return the function that drops any branch that is taken only outside the support.
+
+    A user may well write ``np.maximum(x - threshold, 0)``, which is no corner of the density.
+    """
+    inside = variable("the distance from an end", 1)
+    ends = [(end, way) for end, way in ((low, 1), (high, -1)) if not math.isinf(end.value or 0)]
+    from_ends = [substitution({X: end + way * inside}) for end, way in ends]
+
+    def choose(test: Expression, yes: Expression, no: Expression) -> Expression:
+        return where(sum(from_end(test).sign for from_end in from_ends) or test, yes, no)
+
+    return substitution({X: value_above(low)}, choose)
 
 
 def _as_mixture(tail: Expression) -> Expression:

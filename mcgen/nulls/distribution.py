@@ -133,7 +133,12 @@ class NullDistribution:
         if not self.replicates:
             raise InputError(f"none of {self.failed:,} replicates could be tested under {null}")
         notes += failure_notes(self.failed, self.replicates)
-        notes += spec.refit.notes(null.family)
+        if spec.refit.obstacle:
+            notes += (
+                f"{null.family} could not be compiled, because it {spec.refit.obstacle}. So each "
+                "replicate was refitted in Python. That is hundreds of times slower, and the "
+                "default run is smaller.",
+            )
         notes += own_statistic_notes(spec, self.failed) + blindness_notes(spec)
         if not spec.key.is_pinned:
             notes += (

@@ -1,4 +1,4 @@
-"""Estimates the parameters of a SciPy family that has no compiled kernel.
+"""Estimates the parameters of a SciPy family or a user's own, which has no law in `kernels`.
 
 The data and the simulated replicates are fitted by one rule, as a parametric bootstrap requires:
 
