@@ -48,6 +48,12 @@ def fitted(dist, replicates, **at):
     return design(lambda: 50, replicates, dist=dist, at=at)
 
 
+def searched(dist, replicates, known=None, **at):
+    """A SciPy family. A release that cannot trace its formulas gets a far shorter run."""
+    count = replicates if hasattr(mcgen, "family") else 160
+    return design(lambda: 50, count, dist=dist, known_params=known, at=at)
+
+
 ROUTES = {
     COMPLETE: design(lambda: 50, 4_000_000),
     "Every other rank of 100": design(lambda: Design.ranks(100, range(2, 101, 2)), 800_000),
@@ -77,6 +83,14 @@ ROUTES = {
     "Fitted three-parameter Weibull": fitted("weibull3", 50_000, shape=2),
     "Fitted Laplace": fitted("laplace", 200_000),
     "Fitted Cauchy": fitted("cauchy", 100_000),
+    "Fitted uniform": searched("uniform", 200_000),
+    "Fitted gompertz from 0, c = 1": searched("gompertz", 100_000, {"loc": 0}, c=1),
+    "Fitted invgauss from 0, mu = 1": searched("invgauss", 100_000, {"loc": 0}, mu=1),
+    "Fitted fatiguelife from 0, c = 1": searched("fatiguelife", 100_000, {"loc": 0}, c=1),
+    "Fitted burr12 from 0, c = d = 2": searched("burr12", 20_000, {"loc": 0}, c=2, d=2),
+    "Fitted pearson3, skew = 1": searched("pearson3", 10_000, skew=1),
+    "Fitted t, df = 5": searched("t", 20_000, df=5),
+    "Fitted beta, a = 2 and b = 3": searched("beta", 50_000, a=2, b=3),
 }
 
 

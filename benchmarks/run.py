@@ -1,7 +1,7 @@
 """Measure every speed and memory figure of docs/performance.md. `make bench` runs this.
 
 It prints the figures, and writes results.json and results.png into the folder that is given as its
-argument. The rows that end in "times the release" compare this tree with an earlier release. They
+argument. The rows that end in "times the release" compare this tree with an earlier release. Most
 are for developers, and are not in the manual.
 """
 
@@ -22,6 +22,7 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its 
 
 import baselines
 import numpy as np
+import own_code
 import releases
 import routes
 import waits
@@ -116,6 +117,12 @@ def own() -> Iterator[Row]:
             f"Own statistic, n = 50: times SciPy {name}",
             ratios(race(tasks), "SciPy", "mcgen"),
         )
+
+
+def any_fit() -> Iterator[Row]:
+    for name, options in own_code.CASES.items():
+        times = race({"it": ours(50, 5e6, **options), "weibull": ours(50, 3e7, dist="weibull")})
+        yield f"{name}: time over a fitted Weibull's", ratios(times, "it", "weibull")
 
 
 def against_numpy() -> list[float]:
@@ -255,6 +262,7 @@ def main(folder: Path) -> None:
         known,
         fitted,
         own,
+        any_fit,
         field_data,
         hardware,
         scaling,

@@ -4,7 +4,6 @@ Probabilities are computed as log F and log(1 - F), so that both tails keep thei
 Throughout mcgen, z stands for F(x) and s for the survival probability 1 - F(x).
 """
 
-import warnings
 from collections.abc import Callable
 from typing import Any, Protocol, TypeAlias, TypeGuard
 
@@ -13,9 +12,11 @@ from numpy.typing import ArrayLike
 
 from .checks import Floats
 from .errors import InputError
+from .quiet import quietly
 
 _DISCRETE_CLASSES = ("rv_discrete", "rv_discrete_frozen", "DiscreteDistribution")
 _LARGEST_VALUE = 1e300  # stands for an infinite quantile, and leaves room to add and subtract
+_TRUSTED_TAIL = 1e-9  # quantiles further out than this are checked against the CDF
 _ROUNDING_IN_A_CDF = 1e-12  # a CDF may fall by this much from one value to the next
 _LONGEST_LOG_DISTANCE = 100  # a tail is integrated over e to this power times its own scale
 
@@ -184,11 +185,24 @@ def quantiles(dist: Distribution, z: Floats, s: Floats, cut_hazard: float = 0.0)
     """
     z, s = -np.expm1(-cut_hazard) + z * np.exp(-cut_hazard), s * np.exp(-cut_hazard)
     x = np.empty_like(z)
-    with np.errstate(all="ignore"):
-        x[z < s], x[z >= s] = dist.ppf(z[z < s]), dist.isf(s[z >= s])
+    with quietly():
+        x[z < s] = _inverted(dist.ppf, dist.cdf, z[z < s])
+        x[z >= s] = _inverted(dist.isf, dist.sf, s[z >= s])
     if np.isnan(x).any():
         raise InputError("the distribution's quantile function returned NaN")
     return np.asarray(x.clip(-_LARGEST_VALUE, _LARGEST_VALUE))
+
+
+def _inverted(inverse: Cdf, tail: Cdf, p: Floats) -> Floats:
+    """Return the values at which one tail is p.
+
+    Far out, some of SciPy's inverses return any number at all, as that of invgauss does. Such a
+    value is replaced by the furthest one that is trusted.
+    """
+    x, is_far = np.array(inverse(p), dtype=np.float64), (p > 0) & (p < _TRUSTED_TAIL)
+    if is_far.any() and not (is_sound := tail(x[is_far]) < np.sqrt(_TRUSTED_TAIL)).all():
+        x[is_far] = np.where(is_sound, x[is_far], inverse(np.array([_TRUSTED_TAIL])))
+    return x
 
 
 def log1mexp(x: Floats) -> Floats:
@@ -255,7 +269,7 @@ def integrate_tail(dist: Distribution, x: float, end: float) -> float:
     from scipy import integrate  # only now, since a value beyond the support needs none of it
 
     scale = step / fall  # the density falls by about e over this distance
-    with warnings.catch_warnings(action="ignore"):
+    with quietly():
         # In v = log(1 + distance / scale), a tail like a power falls as fast as an exponential.
         last = min(np.log1p((end - x) / scale), _LONGEST_LOG_DISTANCE)
         mass = integrate.quad(

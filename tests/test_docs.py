@@ -83,9 +83,10 @@ def test_the_reference_lists_every_public_name():
 
 
 @pytest.mark.parametrize(
-    ("script", "words"), [("custom_pattern", "1.2442"), ("censored_power", "50%")]
+    ("script", "words"),
+    [("custom_pattern", "1.2442"), ("censored_power", "50%"), ("own_table", "2*10")],
 )
 def test_an_example(script, words, capsys, monkeypatch):
     monkeypatch.setattr(sys, "argv", [script, "2000"])
-    runpy.run_path(str(ROOT / "examples" / f"{script}.py"))
+    runpy.run_path(str(ROOT / "examples" / f"{script}.py"), run_name="__main__")
     assert words in capsys.readouterr().out

@@ -10,9 +10,9 @@ import sys
 import mcgen
 
 LAYERS = """
-errors version memory files checks notation kernels formulas report usercode distribution designs
-samples estimators families model nulls tallies simulation storage asymptotic lookup reader gof
-studies audit plot cli tables
+errors version quiet memory files checks notation kernels formulas report usercode distribution
+designs samples estimators families model nulls tallies simulation storage asymptotic lookup reader
+gof studies audit plot cli tables
 """.split()  # noqa: SIM905
 
 

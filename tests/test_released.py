@@ -43,7 +43,8 @@ DOCUMENTED = {
 def arguments(name, function):
     for place, each in enumerate(inspect.signature(function).parameters.values()):
         if each.kind == each.VAR_KEYWORD:
-            for key in typing.get_args(each.annotation)[0].__annotations__:
+            options = typing.get_args(each.annotation)[0]  # no TypedDict, if any names will do
+            for key in getattr(options, "__annotations__", ()):
                 yield from (f"{name}({key}=)", f"{name}({key} is optional)")
         else:
             yield f"{name}({each.name}=)"

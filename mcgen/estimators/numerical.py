@@ -133,7 +133,8 @@ class NumericalEstimator(Estimator):
 
     def method(self, refit: Refit, design: Design) -> str:
         method, outline = self._usual_method(design.censoring.discrete), self.outline
-        may_be_unbounded = outline.movable.any() and (outline.free_shapes or outline.bounded.any())
+        moves_an_end = (outline.movable & np.isfinite(outline.support(outline.shapes)).T).any()
+        may_be_unbounded = moves_an_end or (outline.free_loc and outline.free_shapes)
         if method == MAXIMUM_LIKELIHOOD and refit.free and may_be_unbounded:
             return (
                 f"{method}, or by maximum product of spacings where the likelihood has no maximum"

@@ -3,8 +3,6 @@
 `traced_stages.py` puts a kernel in the place of each, for a family whose formulas are known.
 """
 
-from functools import lru_cache
-
 import numpy as np
 
 from ..checks import Floats, Mask
@@ -21,24 +19,9 @@ from .search.outline import Outline
 _LARGEST_VALUE = 1e300  # stands for an infinite quantile
 
 
-def members_of(rows: Floats) -> Members:
+def _members(rows: Floats) -> Members:
     """Read members of the family from rows that hold the shapes, loc and scale."""
     return Members(rows[:-2].T, rows[-2], rows[-1])
-
-
-def quantiles_above(
-    outline: Outline, rows: Floats, hazards: Floats | float, z: Floats, s: Floats
-) -> Floats:
-    """Return the quantiles of these members, each truncated where it has the cumulative hazard."""
-    members, kept = members_of(rows), np.exp(-hazards)
-    t = outline.quantiles(z * kept - np.expm1(-hazards), s * kept, members.shapes)
-    return np.asarray((members.loc + members.scale * t).clip(-_LARGEST_VALUE, _LARGEST_VALUE))
-
-
-@lru_cache(maxsize=16)  # every shard of a run needs the same ones
-def _true_quantiles(outline: Outline, truth: tuple[float, ...], hazard: float, z: bytes) -> Floats:
-    column = np.frombuffer(z)[:, None]
-    return quantiles_above(outline, np.array(truth)[:, None], hazard, column, 1 - column)[:, 0]
 
 
 class NumericalStages:
@@ -94,7 +77,7 @@ class NumericalStages:
         """Add the stage that replaces the values in these rows of z by fitted probabilities."""
 
         def to_tails() -> None:
-            below, above = self._tails(z[rows[0] : rows[1]], members_of(self.estimates))
+            below, above = self._tails(z[rows[0] : rows[1]], _members(self.estimates))
             self.likelihoods[self.chain.batch[0], np.isnan(below + above).any(axis=0)] = np.nan
             z[rows[0] : rows[1]], s[rows[0] : rows[1]] = np.nan_to_num([below, above], nan=0.5)
 
@@ -117,7 +100,7 @@ class NumericalStages:
             [j for j, each in samples.items() if each.values.size + each.counts.size > self.free]
         )
         if lanes.size:
-            starts = members_of(self._drawn_at()[:, lanes])
+            starts = _members(self._drawn_at()[:, lanes])
             members, has_fit = refitted(self.outline, [samples[j] for j in lanes], starts)
             likelihoods[lanes[has_fit]] = 0.0
             self.estimates[:, lanes[has_fit]] = np.column_stack(members)[has_fit].T
@@ -127,20 +110,29 @@ class NumericalStages:
         if not z.size:
             return z
         if isinstance(self.table, AtEdges):
-            return self.table.values[:, None]
+            return self.table.values
         if self.table:
             return self.table(z)
-        return _true_quantiles(self.outline, tuple(self.truth[:, 0]), self.hazard, z.tobytes())
+        return self.true_quantiles(z, 1 - z)
+
+    def true_quantiles(self, z: Floats, s: Floats) -> Floats:
+        """Return the true values with the probabilities z below and s above, given the truncation."""
+        return self._quantiles(z[:, None], s[:, None], self.truth, self.hazard)[:, 0]
+
+    def _quantiles(self, z: Floats, s: Floats, rows: Floats, hazards: Floats | float) -> Floats:
+        members, kept = _members(rows), np.exp(-hazards)
+        t = self.outline.quantiles(z * kept - np.expm1(-hazards), s * kept, members.shapes)
+        return np.asarray((members.loc + members.scale * t).clip(-_LARGEST_VALUE, _LARGEST_VALUE))
 
     def _drawn(self, z: Floats, s: Floats, rows: Floats) -> Floats:
         """Return the values of a draw, where each replicate has its own column of parameters."""
         if self.table:
             return self._points(z)
         if self.parents is None:
-            return quantiles_above(self.outline, rows, self.hazard, z, s)
-        members = members_of(rows)
+            return self._quantiles(z, s, rows, self.hazard)
+        members = _members(rows)
         kept = self.outline.call("sf", members.standard(np.array([[self.cut]])), members.shapes)
-        return quantiles_above(self.outline, rows, -np.log(kept), z, s)
+        return self._quantiles(z, s, rows, -np.log(kept))
 
     def _sample(self, lane: int) -> Observations:
         seen = of_lanes(self.data, slice(lane, lane + 1))

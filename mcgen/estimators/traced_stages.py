@@ -3,14 +3,14 @@
 A replicate whose maximum the kernel cannot confirm is handed to the search in NumPy.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import cast
 
 import numpy as np
 
 from ..checks import Floats
-from ..kernels.chain import copy_rows
-from ..kernels.lanes import buffer
+from ..kernels.chain import Chain, copy_rows
+from ..kernels.lanes import LANES, buffer, in_every_lane
 from ..kernels.laws import taped
 from ..kernels.solvers import trust_region
 from ..kernels.solvers.any_likelihood import EXTREMES, Likelihood
@@ -20,9 +20,9 @@ from ..kernels.tabulation import AtEdges, Tabulation, tabulate
 from ..samples.observations import Observations
 from .estimator import Refit, Replicates
 from .kernel_stages import draw_from_table
-from .numerical_stages import NumericalStages, quantiles_above
+from .numerical_stages import NumericalStages
 from .search.objective import Objective
-from .search.outline import QUARTILES, Outline
+from .search.outline import QUARTILES
 from .traced import TracedFamily
 
 _NODES = 2**13  # of the table of quantiles. Between them, a probability is out by about 1e-7.
@@ -38,8 +38,11 @@ class TracedStages(NumericalStages):
     def __init__(
         self, replicates: Replicates, family: TracedFamily, truth: Floats, refit: Refit
     ) -> None:
-        super().__init__(replicates, family.outline, truth, refit)
         self.family, self.pattern = family, replicates.design.censoring
+        super().__init__(replicates, family.outline, truth, refit)
+
+    def true_quantiles(self, z: Floats, s: Floats) -> Floats:
+        return _quantiles(self.family, tuple(self.truth[:, 0]), self.hazard, z, s)
 
     def add_values(self) -> None:
         chain, draw = self.chain, self.draw
@@ -51,7 +54,7 @@ class TracedStages(NumericalStages):
         elif self.pattern.discrete:
             draw.place(self._points(self.pattern.staircase().expected).ravel().copy())
         else:
-            table = self.table or _table(self.outline, tuple(self.truth[:, 0]), self.hazard)
+            table = self.table or _table(self.family, tuple(self.truth[:, 0]), self.hazard)
             draw_from_table(draw, cast(Tabulation, table))
         draw.changed()
 
@@ -122,10 +125,23 @@ class TracedStages(NumericalStages):
         return data._replace(y=y, lower=lower, upper=upper)
 
 
+def _quantiles(
+    family: TracedFamily, truth: tuple[float, ...], hazard: float, z: Floats, s: Floats
+) -> Floats:
+    """Return quantiles of the member with these shapes, loc and scale, truncated at this hazard.
+
+    They come from the formulas, since some of SciPy's quantile functions fail far out in a tail.
+    """
+    chain, kept, rows = Chain(1), np.exp(-hazard), -(-z.size // LANES)
+    below, above = buffer(rows), buffer(rows)
+    below.ravel()[:] = np.resize(z * kept - np.expm1(-hazard), below.size)
+    above.ravel()[:] = np.resize(s * kept, above.size)
+    tape, parameters = family.fitted_tails.on_tape(chain), in_every_lane(np.r_[truth, -np.inf])
+    chain.then(taped.to_values, tape, parameters, below, above, np.array([0, rows]))
+    chain.run(1)
+    return np.asarray(below.ravel()[: z.size])
+
+
 @lru_cache(maxsize=8)  # every shard of a run needs the same one
-def _table(outline: Outline, truth: tuple[float, ...], hazard: float) -> Tabulation:
-    """Tabulate the quantiles of the member that has these shapes, loc and scale."""
-    rows = np.array(truth)[:, None]
-    return tabulate(
-        lambda z, s: quantiles_above(outline, rows, hazard, z[:, None], s[:, None])[:, 0], _NODES
-    )
+def _table(family: TracedFamily, truth: tuple[float, ...], hazard: float) -> Tabulation:
+    return tabulate(partial(_quantiles, family, truth, hazard), _NODES)

@@ -146,3 +146,13 @@ def test_the_fitted_uniform_has_the_law_of_its_inner_values():
 
     point = mcgen.critical_value(inner_mean, 10, dist="uniform", replicates=50_000)
     assert abs(point.value - stats.irwinhall(8).isf(0.05) / 8) < SIGMAS * point.standard_error
+
+
+def test_draws_do_not_rest_on_scipys_far_quantiles():
+    """At this shape, some versions of SciPy give a huge quantile for a probability of 1e-16."""
+    design, mu = Design.complete(30), 0.372802
+    refit = parse_model("invgauss", FROM_ZERO).refit({"mu": mu}, design)
+    fast, slow = (
+        refitted(each.add_stages, refit, design)[0] for each in (TracedRefit, NumericalRefit)
+    )
+    assert fast == pytest.approx(slow, rel=1e-5)

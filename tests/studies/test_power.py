@@ -140,3 +140,9 @@ def test_the_smallest_n():
 def test_refusals(options, message):
     with pytest.raises(InputError, match=message):
         mcgen.power("ks", 10, **options)
+
+
+def test_an_alternative_whose_far_quantiles_scipy_gets_wrong():
+    true = stats.invgauss(0.372802)  # its quantile at 1e-16 comes out as 4e25
+    [result] = mcgen.power("ks", 30, dist=true, against=true, replicates=20_000)
+    assert binomial(result.power, 0.05, 20_000)

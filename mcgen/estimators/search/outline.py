@@ -15,8 +15,8 @@ import numpy as np
 
 from ...checks import Floats, Integers, Mask
 from ...distribution import ScipyFamily, scipy_parameters
+from ...quiet import quietly
 from .cost import lines_per_value
-from .quiet import quietly
 from .shapes import DeclaresShapes, standard_support, starting_shapes
 
 # At an end of the support, a log density of this size may be an infinite one that was rounded: the

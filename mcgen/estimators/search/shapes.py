@@ -25,7 +25,7 @@ import numpy as np
 from ...checks import Domain, Floats, Mask
 from ...distribution import ScipyFamily
 from ...errors import InputError
-from .quiet import quietly
+from ...quiet import quietly
 
 # The grid for each free shape. It has both signs, and values on either side of 1, where many
 # densities change their form. A different grid would change the last digits of every fit.

@@ -1,4 +1,4 @@
-"""The search tries a family at extreme parameters, where its warnings mean nothing to the user."""
+"""mcgen tries distributions at extreme values, where their warnings mean nothing to the user."""
 
 import contextlib
 import os
