@@ -84,7 +84,7 @@ def test_the_reference_lists_every_public_name():
 
 @pytest.mark.parametrize(
     ("script", "words"),
-    [("custom_pattern", "1.2442"), ("censored_power", "50%"), ("own_table", "2*10")],
+    [("custom_pattern", "1.2442"), ("censored_power", "50%"), ("own_table", "least_squares")],
 )
 def test_an_example(script, words, capsys, monkeypatch):
     monkeypatch.setattr(sys, "argv", [script, "2000"])

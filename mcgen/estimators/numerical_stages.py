@@ -116,7 +116,7 @@ class NumericalStages:
         return self.true_quantiles(z, 1 - z)
 
     def true_quantiles(self, z: Floats, s: Floats) -> Floats:
-        """Return the true values with the probabilities z below and s above, given the truncation."""
+        """Return the true values with probability z below and s above, given any truncation."""
         return self._quantiles(z[:, None], s[:, None], self.truth, self.hazard)[:, 0]
 
     def _quantiles(self, z: Floats, s: Floats, rows: Floats, hazards: Floats | float) -> Floats:

@@ -68,6 +68,7 @@ def family(
 
     Examples
     --------
+    >>> import numpy as np
     >>> @family(support=(0, np.inf), c=(0, np.inf), scale=(0, np.inf))
     ... def gompertz(x, c, scale):
     ...     return -np.expm1(-c * np.expm1(x / scale))

@@ -251,8 +251,12 @@ def _distinct_models(dists: Iterable[DistLike]) -> list[Model]:
     for model in map(parse_model, checks.several(dists, "family")):
         if not model.free:
             raise InputError("compare takes families to fit, not distributions with parameters")
-        if models.setdefault(model.name, model).family.scipy is not model.family.scipy:
-            raise InputError(f"two different families are called {model.name}: give each a name=")
+        first, family = models.setdefault(model.name, model).family, model.family
+        if (first.scipy or first) is not (family.scipy or family):
+            raise InputError(
+                f"two different families are called {model.name}: rename your function, or give "
+                "a SciPy family a name="
+            )
     return list(models.values())
 
 

@@ -247,5 +247,7 @@ def test_other_mistakes_are_named():
         mcgen.family(weibull_by_math)
     with pytest.raises(InputError, match="lam must be above -1 and below 1, not 2"):
         mcgen.ad_test(X, declared("transmuted"), known_params={"lam": 2})
+    with pytest.raises(InputError, match="two different families are called cauchy"):
+        mcgen.compare(X, [declared("cauchy"), "cauchy"])
     with pytest.raises(InputError, match="-1 is outside its support"):
         mcgen.ad_test(np.r_[X, -1], declared("gompertz"))
