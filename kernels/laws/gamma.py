@@ -107,6 +107,9 @@ def logit(shape: Lanes, x: Lanes, series: Array) -> Lanes:
 
     `series` has one row more than the series needs, for the shape at which it was last filled.
     """
+    is_valid = (shape > 0.0) & (x > 0.0) & (x < np.inf)
+    extreme = where(x == 0.0, -np.inf, where(x == np.inf, x, np.nan))
+    x = where(is_valid, x, 1.0)  # a negative x would carry the series on past its last term
     if any_lane(~(row(series, SERIES_ROWS) == shape)):
         fill_series(shape, series)
         put(series, SERIES_ROWS, shape)
@@ -115,8 +118,6 @@ def logit(shape: Lanes, x: Lanes, series: Array) -> Lanes:
     log_density = log_peak(shape) + fma(shape, log_near_one(x / shape, gap / shape), -gap)
     log_tail = log(abs(ratio)) + log_density
     odds = log_tail - log1mexp(log_tail)
-    is_valid = (shape > 0.0) & (x > 0.0) & (x < np.inf)
-    extreme = where(x == 0.0, -np.inf, where(x == np.inf, x, np.nan))
     return where(is_valid, where(upper, -odds, odds), extreme)
 
 

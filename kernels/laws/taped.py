@@ -22,6 +22,7 @@ from ..tape import Tape, evaluate, output, prepare
 
 _HALVINGS = 56  # of the 2^63 positive doubles, which leaves a relative error of 3e-14
 _LARGEST = 1e300
+NEXT_TO_ZERO = 1e-100  # stands for 0 in a formula that is 0/0 there
 
 
 @routine
@@ -53,6 +54,8 @@ def to_values(tails: Tape, parameters: Array, z: Array, s: Array, rows: Array) -
     prepare(tails, parameters)
     evaluate(tails, lanes(0.0))
     below_zero = output(tails, 0)
+    evaluate(tails, lanes(NEXT_TO_ZERO))
+    below_zero = where(below_zero == below_zero, below_zero, output(tails, 0))
     for j in range(rows[0], rows[1]):
         below, above = row(z, j), row(s, j)
         sign, near, far = where(below < below_zero, -1.0, 1.0), lanes(0.0), lanes(_LARGEST)

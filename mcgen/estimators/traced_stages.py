@@ -9,6 +9,7 @@ from typing import cast
 import numpy as np
 
 from ..checks import Floats
+from ..errors import InputError
 from ..kernels.chain import Chain, copy_rows
 from ..kernels.lanes import LANES, buffer, in_every_lane
 from ..kernels.laws import taped
@@ -29,6 +30,9 @@ _NODES = 2**13  # of the table of quantiles. Between them, a probability is out 
 # Twice the log-likelihood that the last step may gain. Its error is then under 1% of a standard
 # error. Counts need more, so that a replicate with the data's own counts gets the data's statistic.
 _TOLERANCE, _TOLERANCE_IN_CELLS = 1e-3, 1e-8
+# So many quantiles are checked. The CDF must reach each one's probability, give or take a miss,
+# within this share of its value.
+_CHECKED, _MISS, _BESIDE, _LEAST_VALUE = 64, 1e-5, 1e-12, 1e-300
 _TYPICAL = (np.arange(20) + 0.5) / 20  # the probabilities of a sample that stands for all
 
 
@@ -133,13 +137,25 @@ def _quantiles(
     They come from the formulas, since some of SciPy's quantile functions fail far out in a tail.
     """
     chain, kept, rows = Chain(1), np.exp(-hazard), -(-z.size // LANES)
+    z, parameters = z * kept - np.expm1(-hazard), np.r_[truth, -np.inf]
     below, above = buffer(rows), buffer(rows)
-    below.ravel()[:] = np.resize(z * kept - np.expm1(-hazard), below.size)
-    above.ravel()[:] = np.resize(s * kept, above.size)
-    tape, parameters = family.fitted_tails.on_tape(chain), in_every_lane(np.r_[truth, -np.inf])
-    chain.then(taped.to_values, tape, parameters, below, above, np.array([0, rows]))
+    below.ravel()[:], above.ravel()[:] = np.resize(z, below.size), np.resize(s * kept, above.size)
+    tape = family.fitted_tails.on_tape(chain)
+    chain.then(taped.to_values, tape, in_every_lane(parameters), below, above, np.array([0, rows]))
     chain.run(1)
-    return np.asarray(below.ravel()[: z.size])
+    x = np.asarray(below.ravel()[: z.size])
+
+    # Bisection can be misled where a formula breaks down, so some of its answers are checked.
+    some, z = x[:: 1 + z.size // _CHECKED], z[:: 1 + z.size // _CHECKED]
+    margin = _BESIDE * np.abs(some) + _LEAST_VALUE
+    low, high = family.fitted_tails([some - margin, some + margin], *parameters)[0]
+    is_wrong = ~((low - _MISS < z) & (z < high + _MISS)) & (np.minimum(z, 1 - z) > _MISS)
+    if is_wrong.any():
+        raise InputError(
+            f"the CDF of {family.outline.family.name} cannot be inverted at the probability "
+            f"{z[is_wrong][0]:.3g}: near there its formula overflows or loses all its digits"
+        )
+    return x
 
 
 @lru_cache(maxsize=8)  # every shard of a run needs the same one

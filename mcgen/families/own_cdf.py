@@ -21,6 +21,7 @@ from ..formulas.expression import log, variable
 from ..formulas.program import Program
 from ..formulas.scipy_calls import with_traceable_scipy
 from ..formulas.tracing import trace
+from ..kernels.laws.taped import NEXT_TO_ZERO
 from ..usercode.fingerprint import fingerprint
 
 # An end of the support: a number, a parameter's name, or a function of some of the parameters.
@@ -248,7 +249,7 @@ class OwnMember:
         for _ in range(64):
             middle = (below >> 1) + (above >> 1) + (below & above & 1)
             x = _in_order(middle).view(np.float64)
-            excess = direction * (tail(x) - p)
+            excess = direction * (tail(np.where(x == 0, NEXT_TO_ZERO, x)) - p)
             # A formula may overflow into NaN, but only far out in a tail.
             is_past = np.where(np.isnan(excess), x > 1, excess >= 0)
             below, above = np.where(is_past, below, middle), np.where(is_past, middle, above)

@@ -156,3 +156,12 @@ def test_draws_do_not_rest_on_scipys_far_quantiles():
         refitted(each.add_stages, refit, design)[0] for each in (TracedRefit, NumericalRefit)
     )
     assert fast == pytest.approx(slow, rel=1e-5)
+
+
+def test_a_formula_that_is_nan_at_zero_is_drawn_on_both_sides():
+    @mcgen.family(s=(0, np.inf))
+    def slash(x, s):
+        t = x / s
+        return stats.norm.cdf(t) + np.expm1(-t * t / 2) / (t * np.sqrt(2 * np.pi))
+
+    check_same(slash, None, {}, Design.complete(20))

@@ -110,6 +110,16 @@ def test_incomplete_functions_keep_both_tails(shape):
     assert on_tape(Program(NAMES, tails), values, 2) == pytest.approx(expected, rel=1e-8, abs=0)
 
 
+def test_a_lane_outside_the_domain_spoils_no_other():
+    program = Program(NAMES, [traced(lambda x, a, b: special.gammainc(a, x))])
+    chain, inputs, out = Chain(1), buffer(3), buffer(1)
+    chain.then(_read, program.on_tape(chain), inputs, out)
+    for shape in (200.0, 0.5):  # the first leaves a long series behind
+        inputs[0], inputs[1] = np.r_[-1e9, np.linspace(0.1, 4.5, LANES - 1)], shape
+        chain.run(1)
+    assert out[0] == pytest.approx(special.gammainc(0.5, inputs[0]), nan_ok=True)
+
+
 def test_a_tape_takes_any_argument():
     x = np.resize([0.0, -1.0, np.inf, -np.inf, np.nan, 800.0, -800.0, 1e-300], (3, LANES))
     functions = np.log, np.exp, np.expm1, special.expit, special.log_expit
