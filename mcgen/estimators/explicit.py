@@ -112,8 +112,8 @@ class ExplicitEstimator(Estimator):
         )
         if excluded.size >= max(_MANY_EXCLUDED, _SHARE_EXCLUDED * data.n):
             caveat += (
-                " A fit that excludes so many leaves the test little power, so if the model is not "
-                "rejected, test it by maximum likelihood too."
+                " A fit that excludes so many can leave the test little power, so if the model is "
+                "not rejected, test it by maximum likelihood too."
             )
         return estimates._replace(
             values=values, caveat=" Also, ".join(filter(None, [estimates.caveat, caveat])),

@@ -6,6 +6,9 @@ known point, the mean gives the scale, and the ratio of the spread to the mean g
 
 The moments are always those of x itself, even for the lognormal.
 
+If a shape is estimated, the test is a bootstrap. Its null widens fast as the shape grows extreme,
+so much depends on the shape at which the replicates are drawn. `drawn_at` chooses it.
+
 References
 ----------
 Hosking and Wallis (1997), Regional Frequency Analysis, appendix, as transcribed.
@@ -28,8 +31,8 @@ from ..samples.observations import Observations
 from .estimator import Estimates, Refit, Replicates, Standardiser
 from .explicit import ExplicitEstimator
 from .member_refit import MemberRefit
-from .standard_law import Slot
-from .standard_members import Gamma, OfLogs, StandardMember
+from .standard_law import Numbers, Slot
+from .standard_members import Gamma, OfLogs, StandardMember, Summaries
 from .standardised import Place, Standardised
 
 _CENSORED = "needs a complete sample: for censored data, use rank_regression or maximum likelihood"
@@ -128,17 +131,8 @@ class MomentEstimator(ExplicitEstimator):
     def _estimate(self, data: Observations) -> Estimates:
         if not data.is_complete:
             raise InputError(f"estimation by {self.title} {_CENSORED}")
-        x, n, (_, free_loc, free_scale) = data.values, data.values.size, self._is_free
-        # On this scale a cube can neither overflow nor vanish.
-        origin = self._fixed.get("loc", float(x[0]))
-        unit = self._fixed.get("scale", float(x[-1] - origin))
-        summarise = moments.l_moments if self.linear else moments.product_moments
-        with np.errstate(all="ignore"):
-            summaries = summarise(np.r_[0.0, (x - origin) / unit], n, moments.l_moment_weights(n))
-        if not np.isfinite(summaries).all():
-            raise self._no_fit("the values are constant, or too far apart for their moments")
-
-        member, caveat = self.form.member, None
+        origin, unit, summaries = self._summarised(data.values)
+        member, (_, free_loc, free_scale), caveat = self.form.member, self._is_free, None
         equations = _equations(member, self._fixed.get("shape"), self.linear, free_loc, free_scale)
         shape = float(equations.shapes[0])
         if len(equations.shapes) > 1:
@@ -152,16 +146,27 @@ class MomentEstimator(ExplicitEstimator):
                 caveat += _NEAREST_TAKEN
         centre, spread, _ = member.summaries(np.array([shape]), self.linear)
         loc, scale = moments.loc_and_scale(equations, summaries, centre[0], spread[0])
-        place = Place(shape, origin + unit * float(loc), unit * float(scale))
+        values = self._free(Place(shape, origin + unit * float(loc), unit * float(scale)))
+        return Estimates(values, None, self._notes_on_the_null(data.values, values), caveat)
+
+    def _summarised(self, x: Floats) -> tuple[float, float, Summaries]:
+        """Return an origin, a unit, and the centre, spread and skew of (x - origin) / unit.
+
+        On that scale a cube can neither overflow nor vanish.
+        """
+        origin = self._fixed.get("loc", float(x[0]))
+        unit, n = self._fixed.get("scale", float(x[-1] - origin)), x.size
+        summarise = moments.l_moments if self.linear else moments.product_moments
+        with np.errstate(all="ignore"):
+            summaries = summarise(np.r_[0.0, (x - origin) / unit], n, moments.l_moment_weights(n))
+        if not np.isfinite(summaries).all():
+            raise self._no_fit("the values are constant, or too far apart for their moments")
+        return origin, unit, summaries
+
+    def _free(self, place: Place[Numbers]) -> dict[str, Numbers]:
+        """Return the free parameters at this shape, loc and scale."""
         values = self.form.parameters(place)
-        notes: tuple[str, ...] = ()
-        if self.null_depends_on and not self.linear:
-            notes = (
-                "Moments understate a heavy tail, so the replicates were drawn at the shape that "
-                f"{'maximum likelihood gives' if self._is_of_logs else 'the L-moments give'}. Each "
-                "was then refitted by moments.",
-            )
-        return Estimates({name: values[name] for name in self.problem.free}, None, notes, caveat)
+        return {name: values[name] for name in self.problem.free}
 
     def _shape_at(self, key: float, equations: Equations) -> float:
         """Solve for the shape, as a replicate does, and then again on finer grids around it."""
@@ -187,16 +192,67 @@ class MomentEstimator(ExplicitEstimator):
         )
 
     def drawn_at(self, data: Observations, estimates: Parameters, design: Design) -> Parameters:
-        """Take the shape from a steadier estimator, where the fit is by ordinary moments.
+        """Choose the shape at which a test of these data draws its null, if that depends on it.
 
-        Those understate a heavy tail, and the null is wider the heavier it is. Drawn at their
-        shape, a 5% test would reject a GEV of shape 0.25 in about one sample of four.
+        Ordinary moments understate a heavy tail, and the null is wider the heavier it is. Drawn at
+        their shape, a 5% test would reject a GEV of shape 0.25 in about one sample of four. So a
+        steadier estimator gives the shape.
+
+        A fit by L-moments that excludes a value has both a large statistic and too extreme a shape,
+        whose wide null would hide it. So the null is drawn at the nearest feasible fit.
         """
-        if self.linear or not self.null_depends_on:
+        if not self.null_depends_on:
             return estimates
+        if self.linear:
+            return self._nearest_feasible(data.values, estimates) or estimates
         if self._is_of_logs:
             return self.likelihood.fit(data).values
         return replace(self, linear=True)._estimate(data).values
+
+    def _nearest_feasible(self, x: Floats, estimates: Parameters) -> dict[str, float] | None:
+        """Move the shape as little as will bring every value inside the fitted support.
+
+        The loc and the scale still solve their equations. Returns None if no value is excluded, or
+        if no shape reaches them all.
+        """
+        extremes, (_, *free) = x[[0, -1]], self._is_free
+        if not np.any(self._outside(extremes, {**self.problem.known, **estimates})):
+            return None
+        origin, unit, summaries = self._summarised(x)
+        member, equations = self.form.member, _equations(self.form.member, None, self.linear, *free)
+        shapes = equations.shapes
+        loc, scale = moments.loc_and_scale(
+            equations, summaries, equations.centres, equations.spreads
+        )
+        loc, scale, _ = np.broadcast_arrays(origin + unit * loc, unit * scale, shapes)
+        t = member.to_law((extremes[:, None] - loc) / scale, shapes)
+        is_feasible = ~np.any(member.outside(shapes, t), axis=(0, 1))
+        if not is_feasible.any():
+            return None
+        distances = np.abs(equations.keys - moments.shape_key(*free, summaries))
+        nearest = np.where(is_feasible, distances, np.inf).argmin()
+        return self._free(Place(*(float(each[nearest]) for each in (shapes, loc, scale))))
+
+    def _notes_on_the_null(self, x: Floats, estimates: Parameters) -> tuple[str, ...]:
+        """Tell the user what `drawn_at` does with these data, and where the test is then weak."""
+        if not self.null_depends_on:
+            return ()
+        if not self.linear:
+            steadier = "maximum likelihood gives" if self._is_of_logs else "the L-moments give"
+            return (
+                "Moments understate a heavy tail, so the replicates were drawn at the shape that "
+                f"{steadier}. Each was then refitted by moments. If the tail is heavy, the test is "
+                "conservative: its p-value is too large, and it can miss a misfit that a test by "
+                "L-moments or maximum likelihood would find.",
+            )
+        if feasible := self._nearest_feasible(x, estimates):
+            [name] = self.null_depends_on
+            return (
+                f"The replicates were drawn at {name} = {feasible[name]:.3g}, the nearest at which "
+                "the fit reaches every value. If the density is infinite at an end of the support, "
+                "the test is conservative: its p-value is too large.",
+            )
+        return ()
 
     def _outside(self, x: Floats, parameters: Parameters) -> tuple[Mask, Mask]:
         return self.form.outside(x, parameters)
@@ -242,8 +298,7 @@ class MomentEstimator(ExplicitEstimator):
 
     def named(self, rows: Floats, true: Parameters) -> dict[str, Floats]:
         scale = self.form.place({**self.problem.known, **true}).scale
-        values = self.form.parameters(Place(rows[0], self.in_units(rows[1], true), scale * rows[2]))
-        return {name: values[name] for name in self.problem.free}
+        return self._free(Place(rows[0], self.in_units(rows[1], true), scale * rows[2]))
 
     def standardiser(self, typical: Floats) -> Standardiser:
         loc = self._fixed.get("loc", float(typical[0]))

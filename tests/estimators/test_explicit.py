@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from known_values import agrees
-from scipy import stats
+from scipy import optimize, special, stats
 
 import mcgen
 from mcgen import Design, Grouped, InputError, Sample
@@ -194,7 +194,39 @@ def test_the_null_of_moments_is_drawn_at_a_steadier_shape(dist, steadier):
     run = {"estimator": "moments", "replicates": 1000}
     at = {"shape": fitted(X, dist, steadier).estimates["shape"]}
     point = mcgen.critical_value("ad", X.size, dist=dist, at=at, **run)
-    assert mcgen.ad_test(X, dist, **run).critical_value == point.value
+    result = mcgen.ad_test(X, dist, **run)
+    assert result.critical_value == point.value
+    assert any("the test is conservative" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_null_of_l_moments_is_drawn_at_the_nearest_feasible_shape(sign):
+    x = stats.lognorm(1).ppf(PLACES)
+    mean, l_scale = stats.lmoment(x, [1, 2])
+
+    def start_less_least(skew):
+        """A gamma of shape a and unit scale has the mean a, and l₂ = Γ(a + ½) / (Γ(a) √π)."""
+        a = 4 / skew**2
+        return mean - a * l_scale * math.sqrt(math.pi) / special.poch(a, 0.5) - x[0]
+
+    skew = optimize.brentq(start_less_least, 0.1, 10)
+    fit = fitted(sign * x, "pearson3", "lmoments")
+    at = fit.drawn_at(Design.complete(x.size))
+    assert skew - 0.01 < sign * at["skew"] < skew < sign * fit.estimates["skew"] - 0.1
+    run = {"estimator": "lmoments", "replicates": 1000}
+    result = mcgen.ad_test(sign * x, "pearson3", **run)
+    point = mcgen.critical_value("ad", x.size, dist="pearson3", at=at, **run)
+    assert (result.critical_value, result.parameters) == (point.value, fit.parameters)
+    assert any(f"drawn at skew = {at['skew']:.3g}" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("x", "dist", "excludes"), [(X, "gev", False), (stats.laplace.ppf(PLACES), "genpareto", True)]
+)
+def test_the_shape_stays_if_its_fit_reaches_every_value_or_none_does(x, dist, excludes):
+    fit = fitted(x, dist, "lmoments")
+    assert any(fit.least_tails) == excludes
+    assert (fit.drawn_at(Design.complete(x.size)), fit.notes) == (fit.estimates, ())
 
 
 def test_a_skew_out_of_reach_gets_the_limit_and_a_caveat():

@@ -10,6 +10,7 @@ from size_cases.recorded import complete, to_step
 
 FLOODS, LIVES = stats.gumbel_r(100, 20), stats.weibull_min(1.7, scale=30)
 FLAT_OR_PEAKED = Against(stats.uniform(70, 80), stats.laplace(110, 15))
+LIGHT_OR_HEAVY = Against(stats.uniform(70, 80), stats.lognorm(1, 80, 20))
 NOT_GUMBEL = Against(stats.norm(110, 25), stats.genextreme(-0.4, 100, 15))
 HUMPED_OR_STEEP = Against(stats.lognorm(0.5, scale=20), stats.weibull_min(0.5, scale=20))
 NOT_WEIBULL = Against(stats.lognorm(0.7, scale=23), stats.gompertz(0.1, scale=12))
@@ -50,6 +51,7 @@ CASES = [
     case("lmoments", "gev", GEV, FLAT_OR_PEAKED, 50),
     case("lmoments", "genpareto", stats.genpareto(0.1, 5, 20), HUMPED_OR_STEEP, 50),
     case("lmoments", "pearson3", stats.pearson3(0.5, 110, 25), FLAT_OR_PEAKED, 50),
+    case("lmoments", "pearson3", stats.pearson3(2, 110, 25), LIGHT_OR_HEAVY, 60),
     case("rank_regression", "weibull", LIVES, NOT_WEIBULL, 45, "progressive"),
     case("rank_regression", "weibull", LIVES, NOT_WEIBULL, 50, "multiple"),
     case(by_quartiles, "cauchy", stats.cauchy(110, 10), Against(FLOODS, stats.t(0.5)), 40),
