@@ -17,6 +17,16 @@ data, and the `Refit` that it hands to the simulation. `estimator.py` defines th
 =================== ===================================================================
 
 The estimators of compiled laws share `one_sample`, which fits real data, and `kernel_stages`, which
-refits replicates. The last three have no likelihood, and share `explicit`. They see a family as
-`standardised` writes it, and `member_refit` holds the stages of the two that are compiled.
+refits replicates.
+
+`moments`, `rank_regression` and `own` have no likelihood. `families/without_likelihood.py` makes
+the one that a user asks for, and they are built from these files:
+
+=================== ===================================================================
+`explicit`          Their base class, with the rule for a fit that excludes a value.
+`standard_members`  The laws of u = (x - loc) / scale, with their quantiles and moments.
+`standardised`      A family's own parameters as the shape of u, a loc and a scale.
+`member_refit`      The compiled refit that moments and rank regression share.
+`own_refit`         The refit by a user's function, which runs in NumPy.
+=================== ===================================================================
 """

@@ -22,7 +22,7 @@ from .estimator import Label, Refit, Replicates
 from .explicit import least_tail
 from .kernel_stages import draw_from_table
 from .standard_members import StandardMember
-from .standardised import Place
+from .standardised import ShapeLocScale
 
 _NODES = 4097  # of a table of quantiles, as for the compiled laws
 
@@ -93,7 +93,7 @@ class _ToProbabilities:
 
     def __init__(self, chain: Chain, member: StandardMember) -> None:
         self.chain, self.member = chain, member
-        self.estimates, self.least_tails = buffer(len(Place._fields)), buffer(2)
+        self.estimates, self.least_tails = buffer(len(ShapeLocScale._fields)), buffer(2)
         self.of_law = buffer(2)  # the law's own estimates, under which its variable is t itself
         self.of_law[0] = 1.0
 

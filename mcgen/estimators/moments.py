@@ -33,7 +33,7 @@ from .explicit import ExplicitEstimator
 from .member_refit import MemberRefit
 from .standard_law import Numbers, Slot
 from .standard_members import Gamma, OfLogs, StandardMember, Summaries
-from .standardised import Place, Standardised
+from .standardised import ShapeLocScale, Standardised
 
 _CENSORED = "needs a complete sample: for censored data, use rank_regression or maximum likelihood"
 _NEAREST_TAKEN = (
@@ -146,7 +146,9 @@ class MomentEstimator(ExplicitEstimator):
                 caveat += _NEAREST_TAKEN
         centre, spread, _ = member.summaries(np.array([shape]), self.linear)
         loc, scale = moments.loc_and_scale(equations, summaries, centre[0], spread[0])
-        values = self._free(Place(shape, origin + unit * float(loc), unit * float(scale)))
+        values = self._free_parameters(
+            ShapeLocScale(shape, origin + unit * float(loc), unit * float(scale))
+        )
         return Estimates(values, None, self._notes_on_the_null(data.values, values), caveat)
 
     def _summarised(self, x: Floats) -> tuple[float, float, Summaries]:
@@ -163,10 +165,10 @@ class MomentEstimator(ExplicitEstimator):
             raise self._no_fit("the values are constant, or too far apart for their moments")
         return origin, unit, summaries
 
-    def _free(self, place: Place[Numbers]) -> dict[str, Numbers]:
+    def _free_parameters(self, values: ShapeLocScale[Numbers]) -> dict[str, Numbers]:
         """Return the free parameters at this shape, loc and scale."""
-        values = self.form.parameters(place)
-        return {name: values[name] for name in self.problem.free}
+        parameters = self.form.parameters(values)
+        return {name: parameters[name] for name in self.problem.free}
 
     def _shape_at(self, key: float, equations: Equations) -> float:
         """Solve for the shape, as a replicate does, and then again on finer grids around it."""
@@ -231,7 +233,9 @@ class MomentEstimator(ExplicitEstimator):
             return None
         distances = np.abs(equations.keys - moments.shape_key(*free, summaries))
         nearest = np.where(is_feasible, distances, np.inf).argmin()
-        return self._free(Place(*(float(each[nearest]) for each in (shapes, loc, scale))))
+        return self._free_parameters(
+            ShapeLocScale(*(float(each[nearest]) for each in (shapes, loc, scale)))
+        )
 
     def _notes_on_the_null(self, x: Floats, estimates: Parameters) -> tuple[str, ...]:
         """Tell the user what `drawn_at` does with these data, and where the test is then weak."""
@@ -289,16 +293,18 @@ class MomentEstimator(ExplicitEstimator):
         return "loc" not in self._fixed
 
     def standardised(self, x: Floats, parameters: Parameters) -> Floats:
-        _, loc, scale = self.form.place({**self.problem.known, **parameters})
+        _, loc, scale = self.form.shape_loc_scale({**self.problem.known, **parameters})
         return (x - loc) / scale
 
     def in_units(self, y: Floats, true: Parameters) -> Floats:
-        _, loc, scale = self.form.place({**self.problem.known, **true})
+        _, loc, scale = self.form.shape_loc_scale({**self.problem.known, **true})
         return loc + scale * y
 
     def named(self, rows: Floats, true: Parameters) -> dict[str, Floats]:
-        scale = self.form.place({**self.problem.known, **true}).scale
-        return self._free(Place(rows[0], self.in_units(rows[1], true), scale * rows[2]))
+        scale = self.form.shape_loc_scale({**self.problem.known, **true}).scale
+        return self._free_parameters(
+            ShapeLocScale(rows[0], self.in_units(rows[1], true), scale * rows[2])
+        )
 
     def standardiser(self, typical: Floats) -> Standardiser:
         loc = self._fixed.get("loc", float(typical[0]))

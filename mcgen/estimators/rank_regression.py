@@ -34,7 +34,7 @@ from .explicit import ExplicitEstimator, ordering_of
 from .member_refit import MemberRefit
 from .standard_law import Numbers
 from .standard_members import OfLaw, OfLogs, Plain
-from .standardised import Place, Standardised
+from .standardised import ShapeLocScale, Standardised
 
 
 def has_paper(form: Standardised, known: Parameters) -> bool:
@@ -84,12 +84,12 @@ class RankRegression(ExplicitEstimator):
 
     def _parameters(self, loc: Numbers, scale: Numbers) -> dict[str, Numbers]:
         """Return the free parameters, given the loc and the scale of y."""
-        place = Place(0 * loc, loc, scale)
+        values = ShapeLocScale(0 * loc, loc, scale)
         if self._of_logs:
             with np.errstate(over="ignore"):
-                place = Place(scale, self._start + 0 * loc, np.exp(loc))
-        values = self.form.parameters(place)
-        return {name: values[name] for name in self.problem.free}
+                values = ShapeLocScale(scale, self._start + 0 * loc, np.exp(loc))
+        parameters = self.form.parameters(values)
+        return {name: parameters[name] for name in self.problem.free}
 
     def _estimate(self, data: Observations) -> Estimates:
         n, y, fixed = data.n, self._y(data.values), self._line({})
@@ -156,7 +156,7 @@ class RankRegressionRefit(MemberRefit):
 
     @property
     def parent_rows(self) -> int:
-        return len(Place._fields) if self.member.law.has_threshold else 0
+        return len(ShapeLocScale._fields) if self.member.law.has_threshold else 0
 
     def fitting(self, replicates: Replicates, estimates: Floats) -> Call:
         draw, law, n = replicates.draw, self.member.law, float(replicates.design.n)

@@ -1,7 +1,7 @@
 """A family written as x = loc + scale · u, where u is one of the `standard_members`.
 
 This is the translation between a family's own parameters and that shape, loc and scale.
-`mcgen/families/standardised.py` gives it for each family that can be so written.
+`mcgen/families/shape_loc_scale.py` gives it for each family that can be so written.
 """
 
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ from .standard_law import Numbers, Slot
 from .standard_members import StandardMember
 
 
-class Place(NamedTuple, Generic[Numbers]):
+class ShapeLocScale(NamedTuple, Generic[Numbers]):
     """The shape, loc and scale of one member, or of one for each replicate."""
 
     shape: Numbers
@@ -35,7 +35,7 @@ class Standardised:
     def slots(self, parameters: Mapping[str, Numbers]) -> dict[str, Numbers]:
         """Return those of the shape, loc and scale that these parameters settle."""
         values = {}
-        for key in Place._fields:
+        for key in ShapeLocScale._fields:
             if not isinstance(slot := getattr(self, key), Slot):
                 values[key] = slot
             elif slot.name in parameters:
@@ -43,14 +43,14 @@ class Standardised:
                 values[key] = slot._replace(back=slot.forward).parameter(parameters[slot.name])
         return values
 
-    def parameters(self, place: Place[Numbers]) -> dict[str, Numbers]:
+    def parameters(self, values: ShapeLocScale[Numbers]) -> dict[str, Numbers]:
         """Return the family's parameters at this shape, loc and scale."""
-        slots = zip((self.shape, self.loc, self.scale), place, strict=True)
+        slots = zip((self.shape, self.loc, self.scale), values, strict=True)
         return {slot.name: slot.parameter(x) for slot, x in slots if isinstance(slot, Slot)}
 
-    def place(self, parameters: Mapping[str, Numbers]) -> Place[Numbers]:
+    def shape_loc_scale(self, parameters: Mapping[str, Numbers]) -> ShapeLocScale[Numbers]:
         """Return the shape, loc and scale, given every parameter."""
-        return Place(**self.slots(parameters))
+        return ShapeLocScale(**self.slots(parameters))
 
     def outside(self, x: Floats, parameters: Mapping[str, Any]) -> tuple[Mask, Mask]:
         """Tell which values are on or below the start of the support, and which at or past its end.
@@ -64,7 +64,7 @@ class Standardised:
         return self.member.tails(*self._shape_and_t(x, parameters))
 
     def _shape_and_t(self, x: Floats, parameters: Mapping[str, Any]) -> tuple[Floats, Floats]:
-        shape, loc, scale = map(np.asarray, self.place(parameters))
+        shape, loc, scale = map(np.asarray, self.shape_loc_scale(parameters))
         return shape, self.member.to_law((x - loc) / scale, shape)
 
 
@@ -78,8 +78,8 @@ class BetweenEnds(Standardised):
             values["scale"] = high - values["loc"]
         return values
 
-    def parameters(self, place: Place[Numbers]) -> dict[str, Numbers]:
-        return super().parameters(place._replace(scale=place.loc + place.scale))
+    def parameters(self, values: ShapeLocScale[Numbers]) -> dict[str, Numbers]:
+        return super().parameters(values._replace(scale=values.loc + values.scale))
 
 
 class ScaledByShape(Standardised):
@@ -92,5 +92,5 @@ class ScaledByShape(Standardised):
             values["scale"] = own * values["shape"]
         return values
 
-    def parameters(self, place: Place[Numbers]) -> dict[str, Numbers]:
-        return super().parameters(place._replace(scale=place.scale / place.shape))
+    def parameters(self, values: ShapeLocScale[Numbers]) -> dict[str, Numbers]:
+        return super().parameters(values._replace(scale=values.scale / values.shape))

@@ -14,7 +14,7 @@ from ..usercode.estimator import estimator
 from ..usercode.fingerprint import fingerprint
 from .family import Family
 from .own_form import OwnForm
-from .standardised import standardised
+from .shape_loc_scale import standardised
 
 _INSTEAD = "use maximum likelihood, or an estimator of your own"
 
