@@ -43,6 +43,9 @@ _NEAREST_TAKEN = (
 # For real data, the cell of the grid that holds the shape is divided this finely, twice over.
 # Linear interpolation is then as precise as the summaries themselves.
 _SUBDIVISIONS, _REFINEMENTS = 33, 2
+# A 5% test by L-moments rejects 7% of the samples of a Pareto whose L-skewness is 0.6, and 11% of a
+# lognormal's at 0.8. The estimates of the rejected samples are lower than that.
+_HEAVY_L_SKEWNESS = 0.5
 
 
 def _order(linear: bool, free_shape: bool, free_loc: bool, free_scale: bool) -> int:
@@ -217,11 +220,11 @@ class MomentEstimator(ExplicitEstimator):
         The loc and the scale still solve their equations. Returns None if no value is excluded, or
         if no shape reaches them all.
         """
-        extremes, (_, *free) = x[[0, -1]], self._is_free
+        member, extremes, (_, free_loc, free_scale) = self.form.member, x[[0, -1]], self._is_free
         if not np.any(self._outside(extremes, {**self.problem.known, **estimates})):
             return None
         origin, unit, summaries = self._summarised(x)
-        member, equations = self.form.member, _equations(self.form.member, None, self.linear, *free)
+        equations = _equations(member, None, self.linear, free_loc, free_scale)
         shapes = equations.shapes
         loc, scale = moments.loc_and_scale(
             equations, summaries, equations.centres, equations.spreads
@@ -231,7 +234,7 @@ class MomentEstimator(ExplicitEstimator):
         is_feasible = ~np.any(member.outside(shapes, t), axis=(0, 1))
         if not is_feasible.any():
             return None
-        distances = np.abs(equations.keys - moments.shape_key(*free, summaries))
+        distances = np.abs(equations.keys - moments.shape_key(free_loc, free_scale, summaries))
         nearest = np.where(is_feasible, distances, np.inf).argmin()
         return self._free_parameters(
             ShapeLocScale(*(float(each[nearest]) for each in (shapes, loc, scale)))
@@ -249,14 +252,29 @@ class MomentEstimator(ExplicitEstimator):
                 "conservative: its p-value is too large, and it can miss a misfit that a test by "
                 "L-moments or maximum likelihood would find.",
             )
+        notes = []
         if feasible := self._nearest_feasible(x, estimates):
             [name] = self.null_depends_on
-            return (
+            notes.append(
                 f"The replicates were drawn at {name} = {feasible[name]:.3g}, the nearest at which "
                 "the fit reaches every value. If the density is infinite at an end of the support, "
-                "the test is conservative: its p-value is too large.",
+                "the test is conservative: its p-value is too large."
             )
-        return ()
+        if self._has_a_very_heavy_tail(estimates):
+            notes.append(
+                "L-moments understate so heavy a tail, and the test can then reject a true model "
+                "two or three times too often. If it rejects, test by maximum likelihood too."
+            )
+        return tuple(notes)
+
+    def _has_a_very_heavy_tail(self, estimates: Parameters) -> bool:
+        """Tell whether this is a law of log x, at a shape where a test by L-moments is liberal."""
+        member = self.form.member
+        if not (self._is_of_logs and isinstance(member, OfLogs)):
+            return False
+        shape = self.form.shape_loc_scale({**self.problem.known, **estimates}).shape
+        _, _, [l_skewness] = member.summaries(np.array([shape]), linear=True)
+        return bool(l_skewness > _HEAVY_L_SKEWNESS)
 
     def _outside(self, x: Floats, parameters: Parameters) -> tuple[Mask, Mask]:
         return self.form.outside(x, parameters)

@@ -229,6 +229,12 @@ def test_the_shape_stays_if_its_fit_reaches_every_value_or_none_does(x, dist, ex
     assert (fit.drawn_at(Design.complete(x.size)), fit.notes) == (fit.estimates, ())
 
 
+@pytest.mark.parametrize(("sdlog", "is_heavy"), [(0.5, False), (2, True)])
+def test_l_moments_warn_of_a_very_heavy_tail(sdlog, is_heavy):
+    fit = fitted(stats.lognorm(sdlog).ppf(PLACES), "lognormal", "lmoments")
+    assert any("too often" in note for note in fit.notes) == is_heavy
+
+
 def test_a_skew_out_of_reach_gets_the_limit_and_a_caveat():
     result = mcgen.ad_test(-X, "lognormal3", estimator="moments", replicates=1000)
     assert "the nearest that a fitted lognormal3 can have is 0" in result.caveat
