@@ -248,7 +248,13 @@ def _call_cdf(cdf: object, x: Floats) -> Floats:
     try:
         z = np.asarray(cdf(x), dtype=np.float64)
     except (TypeError, ValueError):  # written for one number at a time
-        z = np.array([cdf(value) for value in x.tolist()], dtype=np.float64)
+        try:
+            z = np.array([cdf(value) for value in x.tolist()], dtype=np.float64)
+        except (TypeError, LookupError, AttributeError) as error:
+            raise InputError(
+                f"dist is not a CDF of x alone ({type(error).__name__}: {error}). A CDF with "
+                "parameters needs @mcgen.family, and an estimator goes in estimator="
+            ) from error
     if z.shape != x.shape:
         raise InputError(f"the CDF returned shape {z.shape} for {x.size} values")
     bad = np.flatnonzero(~((z >= 0) & (z <= 1)))

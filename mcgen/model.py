@@ -149,10 +149,11 @@ class Model:
             return NO_REFIT
         needed = self.estimator.null_depends_on
         if missing := [name for name in needed if name not in at]:
-            name, typical = missing[0], needed[missing[0]]
+            typical = {name: needed[name] for name in missing}
+            flags = " ".join(f"--at {name}={value}" for name, value in typical.items())
             raise InputError(
                 f"the null of a fitted {self.name} depends on {' and '.join(missing)}: give the "
-                f"value to simulate at (--at {name}={typical}, or at={{'{name}': {typical}}})"
+                f"value to simulate at ({flags}, or at={typical})"
             )
         self._check_defined(at)
         return self.estimator.refit(at, design)

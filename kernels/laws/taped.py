@@ -21,7 +21,7 @@ from ..lanes import (
 from ..tape import Tape, evaluate, output, prepare
 
 _HALVINGS = 56  # of the 2^63 positive doubles, which leaves a relative error of 3e-14
-_LARGEST = 1e300
+LARGEST_VALUE = 1e300  # stands for an infinite quantile
 NEXT_TO_ZERO = 1e-100  # stands for 0 in a formula that is 0/0 there
 
 
@@ -58,7 +58,7 @@ def to_values(tails: Tape, parameters: Array, z: Array, s: Array, rows: Array) -
     below_zero = where(below_zero == below_zero, below_zero, output(tails, 0))
     for j in range(rows[0], rows[1]):
         below, above = row(z, j), row(s, j)
-        sign, near, far = where(below < below_zero, -1.0, 1.0), lanes(0.0), lanes(_LARGEST)
+        sign, near, far = where(below < below_zero, -1.0, 1.0), lanes(0.0), lanes(LARGEST_VALUE)
         for _ in range(_HALVINGS):
             size = as_floats((as_words(near) + as_words(far)) >> 1)
             evaluate(tails, sign * size)

@@ -36,11 +36,15 @@ from .search.maximum import best_fit, check_speed
 from .search.objective import Members, Objective
 from .search.optimiser import CONFIRMED
 from .search.outline import Outline
+from .search.plateau import off_plateau
 
 _TYPICAL_SHAPE = 2
 _LIMITING_SHAPE = 1e6  # from this shape on, a family is hard to tell from its limit
 _SEARCH_ERROR = 1e-6  # of the data's spread: the search places an end of the support this well
 _NEAR_ZERO = 1e-6  # a shape that is kept positive, and ends below this, has run up against 0
+# Of 1/√n, which is the size of the distances that a test measures: the probability that may lie
+# within rounding error of an end of the support.
+_MOST_UNRESOLVED = 0.05
 _MOST_NUDGES = 8  # each twice the last, from one unit in the last place
 
 
@@ -104,7 +108,7 @@ class NumericalEstimator(Estimator):
             objective.coordinates.largest / 2, _LIMITING_SHAPE
         )
         large = [outline.names[j] for j in outline.free_shapes if is_large[j]]
-        if large and not outline.has_units:
+        if large and _is_at_a_limit(objective, member.shapes[0]):
             notes.append(
                 f"With {' and '.join(large)} so large, the fit is all but a limit of "
                 f"{problem.family}. That is what was tested, and the estimates themselves say "
@@ -124,6 +128,9 @@ class NumericalEstimator(Estimator):
         family = self.form.family
         # No null depends on loc or scale, so replicates are drawn at the standard ones.
         true = {**self.problem.known, **at, "loc": 0.0, "scale": 1.0}
+        if not design.censoring.discrete:
+            shapes = np.array([true[name] for name in self.outline.names], dtype=np.float64)
+            _check_resolved(self.outline, shapes, design.n, self.problem.family)
         refit = NumericalRefit(
             name=self.form.stored_as or f"{family.name} {fingerprint(family)}", family=family,
             values=tuple((name, true[name]) for name in scipy_parameters(family)),
@@ -188,6 +195,26 @@ class NumericalEstimator(Estimator):
 
     def standardiser(self, typical: Floats) -> Standardiser:
         return lambda x: self.standardised(x, {"loc": 0.0, "scale": 1.0, **self.problem.known})
+
+
+def _is_at_a_limit(objective: Objective, shapes: Floats) -> bool:
+    """Tell whether large shapes mean a limit of the family, as unbounded ones need not."""
+    is_bounded = np.isfinite(objective.coordinates.largest).any()
+    return bool(is_bounded or (off_plateau(objective.outline, shapes)[:-2] != shapes).any())
+
+
+def _check_resolved(outline: Outline, shapes: Floats, n: int, family: str) -> None:
+    """Refuse a member whose values crowd nearer to an end than doubles can resolve."""
+    ends = outline.support(shapes[None])
+    for side, (tail, inwards) in enumerate((("cdf", np.inf), ("sf", -np.inf))):
+        if np.isfinite(ends[side, 0]):
+            lost = outline.call(tail, np.nextafter(ends[[side]], inwards), shapes[None])[0, 0]
+            if lost * math.sqrt(n) > _MOST_UNRESOLVED:
+                raise InputError(
+                    f"{family} cannot be simulated at these shapes: {lost:.1%} of its values would "
+                    f"round to the {('lower', 'upper')[side]} end of its support. Write the model "
+                    "for the distance from that end, or for its log"
+                )
 
 
 def _loc_and_scale_on_the_data(

@@ -25,7 +25,8 @@ from .traced_stages import TracedStages
 # Rough nanoseconds. A fit takes a few expansions for each parameter, and a step of a tape takes
 # this long for one replicate.
 _EXPANSIONS, _STEP = 3, 0.25
-_SLOWER_ALONE = 8  # the search takes nearly as long for one lane of a batch as for all 16
+# A lane that is left to NumPy is a hard one, and takes nearly as long there as all 16 of a batch.
+_SLOWER_ALONE = 100
 _QUANTILE = 28  # evaluations of the CDF, when they are shared out between the two levels
 # A trial of the kernel draws about this many values, in at most so many batches.
 _TRIAL_VALUES, _TRIAL_BATCHES = 4096, 64
@@ -101,7 +102,7 @@ class TracedRefit(NumericalRefit):
         work = _EXPANSIONS * self.free * work + points * self.traced.fitted_tails.work
         if self.parent_rows and not self.design.censoring.fixed:  # for a second level's draws
             work += _QUANTILE * points * self.traced.fitted_tails.work
-        searched = min(1.0, _SLOWER_ALONE * _share_unconfirmed(self, self.design))
+        searched = _SLOWER_ALONE * _share_unconfirmed(self, self.design)
         in_numpy = searched * super().cost(points, groups, per_point)
         return per_point * points + _STEP * work + in_numpy
 

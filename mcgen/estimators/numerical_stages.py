@@ -3,11 +3,14 @@
 `traced_stages.py` puts a kernel in the place of each, for a family whose formulas are known.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..checks import Floats, Mask
 from ..kernels.chain import copy_rows
 from ..kernels.lanes import LANES, buffer
+from ..kernels.laws.taped import LARGEST_VALUE
 from ..kernels.statistics.statistic import Batch, Reads
 from ..kernels.tabulation import AtEdges
 from ..samples.observations import Observations, of_lanes
@@ -15,13 +18,25 @@ from .estimator import Refit, Replicates
 from .search.maximum import refitted
 from .search.objective import Members
 from .search.outline import Outline
-
-_LARGEST_VALUE = 1e300  # stands for an infinite quantile
+from .search.plateau import off_plateau
 
 
 def _members(rows: Floats) -> Members:
     """Read members of the family from rows that hold the shapes, loc and scale."""
     return Members(rows[:-2].T, rows[-2], rows[-1])
+
+
+@lru_cache(maxsize=8)  # every shard of a run needs the same one
+def _start(outline: Outline, shapes: tuple[float, ...]) -> Floats:
+    return off_plateau(outline, np.array(shapes))
+
+
+def inside_support(outline: Outline, rows: Floats, x: Floats) -> Floats:
+    """Move any value that was rounded on to an end of these members' support just inside it."""
+    members = _members(rows)
+    low, high = members.loc + members.scale * outline.support(members.shapes)
+    x = x.clip(np.nextafter(low, np.inf), np.nextafter(high, -np.inf))
+    return np.asarray(x.clip(-LARGEST_VALUE, LARGEST_VALUE))
 
 
 class NumericalStages:
@@ -39,7 +54,7 @@ class NumericalStages:
         self.table, self.hazard = replicates.alternative, replicates.design.cut_hazard
         self.outline, self.free, self.outer_edges = outline, refit.free, refit.outer_edges
         self.truth, self.parents = truth[:, None], replicates.parents
-        self.cut = -np.inf
+        self.start, self.cut = _start(outline, tuple(truth[:-2]))[:, None], -np.inf
         if self.hazard:
             self.cut = self.table.cut if self.table else float(self._points(np.zeros(1))[0])
         self.fits = buffer(len(truth) + 1)  # the estimates, and then the truncation point
@@ -100,7 +115,8 @@ class NumericalStages:
             [j for j, each in samples.items() if each.values.size + each.counts.size > self.free]
         )
         if lanes.size:
-            starts = _members(self._drawn_at()[:, lanes])
+            rows = self.start.repeat(LANES, axis=1) if self.parents is None else self.parents
+            starts = _members(rows[:, lanes])
             members, has_fit = refitted(self.outline, [samples[j] for j in lanes], starts)
             likelihoods[lanes[has_fit]] = 0.0
             self.estimates[:, lanes[has_fit]] = np.column_stack(members)[has_fit].T
@@ -122,7 +138,7 @@ class NumericalStages:
     def _quantiles(self, z: Floats, s: Floats, rows: Floats, hazards: Floats | float) -> Floats:
         members, kept = _members(rows), np.exp(-hazards)
         t = self.outline.quantiles(z * kept - np.expm1(-hazards), s * kept, members.shapes)
-        return np.asarray((members.loc + members.scale * t).clip(-_LARGEST_VALUE, _LARGEST_VALUE))
+        return inside_support(self.outline, rows, members.loc + members.scale * t)
 
     def _drawn(self, z: Floats, s: Floats, rows: Floats) -> Floats:
         """Return the values of a draw, where each replicate has its own column of parameters."""

@@ -29,6 +29,7 @@ _NO_CUT = -1e300  # a truncation point below this is none
 # Formulas may differ from the family's own functions by this much in a probability or a log
 # density.
 _AGREEMENT = 1e-6
+_OFF_END = 1e-8  # a value that is relatively nearer to an end of the support has too few digits
 _CHECKED_AT = np.array([1e-3, 0.05, 0.3, 0.6, 0.95, 0.999])
 
 
@@ -43,7 +44,7 @@ class TracedFamily:
         if outline.truncations:
             raise Untraceable("has a shape that truncates it")
         if _has_moving_corner(formulas.log_density, outline):
-            raise Untraceable("has a density with a corner or a jump, which an estimate can move")
+            raise Untraceable("has a density with a corner or a jump inside its declared support")
         self.outline, self.formulas, self.coordinates = outline, formulas, Coordinates(outline)
         self._point = _variables("coordinate", self.coordinates.size)
         self._drawn = _variables("drawn", len(outline.names) + 2)
@@ -136,7 +137,10 @@ class TracedFamily:
         z, outline = _CHECKED_AT[:, None], self.outline
         t = outline.quantiles(z, 1 - z, shapes[None])
         theirs = [outline.call(method, t, shapes[None]) for method in ("cdf", "sf", "logpdf")]
-        if not np.allclose(self._standard(t, *shapes), theirs, rtol=0, atol=_AGREEMENT):
+        low, high = outline.support(shapes[None])
+        agrees = np.isclose(self._standard(t, *shapes), theirs, rtol=0, atol=_AGREEMENT)
+        is_inside = np.minimum(t - low, high - t) > _OFF_END * np.abs(t)
+        if not (is_inside.any() and agrees[:, is_inside].all()):
             raise Untraceable("gives other numbers than the formulas that were traced from it")
         self._last_checked = tuple(shapes)
 

@@ -21,7 +21,7 @@ from ..kernels.tabulation import AtEdges, Tabulation, tabulate
 from ..samples.observations import Observations
 from .estimator import Refit, Replicates
 from .kernel_stages import draw_from_table
-from .numerical_stages import NumericalStages
+from .numerical_stages import NumericalStages, inside_support
 from .search.objective import Objective
 from .search.outline import QUARTILES
 from .traced import TracedFamily
@@ -102,7 +102,7 @@ class TracedStages(NumericalStages):
             typical = self._points(_TYPICAL)
         none, lane = np.zeros(0), np.zeros(1, dtype=np.int64)
         sample = Observations(typical, np.ones(typical.size), none, none, none, None)
-        objective, start = Objective(self.outline, [sample]), self.truth[:, 0]
+        objective, start = Objective(self.outline, [sample]), self.start[:, 0]
         if self.table:  # An alternative's values may be in any units.
             shapes, z = start[None, :-2], QUARTILES[:, None]
             matched = objective.matched(shapes, self.outline.quantiles(z, 1 - z, shapes), lane, 1)
@@ -143,13 +143,14 @@ def _quantiles(
     tape = family.fitted_tails.on_tape(chain)
     chain.then(taped.to_values, tape, in_every_lane(parameters), below, above, np.array([0, rows]))
     chain.run(1)
-    x = np.asarray(below.ravel()[: z.size])
+    x = inside_support(family.outline, np.array(truth)[:, None], below.ravel()[: z.size])
 
     # Bisection can be misled where a formula breaks down, so some of its answers are checked.
     some, z = x[:: 1 + z.size // _CHECKED], z[:: 1 + z.size // _CHECKED]
     margin = _BESIDE * np.abs(some) + _LEAST_VALUE
     low, high = family.fitted_tails([some - margin, some + margin], *parameters)[0]
     is_wrong = ~((low - _MISS < z) & (z < high + _MISS)) & (np.minimum(z, 1 - z) > _MISS)
+    is_wrong &= np.abs(some) < taped.LARGEST_VALUE / 2
     if is_wrong.any():
         raise InputError(
             f"the CDF of {family.outline.family.name} cannot be inverted at the probability "

@@ -18,9 +18,9 @@ from ..errors import InputError
 from ..formulas.calculus import Untraceable
 from ..formulas.cdf import Formulas, X, value_above
 from ..formulas.expression import log, variable
+from ..formulas.libraries import with_stand_ins
 from ..formulas.program import Program
-from ..formulas.scipy_calls import with_traceable_scipy
-from ..formulas.tracing import trace
+from ..formulas.tracing import Traced, trace
 from ..kernels.laws.taped import NEXT_TO_ZERO
 from ..usercode.fingerprint import fingerprint
 
@@ -45,6 +45,8 @@ class OwnCdf:
         Those of the function, if it could be traced.
     obstacle : str
         If not, the reason.
+    trials : list of dict
+        Values of the parameters at which it was seen to be a CDF.
     """
 
     def __init__(
@@ -58,6 +60,7 @@ class OwnCdf:
         self.name, self.function, self.domains, self.ends = name, function, domains, ends
         self.log_density, self.obstacle = log_density, ""
         self.formulas: Formulas | None = None
+        self.trials: list[dict[str, float]] = []
 
     def traced(self) -> "OwnCdf":
         """Return the same CDF with its formulas, or with the reason why it has none."""
@@ -66,7 +69,7 @@ class OwnCdf:
         parameters = list(map(variable, self.domains, signs))
 
         def formula(function: Callable[..., Any], *x: Any) -> Any:
-            function = with_traceable_scipy(function)
+            function = with_stand_ins(function)
 
             def by_name(*each: Any) -> Any:
                 return function(
@@ -115,8 +118,11 @@ class OwnCdf:
 
     def _call(self, function: Callable[..., Any], x: Floats, values: Values) -> Floats:
         """Call a user's function on arrays, or on one number at a time if it takes only that."""
-        x, *columns = np.broadcast_arrays(x, *values.values())
-        named = dict(zip(values, columns, strict=True))
+        x = np.broadcast_arrays(x, *values.values())[0]
+        named = {
+            name: np.broadcast_to(each, x.shape) if np.ndim(each) else np.float64(each)
+            for name, each in values.items()
+        }
 
         def of_numbers(x: float, **numbers: float) -> float:
             try:
@@ -168,7 +174,13 @@ class OwnCdf:
 
 def _end_at(end: End, values: Values) -> Any:
     if callable(end):
-        return end(**{name: values[name] for name in inspect.signature(end).parameters})
+        named = {name: values[name] for name in inspect.signature(end).parameters}
+        if any(isinstance(each, Traced) for each in named.values()):
+            return with_stand_ins(end)(**named)
+        try:
+            return end(**named)
+        except (TypeError, ValueError):  # it was written for one number at a time
+            return np.vectorize(end, [np.float64])(**named)
     return values[end] if isinstance(end, str) else end
 
 

@@ -27,7 +27,7 @@ from ..formulas.calculus import Untraceable
 from ..formulas.cdf import Formulas
 from ..formulas.expression import variable
 from .own_cdf import OwnCdf, OwnMember
-from .own_trials import PROBABILITIES, trial_values, typical_value
+from .own_trials import PROBABILITIES, typical_value
 
 _SHIFT, _FACTOR = 0.37, 1.73  # any would do
 _SAME = 1e-9  # probabilities that differ by less are equal
@@ -72,7 +72,7 @@ class OwnForm:
 
     @cached_property
     def _trials(self) -> list[tuple[dict[str, float], Floats]]:
-        trials = trial_values(self.cdf)
+        trials = self.cdf.trials
         return [(each, OwnMember(self.cdf, each).ppf(PROBABILITIES)[:, None]) for each in trials]
 
     def _keeps(self, x: Floats, values: Mapping[str, Any]) -> Any:

@@ -4,6 +4,7 @@ These trials also tell whether the formulas that were traced from it are to be t
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,9 +12,11 @@ from ..checks import Domain, Floats
 from ..errors import InputError
 from .own_cdf import OwnCdf, OwnMember
 
-_TRIALS, _MOST_DRAWS = 4, 100
+_TRIALS, _MOST_DRAWS = 4, 60
+_WIDE = 10.0  # a parameter with a wider range than this is tried as if the far end were not there
 PROBABILITIES = np.array([1e-3, 0.02, 0.2, 0.45, 0.7, 0.9, 0.99, 0.999])
 _ROUNDING = 1e-7  # by which a probability may be out
+_CLEARLY = 1e-4  # a fall or an excess of this size is not put down to rounding
 _SHORT_OF_LIMIT = 1e-2  # by which a slow tail may miss 0 or 1, even at the extreme doubles
 # The function is tried at these distances from 0 and from the ends of its support.
 _DISTANCES = np.r_[np.geomspace(1e-300, 1e300, 601), np.geomspace(1e-2, 1e2, 200)]
@@ -22,50 +25,76 @@ _MODERATE = 1e6
 _SAME_MASS = 1e-3  # relative: a density's integral over a short interval, and the CDF's rise
 
 
+class _BreaksDown(InputError):
+    """A fault that may be due to rounding, at parameters that are far from any sensible ones."""
+
+
 def typical_value(domain: Domain, share: float) -> float:
     """Return a moderate value of a parameter, which rises with a share from 0 to 1."""
     low, high = domain.low, domain.high
-    if math.isfinite(high - low):
+    if high - low <= _WIDE:
         return low + (high - low) * (0.15 + 0.7 * share)
-    if math.isfinite(low):
+    if low > -1:
         return low + 0.5 + 2 * share
-    return high - 2.5 + 2 * share if math.isfinite(high) else -0.7 + 2 * share
+    return high - 2.5 + 2 * share if high < 2 else -0.7 + 2 * share
 
 
-def trial_values(cdf: OwnCdf) -> list[dict[str, float]]:
-    """Return a few sets of moderate parameters, at which the support is not empty."""
-    rng, trials = np.random.default_rng(0), []
-    for _ in range(_MOST_DRAWS):
-        values = {
-            name: round(typical_value(each, rng.random()), 6) for name, each in cdf.domains.items()
-        }
+def _size(cdf: OwnCdf) -> float:
+    """Return the size of x that a fixed end of the support suggests, or else 1."""
+    fixed = [abs(end) for end in cdf.ends if isinstance(end, int | float)]
+    return max((each for each in fixed if 0 < each < math.inf), default=1.0)
+
+
+def _candidates(cdf: OwnCdf) -> Iterator[dict[str, float]]:
+    """Yield values of the parameters: moderate ones, and then any in the units of the support."""
+    rng, size = np.random.default_rng(0), _size(cdf)
+    for draw in range(_MOST_DRAWS):
+        values = {}
+        for name, domain in cdf.domains.items():
+            value = typical_value(domain, rng.random())
+            in_units = rng.choice([value, value * size, value / size, value + math.log(size)])
+            is_taken = draw >= _TRIALS and domain.low < in_units < domain.high
+            values[name] = float(f"{in_units if is_taken else value:.6g}")
         if not np.isnan(OwnMember(cdf, values).support()[0]):
-            trials.append(values)
-        if len(trials) == _TRIALS:
-            return trials
-    raise InputError(f"the support of {cdf.name} is empty: its lower end must be below its upper")
+            yield values
 
 
 def checked(cdf: OwnCdf) -> OwnCdf:
-    """Refuse a function that is no continuous CDF. Return it with its formulas, if they hold."""
-    traced = cdf.traced()
-    for values in trial_values(cdf):
-        with np.errstate(all="ignore"):
-            _check_shape(cdf, values)
-            x = OwnMember(cdf, values).ppf(PROBABILITIES)
-            _check_continuous(cdf, values, x)
+    """Refuse a function that is no continuous CDF. Return it with its formulas, if they hold.
+
+    A formula that is right may give 0/0 at some parameters, as one that is truncated far out in its
+    tail does. Wilder ones are then tried, and it is refused only if it fails at those too.
+    """
+    traced, trials = cdf.traced(), []
+    faults = [InputError(f"the support of {cdf.name} is empty: its ends must be in order")]
+    for values in _candidates(cdf):
+        try:
+            with np.errstate(all="ignore"):
+                _check_shape(cdf, values)
+                x = OwnMember(cdf, values).ppf(PROBABILITIES)
+                _check_continuous(cdf, values, x)
+        except InputError as fault:
+            if len(faults) == 1 and not isinstance(fault, _BreaksDown):
+                raise
+            faults.append(InputError(str(fault)))
+            continue
         member = OwnMember(traced, values)
-        tails = member.cdf(x), 1 - member.sf(x)
-        if not np.allclose(tails, PROBABILITIES, rtol=0, atol=_ROUNDING):
+        if not np.allclose([member.cdf(x), 1 - member.sf(x)], PROBABILITIES, 0, 10 * _ROUNDING):
             cdf.obstacle = "gives other numbers than the formula that was traced from it"
             traced = cdf
+        trials.append(values)
+        if len(trials) == _TRIALS:
+            break
+    if len(trials) < 2:
+        raise faults[:2][-1]
+    traced.trials = trials
     _check_parameters(traced)
     return traced
 
 
-def _fault(cdf: OwnCdf, values: dict[str, float], what: str, hint: str) -> InputError:
+def _fault(cdf: OwnCdf, values: dict[str, float], what: str, hint: str) -> str:
     shown = ", ".join(f"{name} = {value:g}" for name, value in values.items())
-    return InputError(f"{cdf.name} is no continuous CDF: with {shown}, it {what}. {hint}")
+    return f"{cdf.name} is no continuous CDF: with {shown}, it {what}. {hint}"
 
 
 def _check_shape(cdf: OwnCdf, values: dict[str, float]) -> None:
@@ -75,26 +104,28 @@ def _check_shape(cdf: OwnCdf, values: dict[str, float]) -> None:
     x = np.unique([anchors - _DISTANCES, anchors + _DISTANCES])
     x = x[(low < x) & (x < high)]
     z = cdf.evaluate("cdf", x, values)
-    is_moderate = (np.abs(x) < _MODERATE) & (np.abs(x - anchors).min(axis=0) > 1 / _MODERATE)
+    distance = np.abs(x - anchors).min(axis=0) / _size(cdf)
+    is_moderate = (distance > 1 / _MODERATE) & (distance < _MODERATE)
     ranges = "Check `support`, and the range of each parameter"
 
-    is_wild = is_moderate & ((z < -_ROUNDING) | (z > 1 + _ROUNDING))
+    # Further out, a NaN is harmless: the tail has ended, and the formula has overflowed.
+    is_nan = ~np.isfinite(z) & is_moderate & (distance <= 1)
+    if is_nan.any():
+        raise _BreaksDown(_fault(cdf, values, f"is NaN at x = {x[is_nan][0]:.4g}", ranges))
+    is_wild = is_moderate & ((z < -_CLEARLY) | (z > 1 + _CLEARLY))
     if is_wild.any():
-        j = np.where(is_wild, np.abs(x), np.inf).argmin()
-        raise _fault(cdf, values, f"is {z[j]:.4g} at x = {x[j]:.4g}", ranges)
+        j = np.where(is_wild, distance, np.inf).argmin()
+        raise InputError(_fault(cdf, values, f"is {z[j]:.4g} at x = {x[j]:.4g}", ranges))
     sound = np.flatnonzero(is_moderate & ~np.isnan(z))
-    if (falls := np.diff(z[sound]) < -_ROUNDING).any():
-        j = sound[np.where(falls, np.abs(np.abs(x[sound[1:]]) - 1), np.inf).argmin()]
+    falls = np.maximum.accumulate(z[sound]) - z[sound] > _CLEARLY
+    if falls.any():
         hint = "Is it a density, or a survival function?"
-        raise _fault(cdf, values, f"falls after x = {x[j]:.4g}", hint)
-    for side, name in enumerate(("0", "1")):
-        nearest = np.nanmin(np.abs(z - side), initial=np.inf)
+        raise InputError(_fault(cdf, values, f"has fallen by x = {x[sound][falls][0]:.4g}", hint))
+    for limit in (0, 1):
+        nearest = np.nanmin(np.abs(z - limit), initial=np.inf)
         if nearest > _SHORT_OF_LIMIT:
-            what = f"comes no nearer to {name} than {abs(side - nearest):.4g}"
-            raise _fault(cdf, values, what if sound.size else "is NaN", ranges)
-    # A NaN is harmless where the tail has already ended and the formula has overflowed.
-    for j in np.flatnonzero(np.isnan(z) & (np.abs(x) <= 10) & is_moderate)[:1]:
-        raise _fault(cdf, values, f"is NaN at x = {x[j]:.4g}", ranges)
+            what = f"comes no nearer to {limit} than {abs(limit - nearest):.4g}"
+            raise InputError(_fault(cdf, values, what, ranges))
 
 
 def _check_continuous(cdf: OwnCdf, values: dict[str, float], x: Floats) -> None:
@@ -103,7 +134,7 @@ def _check_continuous(cdf: OwnCdf, values: dict[str, float], x: Floats) -> None:
     misses = np.abs(member.cdf(x) - PROBABILITIES)
     if not (misses < _ROUNDING).all():
         hint = "The families of counts are poisson, negbin, geom and binom"
-        raise _fault(cdf, values, f"jumps at x = {x[misses.argmax()]:.4g}", hint)
+        raise _BreaksDown(_fault(cdf, values, f"jumps at x = {x[misses.argmax()]:.4g}", hint))
     if cdf.log_density:
         step = 1e-3 * np.minimum(PROBABILITIES, 1 - PROBABILITIES)
         slope = 2 * step / (member.ppf(PROBABILITIES + step) - member.ppf(PROBABILITIES - step))
@@ -119,7 +150,7 @@ def _check_continuous(cdf: OwnCdf, values: dict[str, float], x: Floats) -> None:
 
 def _check_parameters(cdf: OwnCdf) -> None:
     """Refuse a parameter that changes nothing, as it could not be estimated."""
-    first, *others = trial_values(cdf)
+    first, *others = cdf.trials
     member = OwnMember(cdf, first)
     x = member.ppf(PROBABILITIES)
     for name in cdf.domains:

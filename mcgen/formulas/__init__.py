@@ -7,7 +7,7 @@ The function is called once, on stand-ins that record what is done to them. That
 |---|---|
 | `cdf` | `Formulas`: both tails and the log density of a family. Read this first. |
 | `tracing` | The stand-ins, and the functions of NumPy and SciPy that they understand. |
-| `scipy_calls` | The way past the checks in the methods of `scipy.stats`. |
+| `libraries` | The way past `math`, `np.asarray` and `scipy.stats`, which want real numbers. |
 | `expression` | The recorded formulas, in a form that keeps the digits of small probabilities. |
 | `calculus` | Their derivatives, and substitution. |
 | `program` | A formula as a list of steps, for NumPy or for a kernel's tape. |

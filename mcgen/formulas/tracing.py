@@ -7,6 +7,7 @@ NumPy and SciPy hand each of their elementwise functions to any argument that as
 import math
 import operator
 from collections.abc import Callable
+from contextvars import ContextVar
 from functools import partial
 from typing import Any
 
@@ -17,6 +18,7 @@ from .calculus import Untraceable, log_beta, log_gamma
 from .expression import Expression, as_sum, exp, function, log, of, power, where
 
 _ROOT_2 = math.sqrt(2)
+_MOST_TESTS = 6  # on one route through a function, of which there may then be 64
 _expit, _ndtr = partial(function, "expit"), partial(function, "ndtr")
 
 
@@ -96,6 +98,7 @@ _RULES: dict[str, Callable[..., Expression]] = {
     "less_equal": lambda a, b: where(a - b, 0.0, 1.0),
     "equal": _equal,
     "not_equal": lambda a, b: 1 - _equal(a, b),
+    **dict.fromkeys(("all", "any"), of),  # as in a check of the arguments
     "isfinite": lambda _: of(1.0),
     "ones_like": lambda _: of(1.0),
     "zeros_like": lambda _: of(0.0),
@@ -112,6 +115,23 @@ _RULES: dict[str, Callable[..., Expression]] = {
 }  # fmt: skip
 
 
+class _Route:
+    """One way through a function's `if` statements. Past the given choices, each test is true."""
+
+    def __init__(self, choices: list[bool]) -> None:
+        self.choices, self.tests = choices, list[Expression]()
+
+    def choose(self, test: Expression) -> bool:
+        if test not in self.tests:
+            if len(self.tests) == _MOST_TESTS:
+                raise Untraceable("has a loop, or many an `if`")
+            self.tests.append(test)
+        return [*self.choices, *[True] * _MOST_TESTS][self.tests.index(test)]
+
+
+_route: ContextVar[_Route] = ContextVar("route")
+
+
 class Traced(NDArrayOperatorsMixin):
     """Stands for an array of numbers, and records the formula by which they are computed."""
 
@@ -120,29 +140,38 @@ class Traced(NDArrayOperatorsMixin):
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **_: Any) -> "Traced":
         name = ufunc.__name__.lstrip("_")
-        return _apply(name if method == "__call__" else f"{name}.{method}", *inputs)
+        return apply_rule(name if method == "__call__" else f"{name}.{method}", *inputs)
 
     def __array_function__(self, called: Any, _: Any, inputs: Any, named: Any) -> "Traced":
-        return _apply(called.__name__, *inputs)
+        return apply_rule(called.__name__, *inputs)
 
     def __getattr__(self, name: str) -> Callable[..., "Traced"]:
         """After `np.asarray(x)`, NumPy takes `np.exp(x)` to mean `x.exp()`, and so on."""
         if name not in _RULES:
             raise AttributeError(f"it has no {name}")
-        return partial(_apply, name, self)
+        return partial(apply_rule, name, self)
+
+    def __getitem__(self, mask: Any) -> "Traced":
+        """The formula is the same for the part of an array that a mask picks out."""
+        if not isinstance(mask, Traced):
+            raise Untraceable("takes its argument apart")
+        return Traced(self.expression)
+
+    def __setitem__(self, mask: Any, value: Any) -> None:
+        self.expression = apply_rule("where", mask, value, self[mask]).expression
 
     def __bool__(self) -> bool:
-        if self.expression.value is None:
-            raise Untraceable("needs the truth of a comparison, as `if` does (`np.where` does not)")
-        return bool(self.expression.value)
+        is_true = where(self.expression, 1.0, where(-self.expression, 1.0, 0.0))
+        return _route.get().choose(is_true) if is_true.value is None else bool(is_true.value)
 
     def __float__(self) -> float:
         if self.expression.value is None:
-            raise Untraceable("needs a plain number, as the functions of `math` do")
+            raise Untraceable("makes a plain number or array of an argument, as `float` does")
         return self.expression.value
 
 
-def _apply(name: str, *inputs: Any) -> Traced:
+def apply_rule(name: str, *inputs: Any) -> Traced:
+    """Apply the function that has this name in NumPy or `scipy.special`."""
     if name not in _RULES:
         raise Untraceable(f"calls {name}")
     if name == "clip":  # either bound may be None
@@ -165,10 +194,22 @@ def expression_of(value: Any) -> Expression:
 
 
 def trace(called: Callable[..., Any], *arguments: Expression) -> Expression:
-    """Return the formula that a function computes from these arguments, or raise `Untraceable`."""
+    """Return the formula that a function computes from these arguments, or raise `Untraceable`.
+
+    A function that branches by `if` is called once for each way through it.
+    """
+
+    def from_choices(choices: list[bool]) -> Expression:
+        _route.set(route := _Route(choices))
+        formula = expression_of(called(*map(Traced, arguments)))
+        for j in reversed(range(len(choices), len(route.tests))):
+            otherwise = from_choices([*choices, *[True] * (j - len(choices)), False])
+            formula = where(route.tests[j], formula, otherwise)
+        return formula
+
     try:
         with np.errstate(all="ignore"):
-            return expression_of(called(*map(Traced, arguments)))
+            return from_choices([])
     except Untraceable:
         raise
     except Exception as error:  # the function works on numbers, but not on the stand-ins

@@ -165,3 +165,14 @@ def test_a_formula_that_is_nan_at_zero_is_drawn_on_both_sides():
         return stats.norm.cdf(t) + np.expm1(-t * t / 2) / (t * np.sqrt(2 * np.pi))
 
     check_same(slash, None, {}, Design.complete(20))
+
+
+@pytest.mark.parametrize("stages", [TracedRefit, NumericalRefit])
+def test_replicates_that_are_drawn_at_a_limit_can_leave_it(stages):
+    """A Gompertz of huge c is an exponential. A sample has a maximum at a finite c just if its
+    coefficient of variation is below 1.
+    """
+    design = Design.complete(40)
+    refit = parse_model("gompertz", FROM_ZERO).refit({"c": 1e8}, design)
+    x, _, (c, _, _) = refitted(stages.add_stages, refit, design)
+    assert ((c < 1e3) == (x.std(axis=0) < x.mean(axis=0))).all()

@@ -180,23 +180,81 @@ def test_the_command_line_names_it_in_a_file(cli, tmp_path):
 
 
 def weibull_by_math(x, k, s):
-    return 1 - math.exp(-((x / s) ** k))
+    return 1 - math.exp(-math.pow(x / s, k)) if x > 0 else 0.0
 
 
-def weibull_by_if(x, k, s):
-    return -np.expm1(-((x / s) ** k)) if np.all(k > 0) else x * np.nan
+def weibull_by_masks(x, k, s):
+    x = np.asarray(x, dtype=float)
+    z, is_inside = np.zeros_like(x), x > 0
+    z[is_inside] = -np.expm1(-hazard(x[is_inside], k, s))
+    return z
+
+
+def hazard(x, k, s):
+    return np.array(x / s) ** k
+
+
+def weibull_by_cube_root(x, k, s):
+    return 1 - np.exp(-(np.cbrt(x / s) ** (3 * k)))
+
+
+@pytest.mark.parametrize("function", [weibull_by_math, weibull_by_masks, weibull_by_cube_root])
+def test_any_style_is_fitted_and_what_cannot_be_traced_has_a_note(function):
+    family, x = mcgen.family(**positive("k", "s"))(function), X[:12] * 1e-9
+    mine = mcgen.ks_test(x, family, replicates=48, alpha=0.3, n_jobs=1)
+    expected = list(fit("weibull", x).estimates.values())
+    assert list(mine.parameters.values()) == pytest.approx(expected, rel=1e-3)
+    has_note = any("could not be compiled, because it calls cbrt" in note for note in mine.notes)
+    assert has_note == (function is weibull_by_cube_root)
+    assert has_note or not any("compiled" in note for note in mine.notes)
+
+
+def weibull(x, k, s):
+    return 1 - np.exp(-((x / s) ** k))
+
+
+def truncated(cdf, cut):
+    return lambda x, k, s: (cdf(x, k, s) - cdf(cut, k, s)) / (1 - cdf(cut, k, s))
+
+
+def lognormal(x, k, s):
+    return special.ndtr((np.log(x) - k) / s)
+
+
+LARGE, BOTH = 1000 + 20 * X, {"k": POSITIVE, "s": POSITIVE}
+ABOVE = {**BOTH, "support": (1000, np.inf)}
 
 
 @pytest.mark.parametrize(
-    ("function", "why"), [(weibull_by_math, "functions of `math`"), (weibull_by_if, "calls all")]
-)
-def test_what_cannot_be_traced_runs_in_numpy_with_a_note(function, why):
-    family, x = mcgen.family(**positive("k", "s"))(function), X[:12] * 1e-9
-    mine = mcgen.ks_test(x, family, replicates=48, alpha=0.3, n_jobs=1)
-    assert list(mine.parameters.values()) == pytest.approx(
-        list(fit("weibull", x).estimates.values()), rel=1e-3
-    )
-    assert any("could not be compiled" in note and why in note for note in mine.notes)
+    ("function", "declaration", "data", "same_as"),
+    [
+        # The estimates are 2e-5 and about 1e10.
+        (lambda x, k: 1 - np.exp(-k * x), {"k": (0, 1), **positive()}, 400 * X, "exponential"),
+        (lambda x, k, s: np.exp(-k * np.exp(-s * x)), BOTH, 1500 + X, "gumbel_max"),
+        (weibull, {"k": (0, 1e10), **positive("s")}, X, "weibull"),
+        (truncated(weibull, 1000), ABOVE, LARGE, "weibull"),
+        (truncated(lognormal, 1000), {**ABOVE, "k": REAL}, LARGE, "lognormal"),
+        (
+            lambda x, k, s: 1 - (1 + k * x / s) ** (-1 / k),
+            {"k": REAL, "s": POSITIVE, "support": (0, lambda k, s: -s / k if k < 0 else np.inf)},
+            X**2, "gpd",
+        ),
+    ],
+)  # fmt: skip
+def test_awkward_declarations_give_the_test_of_our_family(function, declaration, data, same_as):
+    mine = mcgen.ad_test(data, mcgen.family(**declaration)(function), **RUN)
+    sample = Sample.complete(data).truncated(1000) if data is LARGE else data
+    ours = mcgen.ad_test(sample, same_as, **RUN)
+    assert mine.statistic == pytest.approx(ours.statistic, rel=1e-3)
+    assert abs(mine.pvalue - ours.pvalue) <= SIGMAS * math.sqrt(2) * ours.pvalue_error
+    assert not any("limit" in note or "compiled" in note for note in mine.notes)
+
+
+def test_values_that_would_round_to_an_end_are_refused():
+    with pytest.raises(InputError, match=r"2\.7% of its values would round to the upper end"):
+        mcgen.critical_value("ad", 10, dist=declared("kumaraswamy"), at={"a": 2, "b": 0.1})
+    nulls = mcgen.simulate("ad", 10, dist=declared("kumaraswamy"), at={"a": 2, "b": 0.2}, **RUN)
+    assert nulls["ad"].failed == 0
 
 
 def test_a_given_log_density_is_used_and_checked():
@@ -217,7 +275,7 @@ def test_a_given_log_density_is_used_and_checked():
 @pytest.mark.parametrize(
     ("function", "declaration", "message"),
     [
-        (lambda x, s: np.exp(-x / s), positive("s"), "falls after .* a survival function"),
+        (lambda x, s: np.exp(-x / s), positive("s"), "has fallen by .* a survival function"),
         (lambda x, s: np.exp(-x / s) / (s + 3), positive("s"), "Is it a density"),
         (lambda x, s: 1 - np.exp(-x / s), {"s": POSITIVE}, "it is -.* Check `support`"),
         (lambda x, s: 0.9 * (1 - np.exp(-x / s)), positive("s"), "no nearer to 1 than 0.9"),
@@ -245,6 +303,8 @@ def test_a_function_that_is_no_cdf_is_refused(function, declaration, message):
 def test_other_mistakes_are_named():
     with pytest.raises(InputError, match="takes the range of each parameter by name"):
         mcgen.family(weibull_by_math)
+    with pytest.raises(InputError, match=r"parameters needs @mcgen\.family"):
+        mcgen.ad_test(X, weibull)
     with pytest.raises(InputError, match="lam must be above -1 and below 1, not 2"):
         mcgen.ad_test(X, declared("transmuted"), known_params={"lam": 2})
     with pytest.raises(InputError, match="two different families are called cauchy"):

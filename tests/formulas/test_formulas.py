@@ -15,7 +15,17 @@ from mcgen.kernels.tape import evaluate, output, prepare
 NAMES = ["x", "a", "b"]
 VALUES = np.random.default_rng(0).uniform(0.1, 0.9, (3, LANES))
 # These have no derivative to check, or take truth values.
-LOGICAL = ("logical", "bitwise", "invert", "where", "isfinite", "ones_like", "zeros_like")
+LOGICAL = (
+    "logical",
+    "bitwise",
+    "invert",
+    "where",
+    "all",
+    "any",
+    "isfinite",
+    "ones_like",
+    "zeros_like",
+)
 
 
 @routine
@@ -93,6 +103,16 @@ def test_truth_values_choose_branches():
     check(lambda x, a, b: np.where(((x > a) & ~(b <= 0.5)) | (x == a), x * a, np.exp(x - a)))
 
 
+def test_every_way_through_an_if_is_followed():
+    def branching(x, a, b):
+        if x > a and b != 2:
+            return x * a if b < 0.5 else max(x, b) ** 2
+        return a / x if x > b else a
+
+    program = Program(NAMES, [traced(branching)])
+    assert program(*VALUES)[0] == pytest.approx(np.vectorize(branching)(*VALUES))
+
+
 @pytest.mark.parametrize("shape", [0.01, 0.7, 5.0, 250.0, 1e4, 1e6])
 def test_incomplete_functions_keep_both_tails(shape):
     p = np.geomspace(1e-200, 0.5, LANES // 2)
@@ -132,11 +152,13 @@ def test_a_tape_takes_any_argument():
 @pytest.mark.parametrize(
     ("function", "why"),
     [
-        (lambda x, a, b: x if x > a else b, "truth of a comparison"),
+        (lambda x, a, b: float(x), "a plain number"),
+        (lambda x, a, b: all(x > j * a for j in range(9)), "has a loop"),
         (lambda x, a, b: special.i0(x), "calls i0"),
         (lambda x, a, b: np.cumsum(x), "calls cumsum"),
         (lambda x, a, b: x * np.arange(3), "an array of its own"),
-        (lambda x, a, b: x[0], "more than apply elementwise functions"),
+        (lambda x, a, b: x[0], "takes its argument apart"),
+        (lambda x, a, b: x.shape, "more than apply elementwise functions"),
     ],
 )
 def test_what_cannot_be_traced_says_why(function, why):

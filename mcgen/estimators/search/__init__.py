@@ -14,5 +14,6 @@ standardises each sample, and fits a batch of them together. Each sample of a ba
 | `optimiser` | Newton's method and the Nelder-Mead simplex, for many starts at once. |
 | `outline` | What is known of the family's support, and the calls to its functions. |
 | `shapes` | The valid values of the family's shape parameters. |
+| `plateau` | Where to start, if the family is all but at one of its limits. |
 | `cost` | The measure by which a family is too slow to fit. |
 """

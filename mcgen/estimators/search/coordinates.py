@@ -35,7 +35,8 @@ OUTWARDS = (-1, 1)  # the direction away from the data, at each end
 TOUCHING = 1e-7
 
 # The bound on a shape if loc or scale is known, so that a large shape may be a proper estimate.
-# Beyond it, SciPy's densities are mostly rounding error.
+# Beyond it, SciPy's densities are mostly rounding error. A range that a user declared has no such
+# bound.
 _LARGEST_SHAPE = 1e9
 # The gap that a start gets if its end would cut into the data. It is small beside the spread of the
 # data, and yet far from touching.
@@ -63,8 +64,9 @@ class Coordinates:
         self.outline = outline
         shape_count, held_sides = len(outline.free_shapes), np.flatnonzero(outline.held).tolist()
         self.size = shape_count + int(outline.free_loc) + int(outline.free_scale)
-        self.gaps: dict[int, int] = dict(zip(range(shape_count, self.size), held_sides))  # noqa: B905
-        self.largest = np.full(len(outline.names), np.inf if outline.has_units else _LARGEST_SHAPE)
+        self.gaps = dict(zip(range(shape_count, self.size), held_sides, strict=False))
+        bounds = [np.inf if each.is_declared else _LARGEST_SHAPE for each in outline.ranges]
+        self.largest = np.array(bounds)
         if outline.free_loc and outline.free_scale:
             self.largest = np.array([each.limiting for each in outline.ranges])
 

@@ -17,7 +17,7 @@ from ...checks import Floats, Integers, Mask
 from ...distribution import ScipyFamily, scipy_parameters
 from ...quiet import quietly
 from .cost import lines_per_value
-from .shapes import DeclaresShapes, standard_support, starting_shapes
+from .shapes import standard_support, starting_shapes
 
 # At an end of the support, a log density of this size may be an infinite one that was rounded: the
 # log of a double's precision is about -36. It counts as finite only if it is all but the same a
@@ -61,8 +61,6 @@ class Outline:
         Valid shapes that are spread over the family.
     ranges : list of ShapeRange
         The range of each shape, which gives it its coordinate in the search.
-    has_units : bool
-        Whether the shapes may depend on the units of the data, so that they may be of any size.
     bounded : pair of bool
         Whether the end is finite at all of those shapes.
     movable : pair of bool
@@ -88,7 +86,6 @@ class Outline:
         self.free_shapes = [j for j, name in enumerate(self.names) if name not in known]
         self.free_loc, self.free_scale = "loc" not in known, "scale" not in known
         self.shapes, self.ranges = starting_shapes(family, self.names, known)
-        self.has_units = isinstance(family, DeclaresShapes) and family.has_units
 
         ends = self.support(self.shapes)
         moved_by_scale = self.free_scale & (ends != 0).any(axis=1)

@@ -54,6 +54,7 @@ _SAME_END = 1e-9  # Ends that are this close differ only by rounding.
 # shorter than 1. The coordinate of the end itself is infinite, and a replicate that started much
 # nearer would find its likelihood too flat to leave.
 _MARGIN = 1e-4
+_LAST_DIGITS = 1e-12  # a declared range is kept only to this share of the size of each end
 
 
 class ShapeRange(NamedTuple):
@@ -67,6 +68,7 @@ class ShapeRange(NamedTuple):
     low: float
     high: float
     limiting: float
+    is_declared: bool = False  # by its user, who may mean any value within it
 
     def coordinate(self, shape: Floats) -> Floats:
         """Return the coordinates of these values of the shape."""
@@ -93,8 +95,10 @@ class ShapeRange(NamedTuple):
         """Keep a margin from the ends. A shape that need only be positive may be of any size."""
         if self.low == 0 and math.isinf(self.high):
             return shape
-        margin = _MARGIN * min(1.0, self.high - self.low)
-        return shape.clip(self.low + margin, self.high - margin)
+        margins = [_MARGIN * min(1.0, self.high - self.low)] * 2
+        if self.is_declared:
+            margins = [_LAST_DIGITS * abs(end) if math.isfinite(end) else 0.0 for end in self[:2]]
+        return shape.clip(self.low + margins[0], self.high - margins[1])
 
 
 _POSITIVE = ShapeRange(0.0, math.inf, _LIMITING)
@@ -161,11 +165,12 @@ def _within_domains(
     for name, (_, low, high, *_) in zip(names, family.domains, strict=True):
         values = _values_between(low, high)
         usual = _LIMITING_SIGNED if low < 0 < high else _LIMITING
-        ranges.append(ShapeRange(low, high, max(usual, 4 * float(np.abs(values).max()))))
+        ranges.append(ShapeRange(low, high, max(usual, 4 * float(np.abs(values).max())), True))
         column = rng.choice(values, _STARTS_OF_ANY_SIZE if family.has_units else _MOST_STARTS)
-        if family.has_units and low in (0, -math.inf) and high == math.inf:
-            decades = rng.uniform(-_DECADES, _DECADES, column.size)
-            column *= np.where(rng.random(column.size) < 0.5, 10**decades, 1.0)
+        if family.has_units:
+            resized = column * 10 ** rng.uniform(-_DECADES, _DECADES, column.size)
+            is_resized = (rng.random(column.size) < 0.5) & (low < resized) & (resized < high)
+            column = np.where(is_resized, resized, column)
         columns.append(np.full(column.size, known[name]) if name in known else column)
     starts = np.unique(np.stack(columns, axis=1), axis=0) if names else np.zeros((1, 0))
     starts = starts[_is_valid(cast(ScipyFamily, family), starts)]
