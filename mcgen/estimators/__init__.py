@@ -9,7 +9,7 @@ data, and the `Refit` that it hands to the simulation. `estimator.py` defines th
 `standard_law`      A compiled law of x or log x with two parameters: normal, Weibull, gamma, ...
 `shape_map`         A compiled law with a tail shape or a threshold: GEV, weibull3, ...
 `counts`            The Poisson, binomial, negative binomial and geometric.
-`numerical`         Any SciPy family, by the search in NumPy that is in `search`.
+`numerical`         Any SciPy family or a user's own, by the search in NumPy that is in `search`.
 `reparametrised`    One of the above under other parameters, as SciPy's `norm` is our `normal`.
 `moments`           The methods of moments and of L-moments.
 `rank_regression`   The least-squares line on probability paper.
@@ -18,6 +18,16 @@ data, and the `Refit` that it hands to the simulation. `estimator.py` defines th
 
 The estimators of compiled laws share `one_sample`, which fits real data, and `kernel_stages`, which
 refits replicates.
+
+`numerical` refits replicates through these files:
+
+=================== ===================================================================
+`numerical_refit`   Its `Refit`, which is compiled if the family's formulas can be traced.
+`numerical_stages`  The stages that run the search in NumPy.
+`scipy_formulas`    The formulas of a SciPy family. A user's family brings its own.
+`traced`            The programs that a kernel needs, from those formulas.
+`traced_stages`     The compiled stages.
+=================== ===================================================================
 
 `moments`, `rank_regression` and `own` have no likelihood. `families/without_likelihood.py` makes
 the one that a user asks for, and they are built from these files:

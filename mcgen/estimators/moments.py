@@ -43,8 +43,8 @@ _NEAREST_TAKEN = (
 # For real data, the cell of the grid that holds the shape is divided this finely, twice over.
 # Linear interpolation is then as precise as the summaries themselves.
 _SUBDIVISIONS, _REFINEMENTS = 33, 2
-# A 5% test by L-moments rejects 7% of the samples of a Pareto whose L-skewness is 0.6, and 11% of a
-# lognormal's at 0.8. The estimates of the rejected samples are lower than that.
+# A 5% test by L-moments rejects 7% of the samples of a power law whose L-skewness is 0.6. The
+# estimates of the rejected samples are lower than that.
 _HEAVY_L_SKEWNESS = 0.5
 
 
@@ -201,18 +201,26 @@ class MomentEstimator(ExplicitEstimator):
 
         Ordinary moments understate a heavy tail, and the null is wider the heavier it is. Drawn at
         their shape, a 5% test would reject a GEV of shape 0.25 in about one sample of four. So a
-        steadier estimator gives the shape.
+        steadier estimator gives the shape. L-moments need that only for the tail of a law of log x.
 
         A fit by L-moments that excludes a value has both a large statistic and too extreme a shape,
         whose wide null would hide it. So the null is drawn at the nearest feasible fit.
         """
         if not self.null_depends_on:
             return estimates
+        if self._is_drawn_by_likelihood:
+            return self.likelihood.fit(data).values
         if self.linear:
             return self._nearest_feasible(data.values, estimates) or estimates
-        if self._is_of_logs:
-            return self.likelihood.fit(data).values
         return replace(self, linear=True)._estimate(data).values
+
+    @property
+    def _is_drawn_by_likelihood(self) -> bool:
+        """Whether maximum likelihood gives the shape of the null.
+
+        A power law's does not serve L-moments: it would leave their test with almost no power.
+        """
+        return self._is_of_logs and not (self.linear and self.likelihood.threshold)
 
     def _nearest_feasible(self, x: Floats, estimates: Parameters) -> dict[str, float] | None:
         """Move the shape as little as will bring every value inside the fitted support.
@@ -252,6 +260,11 @@ class MomentEstimator(ExplicitEstimator):
                 "conservative: its p-value is too large, and it can miss a misfit that a test by "
                 "L-moments or maximum likelihood would find.",
             )
+        if self._is_drawn_by_likelihood:
+            return (
+                "L-moments understate a heavy tail, so the replicates were drawn at the shape that "
+                "maximum likelihood gives. Each was then refitted by L-moments.",
+            )
         notes = []
         if feasible := self._nearest_feasible(x, estimates):
             [name] = self.null_depends_on
@@ -268,7 +281,7 @@ class MomentEstimator(ExplicitEstimator):
         return tuple(notes)
 
     def _has_a_very_heavy_tail(self, estimates: Parameters) -> bool:
-        """Tell whether this is a law of log x, at a shape where a test by L-moments is liberal."""
+        """Tell whether this is a power law, at a shape where a test by L-moments is liberal."""
         member = self.form.member
         if not (self._is_of_logs and isinstance(member, OfLogs)):
             return False

@@ -229,9 +229,16 @@ def test_the_shape_stays_if_its_fit_reaches_every_value_or_none_does(x, dist, ex
     assert (fit.drawn_at(Design.complete(x.size)), fit.notes) == (fit.estimates, ())
 
 
-@pytest.mark.parametrize(("sdlog", "is_heavy"), [(0.5, False), (2, True)])
-def test_l_moments_warn_of_a_very_heavy_tail(sdlog, is_heavy):
-    fit = fitted(stats.lognorm(sdlog).ppf(PLACES), "lognormal", "lmoments")
+def test_l_moments_of_a_law_of_logs_draw_their_null_at_the_likelihoods_shape():
+    x = stats.lognorm(2).ppf(PLACES)
+    fit = fitted(x, "lognormal", "lmoments")
+    assert fit.drawn_at(Design.complete(x.size))["sdlog"] == pytest.approx(np.log(x).std(ddof=1))
+    assert fit.estimates["sdlog"] < 0.95 * np.log(x).std(ddof=1)
+
+
+@pytest.mark.parametrize(("shape", "is_heavy"), [(20, False), (1.2, True)])
+def test_l_moments_warn_of_a_very_heavy_power_law(shape, is_heavy):
+    fit = fitted(stats.pareto(shape).ppf(PLACES), "pareto1", "lmoments")
     assert any("too often" in note for note in fit.notes) == is_heavy
 
 

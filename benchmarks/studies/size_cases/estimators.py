@@ -13,6 +13,7 @@ FLAT_OR_PEAKED = Against(stats.uniform(70, 80), stats.laplace(110, 15))
 LIGHT_OR_HEAVY = Against(stats.uniform(70, 80), stats.lognorm(1, 80, 20))
 NOT_GUMBEL = Against(stats.norm(110, 25), stats.genextreme(-0.4, 100, 15))
 HUMPED_OR_STEEP = Against(stats.lognorm(0.5, scale=20), stats.weibull_min(0.5, scale=20))
+LIGHTER_OR_HEAVIER = Against(stats.weibull_min(0.6, scale=40), stats.invweibull(0.8, scale=12))
 NOT_WEIBULL = Against(stats.lognorm(0.7, scale=23), stats.gompertz(0.1, scale=12))
 
 
@@ -48,6 +49,9 @@ CASES = [
     case("moments", "lognormal", stats.lognorm(0.7, scale=23), Against(LIVES, stats.expon()), 40),
     case("moments", "gev", GEV, FLAT_OR_PEAKED, 50),
     case("lmoments", "gumbel_max", FLOODS, NOT_GUMBEL, 60, 10),
+    case("lmoments", "lognormal", stats.lognorm(2, scale=23), LIGHTER_OR_HEAVIER, 50),
+    case("lmoments", "loglogistic", stats.fisk(1.5, scale=23), LIGHTER_OR_HEAVIER, 50),
+    case("lmoments", "weibull", stats.weibull_min(0.5, scale=23), NOT_WEIBULL, 50),
     case("lmoments", "gev", GEV, FLAT_OR_PEAKED, 50),
     case("lmoments", "genpareto", stats.genpareto(0.1, 5, 20), HUMPED_OR_STEEP, 50),
     case("lmoments", "pearson3", stats.pearson3(0.5, 110, 25), FLAT_OR_PEAKED, 50),
