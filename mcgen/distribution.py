@@ -18,7 +18,8 @@ _DISCRETE_CLASSES = ("rv_discrete", "rv_discrete_frozen", "DiscreteDistribution"
 _LARGEST_VALUE = 1e300  # stands for an infinite quantile, and leaves room to add and subtract
 _TRUSTED_TAIL = 1e-9  # quantiles further out than this are checked against the CDF
 _ROUNDING_IN_A_CDF = 1e-12  # a CDF may fall by this much from one value to the next
-_LONGEST_LOG_DISTANCE = 100  # a tail is integrated over e to this power times its own scale
+# A tail is integrated by Gauss-Legendre rules between these logs of the distance, in its own scale.
+_TAIL_PANELS, _NODES_IN_PANEL = (0, 1, 2, 3, 4, 6, 10, 16, 30, 60, 100), 16
 
 Cdf: TypeAlias = Callable[[Floats], Floats]
 
@@ -272,16 +273,12 @@ def integrate_tail(dist: Distribution, x: float, end: float) -> float:
     fall = here - float(dist.logpdf(x + step))
     if not (np.isfinite(here) and np.isfinite(fall) and fall > 0):
         return -np.inf
-    from scipy import integrate  # only now, since a value beyond the support needs none of it
-
     scale = step / fall  # the density falls by about e over this distance
+    # In v = log(1 + distance / scale), a tail like a power falls as fast as an exponential.
+    edges = np.minimum(_TAIL_PANELS, np.log1p((end - x) / scale))[:, None]
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES_IN_PANEL)
+    half = np.diff(edges, axis=0) / 2
+    v = edges[:-1] + half * (1 + nodes)
     with quietly():
-        # In v = log(1 + distance / scale), a tail like a power falls as fast as an exponential.
-        last = min(np.log1p((end - x) / scale), _LONGEST_LOG_DISTANCE)
-        mass = integrate.quad(
-            lambda v: np.nan_to_num(np.exp(dist.logpdf(x + scale * np.expm1(v)) - here + v)),
-            0,
-            last,
-            points=[each for each in (1, 4, 16) if each < last],
-        )[0]
-    return here + float(np.log(mass * abs(scale)))
+        terms = half * weights * np.exp(dist.logpdf(x + scale * np.expm1(v)) - here + v)
+    return here + float(np.log(np.nansum(terms) * abs(scale)))

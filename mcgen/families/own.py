@@ -72,7 +72,7 @@ def family(
     >>> @family(support=(0, np.inf), c=(0, np.inf), scale=(0, np.inf))
     ... def gompertz(x, c, scale):
     ...     return -np.expm1(-c * np.expm1(x / scale))
-    >>> round(critical_value("ad", 20, dist=gompertz, at={"c": 0.1}).value, 1)
+    >>> round(critical_value("ad", 20, dist=gompertz, at={"c": 1}).value, 1)
     0.8
     """
     if unnamed:

@@ -68,7 +68,8 @@ def test_what_was_surely_meant_gets_no_note(cli):
     assert cli("critical --n 20 --ranks 1-12 --alpha 0.95,0.05 --replicates 2000").stderr == ""
 
 
-PUBLIC = [getattr(mcgen, name) for name in mcgen.__all__]
+# Any keyword of `family` may be the name of a parameter.
+PUBLIC = [getattr(mcgen, name) for name in mcgen.__all__ if name != "family"]
 PUBLIC += [getattr(mcgen.plot, name) for name in mcgen.plot.__all__]
 
 

@@ -109,7 +109,12 @@ def test_a_worker_runs_the_clients_helper_and_not_its_own(client, tmp_path, monk
         for statistic in (helper.least, lambda z: helper.least(z)):
             assert agrees(mcgen.critical_value(statistic, 3), 2 * (1 - 0.05 ** (1 / 3)))
     family = NumericalRefit(
-        name="stretched", values=(), estimated=(), free=0, family=helper.Stretched(a=0, b=1)
+        name="stretched",
+        values=(),
+        estimated=(),
+        free=0,
+        family=helper.Stretched(a=0, b=1),
+        design=None,
     )
     assert client.submit(lambda sent: sent.family.cdf(0.5), family).result() == 0.25
 

@@ -147,7 +147,8 @@ import mcgen
 def answers(backend):
     with joblib.parallel_config(**({"backend": backend} if backend else {})):
         compiled = mcgen.critical_value("ks", 30, replicates=10**6)
-        in_python = mcgen.critical_value("ks", 6, dist=UNCOMPILED_GUMBEL, replicates=300, n_jobs=2)
+        in_python = mcgen.critical_value("ks", 6, dist="laplace_asymmetric", at={"kappa": 1},
+                                         known_params={"loc": 0}, replicates=300, n_jobs=2)
     return compiled.value, in_python.value
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from known_values import UNCOMPILED_GUMBEL
 
 from mcgen import Design
 from mcgen.model import parse_model
@@ -39,7 +40,7 @@ def test_the_shards_tile_each_range(cut):
             assert all(one.stop == other.start for one, other in pairwise(own))
 
 
-@pytest.mark.parametrize(("statistic", "dist"), [(largest, None), ("ks", "uniform")])
+@pytest.mark.parametrize(("statistic", "dist"), [(largest, None), ("ks", UNCOMPILED_GUMBEL)])
 def test_numpy_gets_whole_chunks(statistic, dist):
     whole = Range(job(statistic, 50, dist), 5, 100_001)
     assert not is_short([whole._replace(stop=6)])  # equal shards would cut inside a chunk
