@@ -32,7 +32,7 @@ bench: $(READY)  ## About 18 minutes, with nothing else running
 accuracy: $(READY)  ## 10^9 replicates against exact laws: about 15 minutes on two cores
 	$(STUDY) benchmarks/studies/accuracy_study.py
 
-size-study: $(READY)  ## Size and power: about 70 minutes on two cores
+size-study: $(READY)  ## Size and power: about 100 minutes on two cores
 	$(STUDY) benchmarks/studies/size_study.py 1000
 
 stopping-study: $(READY)  ## Size of default tests, which stop early: about 4 minutes on two cores
