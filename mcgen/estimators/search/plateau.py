@@ -22,7 +22,8 @@ def off_plateau(outline: Outline, shapes: Floats) -> Floats:
 
     The member that is given has these shapes, a loc of 0 and a scale of 1.
     """
-    given, free = np.r_[shapes, 0.0, 1.0], outline.free_shapes
+    given: Floats = np.r_[shapes, 0.0, 1.0]
+    free = outline.free_shapes
     point = np.array([outline.ranges[j].coordinate(shapes[j]) for j in free])
     far = np.abs(point) > _FAR
     if not far.any():
@@ -36,7 +37,8 @@ def off_plateau(outline: Outline, shapes: Floats) -> Floats:
 
     z = _PROBABILITIES[:, None].repeat(len(tried), axis=1)
     theirs = outline.quantiles(z, 1 - z, tried)
-    x, low, middle, high = theirs[:, :1], 2, 3, 4  # the given member's, and the quartiles' rows
+    x = theirs[:, :1]  # the first that is tried is the given member
+    low, middle, high = _PROBABILITIES.searchsorted(QUARTILES)
     with np.errstate(all="ignore"):
         loc, scale = np.zeros(len(tried)), np.ones(len(tried))
         if outline.free_scale:
@@ -46,4 +48,4 @@ def off_plateau(outline: Outline, shapes: Floats) -> Floats:
         is_same = np.abs(outline.call("cdf", (x - loc) / scale, tried) - z).max(axis=0) < _SAME_CDF
     best = np.where(is_same, np.abs(points).sum(axis=1), np.inf).argmin()
     is_moved = is_same[best] and np.abs(points[best] - point).max() > 1
-    return np.r_[tried[best], loc[best], scale[best]] if is_moved else given
+    return np.append(tried[best], [loc[best], scale[best]]) if is_moved else given
