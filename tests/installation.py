@@ -25,13 +25,16 @@ def check(source, folder):
     python("-m", "pip", "install", "--no-deps", "--target", folder, source)
     installed = {path.name for path in folder.iterdir() if path.suffix != ".dist-info"}
     assert installed == {"bin", "mcgen"}, installed
+    modules = [each.relative_to(ROOT) for each in (ROOT / "mcgen").rglob("*.py")]
+    modules += ["mcgen" / each.relative_to(ROOT) for each in (ROOT / "kernels").rglob("*.py")]
+    assert (missing := [each for each in modules if not (folder / each).exists()]) == [], missing
     path = os.pathsep.join(
         [str(folder), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")]
     )
     elsewhere = {"cwd": folder.parent, "env": os.environ | {"PYTHONPATH": path}}
     line = "reproduce textbook_points --replicates 1e5 --format json"
     rows = json.loads(python("-S", folder / "bin" / "mcgen", *line.split(), **elsewhere))
-    assert {row["source"] for row in rows} == {"simulated", "interpolated"}
+    assert {row["source"] for row in rows} == {"simulated", "interpolated", "computed"}
     print(f"{source} installs and runs")
 
 
