@@ -22,12 +22,14 @@ from .search.outline import Outline
 from .traced import TracedFamily, traced_family
 from .traced_stages import TracedStages
 
-# Rough nanoseconds. A fit takes a few expansions for each parameter, and a step of a tape takes
-# this long for one replicate.
-_EXPANSIONS, _STEP = 3, 0.25
-# A lane that is left to NumPy is a hard one, and takes nearly as long there as all 16 of a batch.
+_EXPANSIONS_PER_PARAMETER = 3  # about so many evaluations of the likelihood make one fit
+_NANOSECONDS_PER_STEP = 0.25  # of a tape, for one replicate
+# A replicate that the kernel leaves takes about this many times NumPy's usual time. It is a hard
+# one, and it cannot share the calls to SciPy with the rest of its batch.
 _SLOWER_ALONE = 100
-_QUANTILE = 28  # evaluations of the CDF, when they are shared out between the two levels
+# The evaluations of the CDF that find one quantile, halved because only the second level of a
+# double bootstrap needs them.
+_EVALUATIONS_PER_QUANTILE = 28
 # A trial of the kernel draws about this many values, in at most so many batches.
 _TRIAL_VALUES, _TRIAL_BATCHES = 4096, 64
 
@@ -98,13 +100,17 @@ class TracedRefit(NumericalRefit):
         return len(self.values) if self.traced.moves_an_end else 0
 
     def cost(self, points: int, groups: int, per_point: float) -> float:
-        work = points * self.traced.density.work + (groups and groups * self.traced.tails.work)
-        work = _EXPANSIONS * self.free * work + points * self.traced.fitted_tails.work
+        traced = self.traced
+        per_expansion = points * traced.density.work
+        if groups:
+            per_expansion += groups * traced.tails.work
+        per_cdf = points * traced.fitted_tails.work
+        work = _EXPANSIONS_PER_PARAMETER * self.free * per_expansion + per_cdf
         if self.parent_rows and not self.design.censoring.fixed:  # for a second level's draws
-            work += _QUANTILE * points * self.traced.fitted_tails.work
+            work += _EVALUATIONS_PER_QUANTILE * per_cdf
         searched = _SLOWER_ALONE * _share_unconfirmed(self, self.design)
         in_numpy = searched * super().cost(points, groups, per_point)
-        return per_point * points + _STEP * work + in_numpy
+        return per_point * points + _NANOSECONDS_PER_STEP * work + in_numpy
 
     def add_stages(self, replicates: Replicates) -> Floats:
         return TracedStages(replicates, self.traced, self._truth, self).add()

@@ -140,15 +140,15 @@ class NumericalStages:
         t = self.outline.quantiles(z * kept - np.expm1(-hazards), s * kept, members.shapes)
         return inside_support(self.outline, rows, members.loc + members.scale * t)
 
-    def _drawn(self, z: Floats, s: Floats, rows: Floats) -> Floats:
-        """Return the values of a draw, where each replicate has its own column of parameters."""
+    def _drawn(self, z: Floats, s: Floats) -> Floats:
+        """Return the values of a draw: from the alternative, the truth, or each lane's parent."""
         if self.table:
             return self._points(z)
         if self.parents is None:
-            return self._quantiles(z, s, rows, self.hazard)
-        members = _members(rows)
+            return self._quantiles(z, s, self.truth.repeat(LANES, axis=1), self.hazard)
+        members = _members(self.parents)
         kept = self.outline.call("sf", members.standard(np.array([[self.cut]])), members.shapes)
-        return self._quantiles(z, s, rows, -np.log(kept))
+        return self._quantiles(z, s, self.parents, -np.log(kept))
 
     def _sample(self, lane: int) -> Observations:
         seen = of_lanes(self.data, slice(lane, lane + 1))
@@ -157,15 +157,11 @@ class NumericalStages:
         floor, ceiling = self.outer_edges
         return seen._replace(lower=seen.lower.clip(min=floor), upper=seen.upper.clip(max=ceiling))
 
-    def _drawn_at(self) -> Floats:
-        """Return the parameters that each replicate is drawn at, in its own column."""
-        return self.truth.repeat(LANES, axis=1) if self.parents is None else self.parents
-
     def _draw_values(self) -> None:
         """Replace the drawn probabilities by values of the family."""
         draw = self.draw
         z, s = (each[draw.rows[0] : draw.rows[1]] for each in (draw.z, draw.s))
-        z[:] = self._drawn(z, s, self._drawn_at())
+        z[:] = self._drawn(z, s)
 
     def _tails(self, x: Floats, members: Members) -> tuple[Floats, Floats]:
         """Return the fitted CDF and its complement at x, given any truncation."""
