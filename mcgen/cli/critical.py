@@ -216,7 +216,7 @@ def print_table(table: Table, format: str, alpha: list[float] | None = None) -> 
 @options.tolerance()
 @options.output_format("markdown", "latex")
 @options.OUTPUT.option(
-    "-o", "--out", metavar="FILE",
+    "-o", "--out", type=parsing.FILE, metavar="FILE",
     help="Save the table. A name that ends in .csv, .md, .tex or .txt gets that format. Any other "
     "gets Parquet, which --table, --extend and `mcgen show` can read.",
 )  # fmt: skip
@@ -261,7 +261,7 @@ def table(statistics: list[StatisticLike], out: str | None, format: str, **given
 
 
 @click.command(cls=SectionedCommand)
-@click.argument("file")
+@click.argument("file", type=parsing.FILE)
 @options.OUTPUT.option(
     "--alpha", type=parsing.LEVELS, callback=hints.about_alpha,
     help="The significance levels to show, such as 0.05,0.025 or 5%. By default they are those "

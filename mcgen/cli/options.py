@@ -52,7 +52,10 @@ def family(if_absent: str | None) -> Decorator:
         f"{if_absent or ''}"
     )
     return together(
-        MODEL.option("--dist", required=if_absent is None, metavar="FAMILY", help=help.strip()),
+        MODEL.option(
+            "--dist", required=if_absent is None, metavar="FAMILY", help=help.strip(),
+            shell_complete=lambda _, __, typed: [x for x in FAMILIES if x.startswith(typed)],
+        ),
         MODEL.option(
             "--param", "known_params", multiple=True, callback=_parameters, metavar="NAME=VALUE",
             help="A parameter that is known, such as shape=2. Repeat the option for each. Never "
@@ -119,7 +122,7 @@ rounding = together(
 )  # fmt: skip
 
 table = SIMULATION.option(
-    "--table", metavar="FILE",
+    "--table", type=parsing.FILE, metavar="FILE",
     help="A Parquet file from `mcgen table`, in which to look for the answer first. No table, "
     "whether yours or mcgen's own, is used if you give --replicates, --tolerance or --seed.",
 )  # fmt: skip
@@ -193,4 +196,5 @@ overwrite = OUTPUT.option(
 def plot(picture: str) -> Decorator:
     """--plot and --overwrite. `picture` says what the command draws."""
     help = f"Save {picture}. The file's name must end in .png, .pdf, .svg or .eps."
-    return together(OUTPUT.option("--plot", metavar="FILE", help=help), overwrite)
+    option = OUTPUT.option("--plot", type=parsing.FILE, metavar="FILE", help=help)
+    return together(option, overwrite)

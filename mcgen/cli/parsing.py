@@ -71,12 +71,15 @@ class Parsed(click.ParamType):  # type: ignore[type-arg, unused-ignore]
         self.read, self.name = read, name
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if ctx and ctx.resilient_parsing:  # a press of Tab must not run the user's file.py
+            return value
         try:
             return self.read(value) if isinstance(value, str) else value
         except InputError as error:
             self.fail(str(error), param, ctx)
 
 
+FILE = click.Path(readable=False)  # the shell completes its name, and the library checks it
 WHOLE, NUMBER = Parsed(whole, "integer"), Parsed(number, "number")
 NUMBERS, WORDS = Parsed(numbers, "list"), Parsed(words, "list")
 LEVEL, LEVELS = Parsed(level, "level"), Parsed(levels, "levels")

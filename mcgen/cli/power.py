@@ -46,7 +46,7 @@ from .sections import SectionedCommand
 )
 @options.output_format("markdown", "latex")
 @options.OUTPUT.option(
-    "-o", "--out", metavar="FILE",
+    "-o", "--out", type=parsing.FILE, metavar="FILE",
     help="Save the results, in the format that the name ends in: .tex, .md, .txt, .csv, .json or "
     ".parquet.",
 )  # fmt: skip

@@ -57,7 +57,7 @@ def _codes(section: Section, flag: str, help: str) -> Decorator:
 
 
 file_options = together(
-    click.argument("file"),
+    click.argument("file", type=parsing.FILE),
     _column(_FILE, "--column", "The column of values. Give 'all' to read a block of numbers."),
     _column(
         _FILE, "--count",

@@ -27,7 +27,7 @@ _PRINTED = Section("The printed table")
 
 
 @click.command(cls=SectionedCommand)
-@click.argument("name", required=False, metavar="[NAME|FILE]")
+@click.argument("name", type=parsing.FILE, required=False, metavar="[NAME|FILE]")
 @options.statistics("The statistic of the table, unless the table names its own.")
 @options.TESTS.option(
     "--alpha", type=parsing.LEVEL,
@@ -75,7 +75,7 @@ _PRINTED = Section("The printed table")
 )
 @options.output_format("markdown", "latex")
 @options.OUTPUT.option(
-    "-o", "--out", metavar="FILE",
+    "-o", "--out", type=parsing.FILE, metavar="FILE",
     help="Save the table in its own layout, with the simulated value in place of each figure that "
     "differs or is wrong. A name that ends in .xlsx gets a workbook, and any other gets text.",
 )  # fmt: skip

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 import pytest
+from click.shell_completion import BashComplete
 
 from mcgen.cli import main
 from mcgen.cli.sections import SectionedOption
@@ -66,3 +67,16 @@ def test_interval_censored_data_take_just_the_statistics_that_the_help_lists(cli
     cli(f"{line} {','.join(listed)}", input=text)
     for name in STATISTICS.keys() - set(listed):
         cli(f"{line} {name}", status=2, input=text)
+
+
+def test_the_shell_completes_files_and_families():
+    def offered(line):
+        *words, typed = line.split(" ")
+        completions = BashComplete(main, {}, "mcgen", "").get_completions(words, typed)
+        return [each.value if each.type == "plain" else each.type for each in completions]
+
+    assert offered("test fai") == offered("show ") == offered("test x --plot ") == ["file"]
+    assert offered("test x --dist expo") == ["exponential", "exponential2"]
+    Path("mine.py").write_text("open('ran', 'w').close()")
+    assert offered("test x --estimator mine.py:f --alpha 0.95 --rounded d") == ["down"]
+    assert not Path("ran").exists()
