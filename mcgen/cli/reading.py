@@ -4,6 +4,7 @@
 apart from --by, is a keyword of `read_data`.
 """
 
+from collections.abc import Callable
 from typing import Any, cast
 
 import click
@@ -13,7 +14,7 @@ from ..errors import InputError
 from ..model import parse_model
 from ..reader.column import LONGEST_SHOWN
 from ..reader.dates import ORDERS
-from ..reader.groups import Groups, label
+from ..reader.groups import Answer, ByGroup, Groups, label
 from ..reader.options import HIDDEN, ReadOptions
 from ..reader.read import read_data, split_into_groups
 from ..reader.table import ALL_CELLS
@@ -243,7 +244,24 @@ def _uses(columns: dict[str, str]) -> list[str]:
     return ["; ".join(used), f"Not used: {', '.join(rest[:_MOST_NAMED])}{more}"]
 
 
-def say(data: Data | Groups, families: list[str], format: str) -> None:
+def analyse(
+    data: Data | Groups, analysis: Callable[[Data], Answer], families: list[str], format: str
+) -> Answer | ByGroup[Answer]:
+    """Run an analysis on the sample or on each group, and then print how the file was read."""
+    answer: Answer | ByGroup[Answer]
+    if isinstance(data, Groups):
+        answer = data.apply(analysis)
+    else:
+        try:
+            answer = analysis(data)
+        except InputError:  # the reader's notes may show the cause
+            output.note(*data.notes, *(f"Beware: {caveat}" for caveat in data.caveats))
+            raise
+    _say(data, families, format)
+    return answer
+
+
+def _say(data: Data | Groups, families: list[str], format: str) -> None:
     """Print how the file was read. With JSON or CSV, this goes to standard error."""
     first, *rest = lines(data, families)
     if format != "text":

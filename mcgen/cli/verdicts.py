@@ -4,8 +4,6 @@ Each reads the file (see `reading`), has `mcgen.gof` fit and test the sample or 
 and prints the results (see `report` and `by_group`).
 """
 
-import contextlib
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import click
@@ -24,7 +22,7 @@ from ..kernels.statistics import STATISTICS
 from ..lookup import make_request
 from ..model import EstimatorLike, parse_model
 from ..nulls.statistics import StatisticLike, several
-from ..reader.groups import Groups
+from ..reader.groups import ByGroup, Groups
 from ..report.digits import listing
 from ..samples.grouped import Grouped
 from ..simulation.effort import make_effort
@@ -123,16 +121,6 @@ def _read(given: dict[str, Any], plot: str | None, overwrite: bool) -> Data | Gr
     return reading.read(given)
 
 
-@contextlib.contextmanager
-def _saying_how_it_was_read(data: Data) -> Iterator[None]:
-    """If the data is refused in this block, print the reader's notes: they may show the cause."""
-    try:
-        yield
-    except InputError:
-        output.note(*data.notes, *(f"Beware: {caveat}" for caveat in data.caveats))
-        raise
-
-
 @click.command(cls=SectionedCommand)
 @options.family(if_absent=None)
 @options.estimator
@@ -188,22 +176,19 @@ def test(
     binning = {name: given.pop(name) for name in ("edges", "cells")}
     rounding = {name: given.pop(name) for name in ("resolution", "rounded")}
     tests = _Tests(dist, known_params, estimator, statistics, alphas, binning, rounding, given)
-    if isinstance(data, Groups):
-        answers = data.apply(tests.run)
-        reading.say(data, [family], format)
-        by_group.report_tests(answers, is_named, format)
+    tested = reading.analyse(data, tests.run, [family], format)
+    if isinstance(tested, ByGroup):
+        by_group.report_tests(tested, is_named, format)
         return
 
-    with _saying_how_it_was_read(data):
-        tested = tests.run(data)
-    reading.say(data, [family], format)
     report.report_test(tested, is_named, format)
     if plot:
         from ..plot.figures import draw_report
 
         # The figure is of the first level. It shows the verdict's statistic where it can.
         verdict = tested.at_levels[0].verdict
-        drawable = [each for each in tests.chosen(data, tested.fitted) if each not in _OTHER_TESTS]
+        chosen = tests.chosen(tested.data, tested.fitted)
+        drawable = [each for each in chosen if each not in _OTHER_TESTS]
         shown = {getattr(each, "name", each): each for each in drawable}.get(verdict.name)
         figure = draw_report(tested.fitted, verdict, shown, make_request(alphas[:1], **given))
         output.save_picture(figure, plot, overwrite)
@@ -260,15 +245,11 @@ def compare(
         )
         return Compared(sample, ranking, fitted)
 
-    if isinstance(data, Groups):
-        answers = data.apply(rank_families)
-        reading.say(data, dist, format)
-        by_group.report_comparisons(answers, dist, format)
+    compared = reading.analyse(data, rank_families, dist, format)
+    if isinstance(compared, ByGroup):
+        by_group.report_comparisons(compared, dist, format)
         return
 
-    with _saying_how_it_was_read(data):
-        compared = rank_families(data)
-    reading.say(data, dist, format)
     report.report_comparison(compared, dist, format)
     if plot:
         from ..plot.figures import draw_comparison
