@@ -70,6 +70,16 @@ def test_links_lead_to_a_file_and_a_heading(page):
             assert anchor in anchors(target)
 
 
+def test_the_own_table_shows_the_code_that_it_runs():
+    shown = blocks(ROOT / "docs" / "example-own-table.md", "python")
+    script = (ROOT / "examples" / "own_table.py").read_text("utf-8")
+    assert [block in script for block in shown] == [True] * 3
+
+
+def test_the_citation_is_of_this_version():
+    assert f"\nversion: {mcgen.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
 def test_docstrings():
     finder = doctest.DocTestFinder()
     tests = [test for name in MODULES for test in finder.find(importlib.import_module(name))]
