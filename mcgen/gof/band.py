@@ -52,7 +52,7 @@ class Band:
     """The band of one outcome of `berk_jones`."""
 
     def __init__(self, outcome: Outcome) -> None:
-        path, self.rows = outcome.procedure.path, _rows(outcome.procedure)
+        path, self.rows = outcome.procedure.path, rows_of(outcome.procedure)
         self._before, self._after, share, self._power = path.before, path.after, 1.0, 1.0
         if isinstance(statistic := outcome.statistic, BesideThreshold):
             with np.errstate(all="ignore"):
@@ -90,7 +90,8 @@ class Band:
         return lower, upper
 
 
-def _rows(procedure: Procedure) -> Rows:
+def rows_of(procedure: Procedure) -> Rows:
+    """Return the places at which the test looks, for exact values or for data in cells."""
     path = procedure.path
     row, is_limit = np.arange(len(path.z)), np.zeros(len(path.z), dtype=np.bool_)
     if isinstance(procedure, InCells):
