@@ -85,12 +85,14 @@ def coverage(name, trials):
     """Return the share of samples that stay inside, and the number that could be tested."""
     (family, record), rng = CASES[name], np.random.default_rng(zlib.crc32(name.encode()))
     inside, ax = [], Figure().subplots()
+    # Turnbull's estimate has no band, so such data show theirs only in the p-p plot.
+    draw = mcgen.plot.pp if "detection" in name else mcgen.plot.probability
     for trial in range(trials):
         for artist in (*ax.lines, *ax.patches):
             artist.remove()
         try:
             data = record(rng)
-            mcgen.plot.probability(data, family, ax=ax, replicates=REPLICATES, seed=trial, n_jobs=1)
+            draw(data, family, ax=ax, replicates=REPLICATES, seed=trial, n_jobs=1)
         except mcgen.InputError:
             continue
         inside.append(not len(beyond_the_band(ax)))

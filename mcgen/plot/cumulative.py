@@ -21,6 +21,7 @@ from . import style
 from .arguments import PlotOptions, outcome_of, prepare
 from .band import band_label
 from .censored import NOT_CENSORED, Censored, censored_units, draw_ticks
+from .heading import value_label
 from .residual import along_grid
 from .scales import value_axis
 from .style import BAND, DATA, MODEL
@@ -66,7 +67,7 @@ class _Curve(NamedTuple):
 def draw_edf(ks: Outcome, ax: "Axes | None") -> "Axes":
     """Draw the empirical and the fitted CDF, given the outcome of the KS test."""
     procedure = ks.procedure
-    xlabel = "Count" if procedure.model.is_discrete else "Value"
+    xlabel = value_label(procedure)
     ax = style.labelled_axes(ax, xlabel, "Cumulative probability", "Empirical and fitted CDF")
     match procedure:
         case Intervals():

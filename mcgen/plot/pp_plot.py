@@ -14,22 +14,13 @@ from ..distribution import DistLike
 from ..gof.band import Band, band_statistic
 from ..gof.procedures.cells import InCells
 from ..gof.procedures.intervals import Intervals
-from ..gof.procedures.jittered import Jittered
 from ..gof.result import Outcome, Result
 from ..reader.given import DataLike
 from ..samples.rounding import Convention
 from . import style
 from .arguments import PlotOptions, outcome_of, prepare, verdict_of
-from .band import (
-    AT_COUNTS,
-    AT_EDGES,
-    JITTERED,
-    OBSERVED,
-    draw_band,
-    draw_points,
-    rows_to_draw,
-    verdict_title,
-)
+from .band import draw_band, verdict_title
+from .points import draw_points, points_of
 from .residual import at_corners, draw_residual
 from .scales import expit
 from .style import MODEL
@@ -69,35 +60,28 @@ def pp(
 
 def draw_pp(banded: Outcome, verdict: Result, ax: "Axes | None") -> "Axes":
     """Draw the p-p plot, given the outcome of the band's test and the verdict."""
-    match procedure := banded.procedure:
-        case Intervals():
-            return _of_intervals(ax, banded, verdict, procedure)
-        case InCells() if procedure.model.is_discrete:
-            return _of_points(ax, banded, verdict, "Observed share", AT_COUNTS)
-        case InCells():
-            return _of_points(ax, banded, verdict, "Observed share", AT_EDGES)
-        case Jittered():
-            return _of_points(ax, banded, verdict, "Expected probability", JITTERED)
-        case _:
-            return _of_points(ax, banded, verdict, "Expected probability", OBSERVED)
+    procedure = banded.procedure
+    if isinstance(procedure, Intervals):
+        return _of_intervals(ax, banded, verdict, procedure)
+    return _of_points(ax, banded, verdict)
 
 
-def _of_points(
-    ax: "Axes | None", banded: Outcome, verdict: Result, xlabel: str, label: str
-) -> "Axes":
+def _of_points(ax: "Axes | None", banded: Outcome, verdict: Result) -> "Axes":
     """Draw a point for each value or each edge of a cell, beside the diagonal of a perfect fit."""
     title = verdict_title("P-P plot", verdict, banded)
+    xlabel = "Observed share" if isinstance(banded.procedure, InCells) else "Expected probability"
     ax = style.labelled_axes(ax, xlabel, "Fitted probability", title)
     band = Band(banded)
-    rows, outside = rows_to_draw(band)
-    points = np.c_[rows.position, expit(rows.logit)]
-    top = min(1.0, 1.1 * points.max())  # under heavy censoring, all points are near the origin
+    points = points_of(banded.procedure, band)
+    rows = points.rows
+    places = np.c_[rows.position, expit(rows.logit)]
+    top = min(1.0, 1.1 * places.max())  # under heavy censoring, all points are near the origin
     overhang = top * _OVERHANG
     x = np.r_[rows.position[0] - overhang, rows.position, rows.position[-1] + overhang]
     lower, upper = (np.pad(expit(bound), 1, "edge") for bound in band.bounds(rows))
     draw_band(ax, banded, np.c_[x, lower], np.c_[x, upper])
     ax.plot([0, top], [0, top], color=MODEL, linewidth=1, gid="fit")
-    draw_points(ax, rows, points, outside, label)
+    draw_points(ax, points, places)
     style.legend(ax, "upper left")
     return ax
 
@@ -108,7 +92,6 @@ def _of_intervals(
     """Draw the mean residual of interval-censored data against the fitted probability."""
     title = verdict_title("Mean residual", verdict, banded)
     ax = style.labelled_axes(ax, "Fitted probability", "Observed minus expected share", title)
-    curve = at_corners(procedure)
-    draw_residual(ax, banded, curve.z, curve.residual)
+    draw_residual(ax, banded, at_corners(procedure))
     style.legend(ax, "upper left")
     return ax

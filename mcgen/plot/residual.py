@@ -1,4 +1,4 @@
-"""Interval-censored data have no empirical CDF, so the plots show their mean residual.
+"""The tests of interval-censored data measure a mean residual, which `edf` and `pp` show.
 
 A unit's residual at t is the fitted probability that it lies below t, given its interval, less what
 the fit expects of any unit. If the model is right, the mean residual stays near 0. The KS test
@@ -53,13 +53,14 @@ def along_grid(procedure: Intervals, grid: Floats) -> MeanResidual:
     return MeanResidual._make(column[order] for column in merged)
 
 
-def draw_residual(ax: "Axes", outcome: Outcome, x: Floats, residual: Floats) -> None:
-    """Draw the mean residual against x, in the band of the KS test whose outcome this is."""
-    bound, ends = outcome.boundary, x[[0, -1]]
+def draw_residual(ax: "Axes", outcome: Outcome, curve: MeanResidual) -> None:
+    """Draw the mean residual against z, in the band of the KS test whose outcome this is."""
+    _, z, residual = curve
+    bound, ends = outcome.boundary, z[[0, -1]]
     draw_band(ax, outcome, np.c_[ends, [-bound, -bound]], np.c_[ends, [bound, bound]])
     ax.plot(ends, [0, 0], color=MODEL, linewidth=1, gid="fit")
-    outside = np.c_[x, residual][np.abs(residual) > bound]
+    outside = np.c_[z, residual][np.abs(residual) > bound]
     draw_outside(ax, outside, style.dots(len(outside)))
-    ax.plot(x, residual, color=DATA, linewidth=1.5, label="mean residual", gid="points")
+    ax.plot(z, residual, color=DATA, linewidth=1.5, label="mean residual", gid="points")
     furthest = max(bound, np.abs(residual).max())
     ax.set(xlim=ends, ylim=(-1.2 * furthest, 1.75 * furthest))  # the legend goes above the band

@@ -21,6 +21,9 @@ DATA, MODEL, REJECTING, CENSORED = "#0072B2", "#333333", "#D55E00", "#009E73"
 BAND: dict[str, Any] = {"color": MODEL, "alpha": 0.13, "linewidth": 0, "gid": "band"}
 
 TITLE_WIDTH = 52  # the characters that fit on a line above one panel
+TITLE: dict[str, Any] = {"fontsize": "large", "fontweight": "bold"}  # a user's own
+_BOLD_WIDTH = 42  # the characters of that which fit there
+_GAP, _POINTS_PER_INCH = 3, 72  # the gap is in points, between the axes and the text above them
 _MOST_POINTS = 2000  # any more would overlap, and only make the drawing slow and its file large
 _MANY_DOTS = 200  # from this number on, dots are drawn smaller
 
@@ -30,7 +33,7 @@ def labelled_axes(ax: "Axes | None", xlabel: str, ylabel: str, title: str) -> "A
     if ax is None:
         pyplot = checks.optional("matplotlib.pyplot", "plot")
         ax = pyplot.subplots(figsize=(5, 4), layout="constrained")[1]
-    ax.set(xlabel=literal(xlabel), ylabel=ylabel)
+    ax.set(xlabel=literal(textwrap.fill(xlabel, TITLE_WIDTH)), ylabel=ylabel)
     set_title(ax, literal(title))
     ax.spines[["top", "right"]].set_visible(False)
     return ax
@@ -39,6 +42,19 @@ def labelled_axes(ax: "Axes | None", xlabel: str, ylabel: str, title: str) -> "A
 def set_title(ax: "Axes", title: str) -> None:
     """Put a title at the top left. Any user's text in it must have been made `literal`."""
     ax.set_title(title, loc="left", fontsize="medium")
+
+
+def add_title(ax: "Axes", title: str | None) -> None:
+    """Give the axes a user's title, if there is one. What was their title stays, below it."""
+    if not title:
+        return
+    subtitle = ax.annotate(
+        ax.get_title("left"), (0, 1), (0, _GAP), "axes fraction", "offset points", va="bottom",
+        fontsize="medium", gid="subtitle",
+    )  # fmt: skip
+    height = subtitle.get_window_extent().height * _POINTS_PER_INCH / ax.figure.dpi
+    text = literal("\n".join(textwrap.fill(line, _BOLD_WIDTH) for line in title.splitlines()))
+    ax.set_title(text, loc="left", pad=height + 3 * _GAP, **TITLE)
 
 
 def literal(text: str) -> str:

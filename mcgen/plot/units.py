@@ -12,6 +12,7 @@ from ..checks import Floats, Integers
 from ..gof.procedures.cells import InCells
 from ..gof.procedures.intervals import Intervals
 from . import style
+from .heading import value_label
 from .scales import value_axis
 from .style import CENSORED, DATA, MODEL
 
@@ -71,7 +72,7 @@ def _bar_names(edges: Floats) -> list[str]:
 
 def draw_intervals(procedure: Intervals, ax: "Axes | None") -> "Axes":
     """Draw a line across the values that each unit may have, and a dot where it entered."""
-    ax = style.labelled_axes(ax, "Value", "Unit", "What is known of each unit")
+    ax = style.labelled_axes(ax, value_label(procedure), "Unit", "What is known of each unit")
     units, rows = _units_to_draw(procedure)
     lower, upper, entry, _ = (column[rows] for column in procedure.windows)
     is_exact, is_bounded = lower == upper, (lower > entry) & (upper < np.inf)

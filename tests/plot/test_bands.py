@@ -47,7 +47,7 @@ def test_a_point_leaves_the_band_exactly_when_the_test_rejects(name):
         for alpha in (p - 0.02, p + 0.02) if 0.06 < p < 0.9 else ():
             result = mcgen.goodness_of_fit(data, dist, statistic, alpha=alpha, **QUICK)[statistic]
             verdicts.add(result.reject)
-            for draw in (plot.probability, plot.pp):
+            for draw in (plot.pp,) if statistic == "ks" else (plot.probability, plot.pp):
                 ax = draw(data, dist, alpha=alpha, ax=new(), **QUICK)
                 assert as_set(beyond_the_band(ax)) == as_set(drawn(ax, "outside"))
                 assert bool(len(drawn(ax, "outside"))) == result.reject
@@ -65,7 +65,6 @@ def test_a_point_leaves_the_band_exactly_when_the_test_rejects(name):
         ("rounded, Type II", "share below each edge"),
         ("weibull, n = 50, six groups", "share below each edge"),
         ("poisson, n = 60", "share up to each count"),
-        ("coarse", "mean residual"),
     ],
 )
 def test_the_legend_says_what_the_points_are(name, label):
