@@ -4,7 +4,7 @@ Each reads the file (see `reading`), has `mcgen.gof` fit and test the sample or 
 and prints the results (see `report` and `by_group`).
 """
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
@@ -22,14 +22,19 @@ from ..kernels.statistics import STATISTICS
 from ..lookup import make_request
 from ..model import EstimatorLike, parse_model
 from ..nulls.statistics import StatisticLike, several
-from ..reader.groups import ByGroup, Groups
+from ..reader.groups import ByGroup
 from ..report.digits import listing
 from ..samples.grouped import Grouped
 from ..simulation.effort import make_effort
-from . import by_group, hints, options, output, parsing, reading, report
+from . import by_group, hints, options, output, parsing, pictures, reading, report
 from .reading import Data
 from .report import Compared, Tested
 from .sections import Section, SectionedCommand
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ..plot.figures import Panel
 
 _ALIASES: dict[StatisticLike, str] = {
     "chi2": "chisquare",
@@ -87,6 +92,25 @@ class _Tests(NamedTuple):
             raise InputError("--edges and --cells are for the statistic chisquare: add it with -s")
         return chosen
 
+    def figure(
+        self, tested: Tested | ByGroup[Tested], title: str | None, panel: "Panel | None"
+    ) -> "Figure":
+        """Draw the tests of the first level, with the verdict's statistic if it can be drawn."""
+        from ..plot.figures import draw_group_report, draw_report
+        from ..plot.layers import Layer
+
+        if isinstance(tested, ByGroup):
+            layers = {key: Layer(x.fitted, x.at_levels[0].verdict) for key, x in tested.items()}
+            return draw_group_report(layers, tested.not_tested, title)
+        verdict, chosen = tested.at_levels[0].verdict, self.chosen(tested.data, tested.fitted)
+        drawable = {
+            getattr(each, "name", each): each for each in chosen if each not in _OTHER_TESTS
+        }
+        request = make_request(self.alphas[:1], **self.simulation)
+        return draw_report(
+            tested.fitted, verdict, drawable.get(verdict.name), request, title, panel
+        )
+
     def _at(self, level: float, data: Data, fitted: Procedure) -> Results:
         """Run the chosen tests at one significance level."""
         chosen = self.chosen(data, fitted)
@@ -111,14 +135,6 @@ class _Tests(NamedTuple):
         if verdict:
             shown.verdict = verdict
         return shown
-
-
-def _read(given: dict[str, Any], plot: str | None, overwrite: bool) -> Data | Groups:
-    """Read the file, after refusing a --plot that could not be drawn or saved."""
-    if plot and given["by"]:
-        raise InputError("--plot draws one sample: choose a group with --where, in place of --by")
-    output.check_picture(plot, overwrite)
-    return reading.read(given)
 
 
 @click.command(cls=SectionedCommand)
@@ -147,7 +163,9 @@ def _read(given: dict[str, Any], plot: str | None, overwrite: bool) -> Data | Gr
 @options.tolerance()
 @options.table
 @options.output_format()
-@options.plot("a figure of the fit, with a probability plot and the null distribution")
+@options.plot("a figure of the fit in four panels, or with --by the groups on one paper")
+@pictures.title
+@pictures.panel
 def test(
     dist: str,
     known_params: Parameters,
@@ -156,6 +174,8 @@ def test(
     alpha: list[float],
     plot: str | None,
     overwrite: bool,
+    title: str | None,
+    panel: "Panel | None",
     format: str,
     **given: Any,
 ) -> None:
@@ -172,26 +192,18 @@ def test(
       mcgen test lifetimes.txt --ranks 1-12 --dist gamma --param shape=2 --param scale=10
     """
     family, alphas = parse_model(dist, known_params, estimator).name, checks.levels(alpha)
-    data, is_named = _read(given, plot, overwrite), statistics is not None
+    data = pictures.read(given, plot, overwrite, title=title, panel=panel)
+    is_named = statistics is not None
     binning = {name: given.pop(name) for name in ("edges", "cells")}
     rounding = {name: given.pop(name) for name in ("resolution", "rounded")}
     tests = _Tests(dist, known_params, estimator, statistics, alphas, binning, rounding, given)
     tested = reading.analyse(data, tests.run, [family], format)
     if isinstance(tested, ByGroup):
         by_group.report_tests(tested, is_named, format)
-        return
-
-    report.report_test(tested, is_named, format)
+    else:
+        report.report_test(tested, is_named, format)
     if plot:
-        from ..plot.figures import draw_report
-
-        # The figure is of the first level. It shows the verdict's statistic where it can.
-        verdict = tested.at_levels[0].verdict
-        chosen = tests.chosen(tested.data, tested.fitted)
-        drawable = [each for each in chosen if each not in _OTHER_TESTS]
-        shown = {getattr(each, "name", each): each for each in drawable}.get(verdict.name)
-        figure = draw_report(tested.fitted, verdict, shown, make_request(alphas[:1], **given))
-        output.save_picture(figure, plot, overwrite)
+        output.save_picture(tests.figure(tested, title, panel), plot, overwrite)
 
 
 @click.command(cls=SectionedCommand)
@@ -215,6 +227,7 @@ def test(
 @options.simulation()
 @options.output_format()
 @options.plot("a figure with each family's probability plot")
+@pictures.title
 def compare(
     dist: list[str],
     estimator: EstimatorLike | None,
@@ -222,6 +235,7 @@ def compare(
     alpha: float,
     plot: str | None,
     overwrite: bool,
+    title: str | None,
     format: str,
     **given: Any,
 ) -> None:
@@ -235,7 +249,9 @@ def compare(
     Example:
       mcgen compare failures.csv --dist exponential,weibull,gamma,lognormal
     """
-    data = _read(given, plot, overwrite)
+    if plot and given["by"]:
+        raise InputError("--plot draws one sample: choose a group with --where, in place of --by")
+    data = pictures.read(given, plot, overwrite, title=title)
     resolution, rounded = given.pop("resolution"), given.pop("rounded")
     request = make_request((checks.probability(alpha, "alpha"),), **given)
 
@@ -254,5 +270,5 @@ def compare(
     if plot:
         from ..plot.figures import draw_comparison
 
-        figure = draw_comparison(compared.ranking, compared.fitted, request)
+        figure = draw_comparison(compared.ranking, compared.fitted, request, title)
         output.save_picture(figure, plot, overwrite)

@@ -56,7 +56,7 @@ def test_one_table(command, cli):
 
 def test_what_concerns_all_groups_is_an_error(cli):
     assert "unknown statistic" in cli(f"test parts.csv {RUN} --by site -s kz", status=2).stderr
-    assert "--where" in cli(f"test parts.csv {RUN} --by part --plot a.png", status=2).stderr
+    assert "--where" in cli(f"compare parts.csv {RUN} --by part --plot a.png", status=2).stderr
     printed = cli(f"test parts.csv {RUN} --by part --where part=new,single", status=2).stderr
     assert "no group could be tested" in printed
 
