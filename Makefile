@@ -5,7 +5,8 @@ READY := .venv/ready
 # The studies check against the same independent laws and samplers as the tests.
 STUDY := PYTHONPATH=tests $(BIN)/python
 
-.PHONY: run test lint types package bench accuracy size-study stopping-study band-study tables
+.PHONY: run test lint types package bench accuracy size-study stopping-study band-study \
+	coverage-study tables
 
 run: $(READY)  ## Regenerate Chen's table at 10^7 replicates
 	$(BIN)/mcgen reproduce chen2014
@@ -40,6 +41,9 @@ stopping-study: $(READY)  ## Size of default tests, which stop early: about 4 mi
 
 band-study: $(READY)  ## Coverage of the probability plot's band: a few minutes
 	$(STUDY) benchmarks/studies/band_study.py 1000
+
+coverage-study: $(READY)  ## Coverage of confidence bounds: about 45 minutes on two cores
+	$(STUDY) benchmarks/studies/coverage_study.py 2000
 
 tables: $(READY)  ## About 45 minutes on two cores
 	$(BIN)/python -m mcgen.tables.recipe tables

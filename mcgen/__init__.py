@@ -13,6 +13,8 @@ from .version import STREAM_VERSION, __version__
 if TYPE_CHECKING:
     from . import plot
     from .audit import reproduce
+    from .bounds.api import FittedModel, fit
+    from .bounds.result import Bounds
     from .designs.design import Design
     from .families.own import family
     from .gof.algorithm import goodness_of_fit
@@ -47,6 +49,8 @@ if TYPE_CHECKING:
 else:
     _HOMES = {
         "audit": ("reproduce",),
+        "bounds.api": ("FittedModel", "fit"),
+        "bounds.result": ("Bounds",),
         "designs.design": ("Design",),
         "families.own": ("family",),
         "gof.algorithm": ("goodness_of_fit",),
@@ -94,11 +98,11 @@ else:
 
 
 __all__ = [
-    "STREAM_VERSION", "Comparison", "CriticalValue", "Design", "Grouped", "InputError", "Null",
-    "NullDistribution", "PValue", "Power", "Result", "Sample", "SimulationError", "Table",
-    "__version__", "ad_test", "batch_statistics", "chen_test", "chi_square_test", "cluster",
-    "compare", "correlation_test", "critical_value", "cvm_test", "estimator", "family",
-    "goodness_of_fit", "ks_test", "kuiper_test", "make_table", "plot", "power", "pvalue",
-    "read_data", "read_groups", "read_table", "reproduce", "sample_size", "simulate", "statistic",
-    "stephens_test", "throughput", "watson_test",
+    "STREAM_VERSION", "Bounds", "Comparison", "CriticalValue", "Design", "FittedModel", "Grouped",
+    "InputError", "Null", "NullDistribution", "PValue", "Power", "Result", "Sample",
+    "SimulationError", "Table", "__version__", "ad_test", "batch_statistics", "chen_test",
+    "chi_square_test", "cluster", "compare", "correlation_test", "critical_value", "cvm_test",
+    "estimator", "family", "fit", "goodness_of_fit", "ks_test", "kuiper_test", "make_table", "plot",
+    "power", "pvalue", "read_data", "read_groups", "read_table", "reproduce", "sample_size",
+    "simulate", "statistic", "stephens_test", "throughput", "watson_test",
 ]  # fmt: skip

@@ -12,7 +12,7 @@ import mcgen
 LAYERS = """
 errors version quiet memory files checks notation kernels formulas report usercode distribution
 designs samples estimators families model nulls tallies simulation storage asymptotic lookup reader
-gof studies audit plot cli tables
+gof bounds studies audit plot cli tables
 """.split()  # noqa: SIM905
 
 

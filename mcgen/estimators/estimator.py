@@ -124,6 +124,11 @@ class Refit(ABC):
         return False
 
     @property
+    def estimate_rows(self) -> int:
+        """The number of rows in `Batch.estimates`."""
+        return self.free
+
+    @property
     def parent_rows(self) -> int:
         """The rows of estimates that a double bootstrap must pass from one level to the next.
 
@@ -244,6 +249,13 @@ class Estimator(ABC):
         values of all the free parameters at which the replicates were drawn.
         """
         raise NotImplementedError(f"{self.problem.family} has no estimates by name")
+
+    def moved(self, true: Parameters, shift: Floats, factor: Floats) -> dict[str, Floats]:
+        """Return the free parameters of shift + factor · y, where y is the `standardised` variable.
+
+        It serves only where the free parameters are a location, a scale or both.
+        """
+        raise NotImplementedError(f"{self.problem.family} has no standard scale")
 
     def standardiser(self, typical: Floats) -> Standardiser:
         """Return a map to a scale on which the refit works well for values like these.

@@ -43,7 +43,7 @@ class MemberRefit(Refit):
     free_loc: bool
     free_scale: bool
 
-    ignores_truncation = False
+    ignores_truncation, estimate_rows = False, len(ShapeLocScale._fields)
 
     @abstractmethod
     def fitting(self, replicates: Replicates, estimates: Floats) -> Call:

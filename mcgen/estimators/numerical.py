@@ -193,6 +193,11 @@ class NumericalEstimator(Estimator):
         every["scale"] = every["scale"] * {**self.problem.known, **true}["scale"]
         return {name: every[name] for name in self.problem.free}
 
+    def moved(self, true: Parameters, shift: Floats, factor: Floats) -> dict[str, Floats]:
+        scale = {**self.problem.known, **true}["scale"]
+        both = {"loc": self.in_units(shift, true), "scale": scale * factor}
+        return {name: both[name] for name in self.problem.free}
+
     def standardiser(self, typical: Floats) -> Standardiser:
         return lambda x: self.standardised(x, {"loc": 0.0, "scale": 1.0, **self.problem.known})
 

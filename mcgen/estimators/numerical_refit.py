@@ -66,6 +66,10 @@ class NumericalRefit(Refit, SentByValue):
         return set(self.estimated) <= {"loc", "scale"}
 
     @property
+    def estimate_rows(self) -> int:
+        return len(self.values)
+
+    @property
     def parent_rows(self) -> int:
         return len(self.values)
 

@@ -30,8 +30,7 @@ class Reparametrised(Estimator):
 
     def fit(self, data: Observations) -> Estimates:
         estimates = self.inner.fit(data)
-        every = self.from_inner({**self.inner.problem.known, **estimates.values})
-        values = {name: every[name] for name in self.problem.free}
+        values = self._outer_values(estimates.values)
         for name in values.keys() & self.ends:  # an end that was found as a sum has been rounded
             error = ROUNDING_ERROR * float(np.abs(data.points).max())
             if (point := point_at(data.points, values[name], error)) is not None:
@@ -81,8 +80,14 @@ class Reparametrised(Estimator):
         return self.inner.in_units(y, self._inner_values(true))
 
     def named(self, rows: Floats, true: Parameters) -> dict[str, Floats]:
-        estimates = self.inner.named(rows, self._inner_values(true))
-        every = self.from_inner({**self.inner.problem.known, **estimates})
+        return self._outer_values(self.inner.named(rows, self._inner_values(true)))
+
+    def moved(self, true: Parameters, shift: Floats, factor: Floats) -> dict[str, Floats]:
+        return self._outer_values(self.inner.moved(self._inner_values(true), shift, factor))
+
+    def _outer_values(self, inner: Mapping[str, Any]) -> dict[str, Any]:
+        """Translate the inner estimator's free parameters to this one's."""
+        every = self.from_inner({**self.inner.problem.known, **inner})
         return {name: every[name] for name in self.problem.free}
 
     def _inner_values(self, parameters: Parameters) -> dict[str, float]:

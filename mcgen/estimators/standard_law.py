@@ -68,6 +68,13 @@ class Slot(NamedTuple):
     forward: Callable[[float], float] = float
     back: Callable[[float], float] = float
 
+    def value(self, parameter: Numbers) -> Numbers:
+        """Return the slot's value for this parameter, or for each of an array of them."""
+        if not isinstance(parameter, np.ndarray):
+            return self.forward(parameter)
+        on_arrays = _ON_ARRAYS.get(self.forward) or np.vectorize(self.forward, [np.float64])
+        return np.asarray(on_arrays(parameter))
+
     def parameter(self, value: Numbers) -> Numbers:
         """Return the parameter for this value of the slot, or for each of an array of them."""
         if not isinstance(value, np.ndarray):
@@ -88,6 +95,12 @@ class Slot(NamedTuple):
 
 def reciprocal(value: float) -> float:
     return 1 / value if value else math.inf
+
+
+# NumPy's versions of the usual maps, which are far quicker than a loop.
+_ON_ARRAYS: dict[object, Callable[[Floats], Floats]] = {
+    float: np.asarray, math.log: np.log, math.exp: np.exp, reciprocal: np.reciprocal,
+}  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -280,6 +293,10 @@ class StandardLawEstimator(Estimator):
         spread, centre = self.form.law.slots(rows[0], rows[1])
         return self.form.parameters(scale.spread * spread, scale.back(centre), self.problem.free)
 
+    def moved(self, true: Parameters, shift: Floats, factor: Floats) -> dict[str, Floats]:
+        spread, scale = self.spread_and_centre(true)[0], self._scale_of_replicates(true)
+        return self.form.parameters(spread * factor, scale.back(shift), self.problem.free)
+
     def _scale_of_replicates(self, true: Parameters) -> StandardScale:
         """Return the scale on which y follows the standard law, given the true parameters."""
         spread, centre = self.spread_and_centre(true)
@@ -399,6 +416,10 @@ class StandardRefit(Refit):
     @property
     def fits_through_a_point(self) -> bool:
         return self.law.has_corners and self.free_centre
+
+    @property
+    def estimate_rows(self) -> int:
+        return self.law.estimates
 
     @property
     def parent_rows(self) -> int:

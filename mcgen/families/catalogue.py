@@ -206,14 +206,17 @@ BINOM = Family(
 
 
 def _uniform(low: float, high: float) -> Distribution:
-    return from_scipy("uniform", loc="low", scale="width")(low=low, width=high - low)
+    from scipy import stats
+
+    family: ScipyFamily = stats.uniform
+    return family(loc=low, scale=high - low)
 
 
 def _beta(a: float, b: float) -> Distribution:
     from scipy import stats
 
     family: ScipyFamily = stats.beta
-    return family(a=a, b=b)  # which takes arrays of them too, as a user's estimator needs
+    return family(a=a, b=b)
 
 
 def _v_shape(power: float) -> Distribution:

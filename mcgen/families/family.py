@@ -93,6 +93,7 @@ class Family:
     def distribution(self) -> Callable[..., Distribution] | None:
         """The function that takes every parameter by keyword, and returns that distribution.
 
+        For a continuous family they may be arrays, which give many distributions at once.
         It is None only where no distribution was named, for critical values that hold for any.
         """
         form = self.form.otherwise if isinstance(self.form, WhenKnown) else self.form

@@ -12,7 +12,7 @@ With u = (x - loc) / scale, a variable t follows the standard law, where t is on
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,10 +21,14 @@ from ..checks import Floats, Parameters
 from ..estimators.shape_map import ShapeMapForm
 from ..estimators.standard_law import Slot, StandardForm
 from ..kernels.laws.location_scale import LocationScale
+from ..kernels.solvers.shape_map import TINY
 
 # The density at an end of the support is a limit, as t goes to ±∞. This t stands for that.
 _FAR = 1e300
 _LEAST_PROBABILITY = float(np.finfo(np.float64).tiny)  # a quantile may need its reciprocal
+# The mean is summed at these inverse sinhs of the logit of the probability. That is the tanh-sinh
+# rule, which keeps about eight digits even in a heavy tail. The last has a probability near 1e-290.
+_NODES = np.linspace(-7.2, 7.2, 49)
 
 
 class StandardLaw(Protocol):
@@ -42,7 +46,8 @@ class Member:
     """A `Distribution` under which t follows a standard law. It behaves as SciPy's frozen ones do.
 
     So each method takes a number or an array. It gives NaN for NaN, for a probability outside 0 to
-    1, and for any argument if the scale is NaN, which marks parameters that are not valid.
+    1, and for any argument if the scale is NaN, which marks parameters that are not valid. The
+    parameters may be arrays too.
     """
 
     law: StandardLaw
@@ -86,6 +91,19 @@ class Member:
         s = np.asarray(s, dtype=np.float64)
         return self._quantile(1 - s, s)
 
+    @np.errstate(all="ignore")
+    def mean(self) -> Floats:
+        """The mean, which is infinite if the upper tail is too heavy, and NaN if both are."""
+        if isinstance(self.law, _StandardGamma):
+            return np.asarray(self.loc + self.scale * self.law.shape)
+        z, s = 1 / (1 + np.exp(-np.sinh(_NODES))), 1 / (1 + np.exp(np.sinh(_NODES)))
+        t, weights = self.law.quantile(z, s), np.cosh(_NODES) * z * s
+        column = (-1,) + (1,) * np.ndim(self.xi)
+        terms = self._u_of_t(t.reshape(column)) * (weights / weights.sum()).reshape(column)
+        for end, next_to_it in ((0, 1), (-1, -2)):  # the sum diverges if its terms do not fall
+            terms[end] *= np.where(np.abs(terms[end]) > np.abs(terms[next_to_it]), np.inf, 1.0)
+        return np.asarray(self.loc + self.scale * terms.sum(axis=0))
+
     def support(self) -> tuple[float, float]:
         low, high = self._ends_of_u()
         return self.loc + self.scale * low, self.loc + self.scale * high
@@ -111,16 +129,16 @@ class Member:
     def _t_of_u(self, u: Floats) -> Floats:
         if self.of_logs:
             return np.log(u) / self.xi
-        return np.log1p(self.xi * u) / self.xi if self.xi else u
+        return np.log1p(self.xi * u) / self.xi if np.any(self.xi) else u
 
     def _u_of_t(self, t: Floats) -> Floats:
         if self.of_logs:
             return np.exp(self.xi * t)
-        return np.expm1(self.xi * t) / self.xi if self.xi else t
+        return np.expm1(self.xi * t) / self.xi if np.any(self.xi) else t
 
-    def _ends_of_u(self) -> list[float]:
-        ends = np.array([0.0 if self.law.has_threshold else -np.inf, np.inf])
-        return list(self._u_of_t(ends).tolist())
+    def _ends_of_u(self) -> list[Any]:
+        ends = 0.0 if self.law.has_threshold else -np.inf, np.inf
+        return [self._u_of_t(np.asarray(end))[()] for end in ends]
 
 
 def member_of(form: StandardForm, /, **parameters: float) -> Member:
@@ -131,7 +149,8 @@ def member_of(form: StandardForm, /, **parameters: float) -> Member:
         loc = _value(form.centre, parameters) if isinstance(form.centre, Slot) else origin
         shape = parameters[form.shape]
         if not form.law.positive:
-            return Member(law, loc, _positive(scale), shape)
+            xi = np.where(shape == 0, TINY, shape) if np.ndim(shape) else shape
+            return Member(law, loc, _positive(scale), cast(float, xi))
         xi = form.law.xi(_positive(shape))
         if law.has_threshold:  # Lomax's t is log(1 + u) / ξ
             return Member(law, loc, _positive(scale) * xi, xi)
@@ -146,7 +165,7 @@ def member_of(form: StandardForm, /, **parameters: float) -> Member:
         # This may be a threshold that lies on a value, and exp(log scale) could round past it.
         scale = parameters[form.centre.name]
     else:
-        scale = math.exp(_value(form.centre, parameters))
+        scale = Slot("scale", math.exp).value(_value(form.centre, parameters))
     return Member(form.law, origin, _positive(scale, spread), spread, of_logs=True)
 
 
@@ -156,12 +175,14 @@ def gamma(shape: float, scale: float) -> Member:
 
 
 def _value(slot: Slot | float, parameters: Parameters) -> float:
-    return slot.forward(parameters[slot.name]) if isinstance(slot, Slot) else slot
+    return slot.value(parameters[slot.name]) if isinstance(slot, Slot) else slot
 
 
 def _positive(value: float, *others: float) -> float:
     """Return the value, or NaN unless it and the others are all positive and finite."""
-    return value if all(0 < each < math.inf for each in (value, *others)) else math.nan
+    for each in (value, *others):
+        value = cast(float, np.where((each > 0) & (each < math.inf), value, math.nan)[()])
+    return value
 
 
 @dataclass(frozen=True)
@@ -179,9 +200,10 @@ class _StandardGamma:
     def quantile(self, z: Floats, s: Floats) -> Floats:
         from scipy import special
 
-        t, is_low = np.empty_like(z), z < s
-        t[is_low] = special.gammaincinv(self.shape, z[is_low])
-        t[~is_low] = special.gammainccinv(self.shape, s[~is_low])
+        shape, z, s = np.broadcast_arrays(self.shape, z, s)
+        t, is_low = np.empty(z.shape), z < s
+        t[is_low] = special.gammaincinv(shape[is_low], z[is_low])
+        t[~is_low] = special.gammainccinv(shape[~is_low], s[~is_low])
         return t
 
     def log_tails(self, t: Floats) -> tuple[Floats, Floats]:

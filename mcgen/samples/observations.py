@@ -165,9 +165,12 @@ def of_lanes(data: Data, lanes: slice) -> Observations:
         for rows, end in ((data.lower, -np.inf), (data.upper, np.inf))
     )
     counts = data.counts[: len(lower), lanes]
-    cut = float(lower[-1, 0]) if (counts < 0).any() else None  # see `interval_terms`
-    kept = counts > 0
-    return Observations(values, np.ones(values.size), lower[kept], upper[kept], counts[kept], cut)
+    kept, is_entry = counts > 0, counts < 0  # see `interval_terms`
+    seen = Observations(values, np.ones(values.size), lower[kept], upper[kept], counts[kept], None)
+    entries, entered = lower[is_entry], -counts[is_entry]
+    if entered.sum() >= seen.n > 0 and np.ptp(entries) == 0:
+        return seen._replace(truncation=float(entries[0]))
+    return seen._replace(entries=entries, entered=entered)
 
 
 def pooled(parts: list[Observations]) -> Observations:

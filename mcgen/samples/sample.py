@@ -308,12 +308,7 @@ def observations(sample: Sample) -> Observations:
 
 def windows(sample: Sample) -> Windows:
     """Return what is known of each unit, however the sample was censored."""
-    if sample.windows:
-        return sample.windows
-    seen = observations(sample)
-    lower, upper = np.r_[seen.values, seen.lower], np.r_[seen.values, seen.upper]
-    entry = np.full(lower.size, -np.inf if seen.truncation is None else seen.truncation)
-    return merged(lower, upper, entry, np.r_[seen.weights, seen.counts])
+    return sample.windows or Windows.of(observations(sample))
 
 
 def staircase(sample: Sample) -> Staircase:

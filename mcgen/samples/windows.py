@@ -28,6 +28,13 @@ class Windows(NamedTuple):
     entry: Floats
     counts: Floats
 
+    @staticmethod
+    def of(seen: Observations) -> "Windows":
+        """Return the windows of units that have no entries of their own."""
+        lower, upper = np.r_[seen.values, seen.lower], np.r_[seen.values, seen.upper]
+        entry = np.full(lower.size, -np.inf if seen.truncation is None else seen.truncation)
+        return merged(lower, upper, entry, np.r_[seen.weights, seen.counts])
+
     def each(self) -> tuple[Floats, Floats, Floats]:
         """Return the lower end, upper end and entry of every unit."""
         lower, upper, entry = (np.repeat(x, self.counts.astype(np.int64)) for x in self[:3])
@@ -36,11 +43,9 @@ class Windows(NamedTuple):
     def observations(self, truncation: float | None) -> Observations:
         """Return what a likelihood sees. `truncation` is the entry, if all units share one."""
         exact, late = self.lower == self.upper, np.isfinite(self.entry) & (truncation is None)
-        values, weights = _totals([self.lower[exact]], self.counts[exact])
-        lower, upper, counts = _totals(
-            [self.lower[~exact], self.upper[~exact]], self.counts[~exact]
-        )
-        entries, entered = _totals([self.entry[late]], self.counts[late])
+        values, weights = totals([self.lower[exact]], self.counts[exact])
+        lower, upper, counts = totals([self.lower[~exact], self.upper[~exact]], self.counts[~exact])
+        entries, entered = totals([self.entry[late]], self.counts[late])
         return Observations(values, weights, lower, upper, counts, truncation, entries, entered)
 
     def __str__(self) -> str:
@@ -60,10 +65,10 @@ class Windows(NamedTuple):
 
 def merged(lower: Floats, upper: Floats, entry: Floats, counts: Floats) -> Windows:
     """Merge equal windows, and sort them. No unit can lie below its entry."""
-    return Windows(*_totals([np.maximum(lower, entry), upper, entry], counts))
+    return Windows(*totals([np.maximum(lower, entry), upper, entry], counts))
 
 
-def _totals(keys: list[Floats], counts: Floats) -> list[Floats]:
+def totals(keys: list[Floats], counts: Floats) -> list[Floats]:
     """Return the distinct rows of these columns, ascending, and then the count of each."""
     if not counts.size:
         return [*keys, counts]

@@ -20,6 +20,9 @@ from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
+import numpy as np
+
+from ..checks import Floats
 from ..kernels.tabulation import Source
 from ..memory import memory_allowance
 from ..nulls.spec import NullSpec
@@ -102,6 +105,18 @@ def run(
     return tallies
 
 
+def every_value(specs: list[NullSpec], replicates: int, effort: Effort) -> Floats:
+    """Simulate statistics that share their draws, and return a row of every value of each.
+
+    This is for a caller that needs them jointly. A replicate that failed has NaN.
+    """
+    job = Job(tuple(specs), effort.seed)
+    raw_values(job, 0)  # compiles the kernels on this thread, before the workers start
+    results = _results([Range(job, 0, replicates)], None, effort.n_jobs)
+    with contextlib.closing(results):
+        return np.concatenate([np.array(parts) for _, parts in results], axis=1)
+
+
 def _jobs(specs: Iterable[NullSpec], seed: int, alternative: Source | None) -> list[Job]:
     """Group nulls into jobs by the random draws that they can share.
 
@@ -157,11 +172,17 @@ def _outstanding(
 
 
 def _results(
-    ranges: list[Range], tallies: dict[NullSpec, AnyTally], n_jobs: int
+    ranges: list[Range], tallies: dict[NullSpec, AnyTally] | None, n_jobs: int
 ) -> Generator[tuple[Job, list[Any]], None, None]:
-    """Simulate the ranges shard by shard, and yield each shard's job and tallies in order."""
+    """Simulate the ranges shard by shard, and yield each shard's job and tallies in order.
+
+    If there are no `tallies` to add to, a shard gives its values instead.
+    """
     jobs = [each.job for each in ranges]
-    bins = {job: [getattr(tallies[spec], "bins", None) for spec in job.specs] for job in jobs}
+    bins = {
+        job: [getattr(tallies[spec], "bins", None) for spec in job.specs] if tallies else None
+        for job in jobs
+    }
     in_python = any(job.in_python for job in jobs)
     workers = choose_workers(n_jobs, in_python=in_python, is_short=is_short(ranges))
     cut = equal_shards if workers.for_short_run else shrinking_shards

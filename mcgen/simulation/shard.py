@@ -38,12 +38,13 @@ def raw_values(job: Job, replicates: int) -> Floats:
 
 
 def run_shard(
-    stream_version: int, job: Job, bins: list[Bins | None], start: int, stop: int
-) -> list[AnyTally]:
+    stream_version: int, job: Job, bins: list[Bins | None] | None, start: int, stop: int
+) -> list[AnyTally | Floats]:
     """Simulate the replicates from `start` up to `stop`, and return a tally for each null.
 
-    `bins` has the bins of each null, or None for a sparse tally. `stream_version` is the client's,
-    and must stay the first argument in every release, so that any worker can refuse another's job.
+    `bins` has the bins of each null, or None for a sparse tally. Without `bins`, the values
+    themselves are returned. `stream_version` is the client's, and must stay the first argument in
+    every release, so that any worker can refuse another's job.
     """
     if stream_version != STREAM_VERSION:
         raise SimulationError(
@@ -52,10 +53,14 @@ def run_shard(
         )
     chunk = job.chunk
     chain, out = assemble(job, chunk // LANES)
-    counters = [
-        _BinnedCounter(each, values) if each else _SparseCounter(values)
-        for each, values in zip(bins, out, strict=True)
-    ]
+    counters: list[_Keeper | _BinnedCounter | _SparseCounter]
+    if bins is None:
+        counters = [_Keeper(values) for values in out]
+    else:
+        counters = [
+            _BinnedCounter(each, values) if each else _SparseCounter(values)
+            for each, values in zip(bins, out, strict=True)
+        ]
     for chunk_start in range(start - start % chunk, stop, chunk):
         first, end = max(chunk_start, start), min(chunk_start + chunk, stop)
         chain.seek(job.seed, first // LANES)
@@ -68,6 +73,21 @@ def run_shard(
 def _batches(replicates: int) -> int:
     """The number of batches that hold this many replicates, rounded up."""
     return -(-replicates // LANES)
+
+
+class _Keeper:
+    """Keeps every one of a statistic's values, in order, from the buffer that the chain fills."""
+
+    def __init__(self, values: Floats) -> None:
+        self.values, self.kept = values.ravel(), [np.zeros(0)]
+
+    def add(self, skipped: int, number: int) -> None:
+        """Keep `number` values of the buffer, after the first `skipped`."""
+        self.kept.append(self.values[skipped : skipped + number].copy())
+
+    def tally(self) -> Floats:
+        """All that was added."""
+        return np.concatenate(self.kept)
 
 
 class _BinnedCounter:

@@ -59,6 +59,17 @@ def check_level(alpha: float, replicates: int, failed: int = 0) -> None:
         )
 
 
+def ranks_around(replicates: int, alphas: Floats) -> Floats:
+    """The ranks of the critical values, between those that lie two standard errors to each side.
+
+    The number of replicates beyond a true quantile is binomial. So the order statistics two
+    binomial standard deviations to either side span four standard errors of the estimate.
+    """
+    ranks = replicates + 1 - alphas * (replicates + 1)
+    two_sd = 2 * np.sqrt(replicates * alphas * (1 - alphas))
+    return np.array([ranks - two_sd, ranks, ranks + two_sd])
+
+
 def tails_of(tally: AnyTally, spec: NullSpec) -> list["Empirical"]:
     """The distribution for each tail in which the statistic rejects, with the upper one first."""
     counts = Empirical(tally, spec.has_atoms)
@@ -125,14 +136,8 @@ class Empirical:
         return self.upper[index] - (1 - share) * width, width * self.unevenness[index]
 
     def quantiles(self, alphas: Floats) -> tuple[Floats, Floats]:
-        """The critical values at these levels, and their standard errors.
-
-        The number of replicates beyond a true quantile is binomial. So the order statistics two
-        binomial standard deviations to either side span four standard errors of the estimate.
-        """
-        ranks = self.replicates + 1 - alphas * (self.replicates + 1)
-        two_sd = 2 * np.sqrt(self.replicates * alphas * (1 - alphas))
-        around = np.array([ranks - two_sd, ranks, ranks + two_sd])
+        """The critical values at these levels, and their standard errors."""
+        around = ranks_around(self.replicates, alphas)
         (low, values, high), (_, binning, _) = self._order_statistics(around)
         with np.errstate(invalid="ignore"):  # both may be infinite
             interval = np.where(high > low, high - low, 0.0)

@@ -21,6 +21,7 @@ from ...samples.grouped import Grouped
 from ...samples.observations import Observations
 from ...samples.rounding import Grid
 from ...samples.sample import Sample
+from ...samples.windows import Windows
 from ..stopping import settled_nulls
 
 
@@ -81,6 +82,11 @@ class Procedure(ABC):
         self.fit = model.fit(observations)
         self.parameters = self.fit.parameters
         self.context = Context(caveat=self.fit.caveat)
+
+    @cached_property
+    def windows(self) -> Windows:
+        """What is known of each unit."""
+        return Windows.of(self.observations)
 
     @cached_property
     @abstractmethod

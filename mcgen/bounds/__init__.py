@@ -1,0 +1,15 @@
+"""Confidence bounds for a fitted model. docs/bounds.md gives the methods and their coverage.
+
+One simulation refits many replicates of the fit, and every bound is read from their estimates.
+
+=============== =======================================================================
+`api`           `fit`, which takes the steps, and the `FittedModel` that it returns.
+`replicates`    The simulation, through the same chain as a test's.
+`quantities`    What is bounded: a parameter, a quantile, a probability or the mean.
+`pivots`        Exact bounds, for a family of location and scale under a design of ranks.
+`signed_root`   Bootstrap bounds for all else, by the signed root of a likelihood ratio.
+`likelihoods`   The likelihoods that it uses.
+`profile`       Their maximum, among the members that have a given value of the quantity.
+`result`        `Bounds`, and how it is shown.
+=============== =======================================================================
+"""

@@ -1,0 +1,234 @@
+"""`fit` estimates a model, tests it, and gives confidence bounds for whatever follows from it."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from .. import checks
+from ..checks import Parameters
+from ..distribution import DistLike
+from ..errors import InputError
+from ..gof.algorithm import plan_tests, run_tests
+from ..gof.choose import procedure_for
+from ..gof.procedures.procedure import Procedure
+from ..gof.result import Result, decision, sentence
+from ..lookup import Request, make_request
+from ..model import EstimatorLike, parse_model
+from ..quiet import quietly
+from ..reader.given import DataLike, NanPolicy
+from ..report.tabular import Listing
+from ..samples.rounding import Convention
+from . import quantities
+from .pivots import Pivots
+from .quantities import Quantity
+from .replicates import Refitted, refitted
+from .result import Bounds
+from .signed_root import SignedRoot
+
+Sides: TypeAlias = Literal["both", "lower", "upper"]
+_SIDES = {"both": ("lower", "upper"), "lower": ("lower",), "upper": ("upper",)}
+_MOST_LOST = (
+    0.05  # if a greater share of the replicates has no fit, the rest may be unlike the data
+)
+_UNTRUNCATED = (
+    "Quantiles, probabilities and the mean are those of the whole distribution, with the part that "
+    "truncation hides."
+)
+
+
+def fit(
+    data: DataLike,
+    dist: DistLike,
+    *,
+    known_params: Parameters | None = None,
+    estimator: EstimatorLike | None = None,
+    confidence: float = 0.95,
+    bounds: Sides = "both",
+    alpha: float = 0.05,
+    resolution: float | None = None,
+    rounded: Convention | None = None,
+    nan_policy: NanPolicy | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    n_jobs: int = -1,
+) -> "FittedModel":
+    """Fit a family, and give simulated confidence bounds for its parameters, quantiles and mean.
+
+    Parameters
+    ----------
+    data, dist, known_params, estimator, resolution, rounded, nan_policy
+        As in `goodness_of_fit`. The family must be continuous.
+    confidence : float
+        The confidence of an interval, or of a single bound. An interval has equal tails.
+    bounds : {"both", "lower", "upper"}
+    alpha : float
+        The level of the test of fit that goes with the bounds.
+    replicates : int, optional
+        By default 100,000 for exact bounds and 4,000 for a bootstrap, or fewer if fits are slow.
+    seed, n_jobs
+        As in `critical_value`.
+
+    Returns
+    -------
+    FittedModel
+
+    Notes
+    -----
+    Bounds are exact for a family of location and scale, of x or of log x, under complete, Type II
+    or progressive censoring. Otherwise they are a bootstrap of the signed root of a likelihood
+    ratio. docs/bounds.md gives both methods, and their measured coverage.
+
+    Examples
+    --------
+    >>> model = fit([0.83, 0.32, 4.35, 2.34, 0.75], "exponential", bounds="lower")
+    >>> life = model.quantile(0.1)
+    >>> round(life.value, 3), round(life.lower, 2), life.exact, model.verdict.reject
+    (0.181, 0.1, True, False)
+    """
+    levels = (checks.probability(alpha, "alpha"),)
+    request = make_request(levels, replicates=replicates, seed=seed, n_jobs=n_jobs)
+    model = parse_model(dist, known_params, estimator)
+    procedure = procedure_for(data, model, resolution, request.effort.seed, rounded, nan_policy)
+    return FittedModel(procedure, request, confidence, bounds)
+
+
+class FittedModel:
+    """A model as `fit` returns it. Its methods give each quantity with its `Bounds`.
+
+    Attributes
+    ----------
+    parameters : dict
+        Those that were known or estimated.
+    verdict : Result or None
+        The test of the model's fit, or None if these data cannot test it.
+    notes : tuple of str
+        What the bounds should not be read without. The first says so if the model is rejected.
+    confidence : float
+    bounds : {"both", "lower", "upper"}
+    """
+
+    def __init__(
+        self,
+        procedure: Procedure,
+        request: Request,
+        confidence: float = 0.95,
+        bounds: Sides = "both",
+    ) -> None:
+        model = procedure.model
+        if bounds not in list(_SIDES):
+            raise checks.unknown("kind of bounds", bounds, _SIDES)
+        self.confidence, self.bounds = checks.probability(confidence, "the confidence"), bounds
+        if model.is_discrete:
+            raise InputError(f"bounds need a continuous family, and {model.name} is one of counts")
+        if not model.free:
+            raise InputError(f"no parameter of {model.name} is estimated, so nothing has bounds")
+        self._procedure, self._request, self._model = procedure, request, model
+        self._tail = (1 - self.confidence) / len(_SIDES[bounds])
+        self.parameters = dict(procedure.parameters)
+
+    def parameter(self, name: str) -> Bounds:
+        """Bound one of the estimated parameters."""
+        if name in self._model.known:
+            raise InputError(f"{name} is known and not estimated, so it has no bounds")
+        if name not in self._model.free:
+            raise checks.unknown(f"parameter of {self._model.name}", name, self._model.free)
+        return self._bounds(quantities.parameter(self._model, name))
+
+    def quantile(self, p: float) -> Bounds:
+        """Bound the value that has the probability p below it. B10 life is `quantile(0.1)`."""
+        p = checks.probability(p, "the probability of a quantile")
+        return self._bounds(quantities.quantile(self._model, p))
+
+    def probability(self, x: float) -> Bounds:
+        """Bound the probability of a value up to x, such as that of failing by then."""
+        return self._bounds(quantities.probability(self._model, checks.number(x, "the value")))
+
+    def mean(self) -> Bounds:
+        """Bound the mean of the distribution."""
+        if not self._has_mean:
+            raise InputError(f"the fitted {self._model.name} has no mean: its tails are too heavy")
+        return self._bounds(quantities.mean(self._model))
+
+    def summary(
+        self, quantiles: Iterable[float] = (), values: Iterable[float] = ()
+    ) -> Listing[Bounds]:
+        """Bound each parameter, any mean, these quantiles, and the probabilities at the values."""
+        asked = [*map(self.quantile, quantiles), *map(self.probability, values)]
+        estimated = [self.parameter(name) for name in self._model.free]
+        if self._has_mean and "mean" not in self._model.free:
+            estimated.append(self.mean())
+        return Listing(estimated + asked)
+
+    @property
+    def verdict(self) -> Result | None:
+        return None if isinstance(self._tested, str) else self._tested
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        notes = self._warnings
+        if self._procedure.observations.is_truncated:
+            notes += (_UNTRUNCATED,)
+        return notes + (self.verdict.notes if self.verdict else self._procedure.fit.notes)
+
+    def __repr__(self) -> str:
+        verdict = decision(self.verdict) if self.verdict else "not tested"
+        return f"<FittedModel: {self._procedure.fit}; {verdict}>"
+
+    @cached_property
+    def _tested(self) -> Result | str:
+        """The verdict, or else the reason why there is none."""
+        try:
+            plan = plan_tests(self._procedure, None, detail=())
+            return run_tests(self._procedure, plan, self._request).verdict
+        except InputError as error:
+            return str(error)
+
+    @property
+    def _warnings(self) -> tuple[str, ...]:
+        """What every bound must say of the model."""
+        if isinstance(verdict := self._tested, str):
+            return (f"The model could not be tested: {verdict}.",)
+        if verdict.reject:
+            return (f"{sentence(verdict)} Its bounds hold only if the model is right.",)
+        return ()
+
+    @cached_property
+    def _has_mean(self) -> bool:
+        with quietly():
+            return not np.isnan(quantities.mean(self._model).of(self._procedure.fit.estimates))
+
+    @cached_property
+    def _replicates(self) -> Refitted:
+        return refitted(self._procedure, replace(self._request.effort, alphas=()), self._tail)
+
+    @cached_property
+    def _method(self) -> Pivots | SignedRoot:
+        if self._replicates.are_pivotal:
+            return Pivots(self._procedure.fit, self._replicates)
+        return SignedRoot(self._procedure, self._replicates)
+
+    def _bounds(self, quantity: Quantity) -> Bounds:
+        sides, replicates, notes = _SIDES[self.bounds], self._replicates, list(self._warnings)
+        above = [1 - self._tail if side == "lower" else self._tail for side in sides]
+        with quietly():
+            value = float(quantity.of(self._procedure.fit.estimates))
+            found = dict(zip(sides, self._method.bounds(quantity, above), strict=True))
+        fields: dict[str, Any] = {}
+        for side, end in zip(("lower", "upper"), quantity.range, strict=True):
+            fields |= {side: None, f"{side}_error": None, f"{side}_is_open": False}
+            if side in found:
+                low, bound, high = found[side].tolist()
+                fields |= {side: bound, f"{side}_is_open": bound == end}
+                fields[f"{side}_error"] = (high - low) / 4 if high > low else 0.0
+                if bound == end:
+                    notes.append(f"The data give no {side} bound for the {quantity.name}.")
+        if (lost := 1 - replicates.count / replicates.attempted) > _MOST_LOST:
+            notes.append(f"{lost:.0%} of the replicates could not be fitted, so bounds are rough.")
+        return Bounds(
+            quantity=quantity.name, value=value, **fields, confidence=self.confidence,
+            exact=replicates.are_pivotal and quantity.is_pivotal, replicates=replicates.count,
+            notes=tuple(notes),
+        )  # fmt: skip

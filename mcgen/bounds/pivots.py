@@ -1,0 +1,41 @@
+"""Exact bounds, for a family of location and scale of x or of log x, under a design of ranks.
+
+Each replicate's fit is the true distribution, shifted and stretched. That shift and stretch have
+one law, whatever the true parameters. Undoing them on the data's own fit gives a distribution from
+which the data could have come in the same way. The quantiles of any quantity over those are its
+bounds.
+
+For the p point y, this is the same as using the simulated pivot (ŷ - y) / σ̂, and for the scale the
+pivot σ̂ / σ. The mean of a law of log x has no pivot, and its bounds are then approximate.
+
+References
+----------
+Lawless (2003), Statistical Models and Methods for Lifetime Data, chapter 5, as transcribed.
+"""
+
+import numpy as np
+
+from ..checks import Floats
+from ..model import Fit
+from .quantities import Quantity
+from .replicates import Refitted, quantile_of
+
+_QUARTILES = np.array([[0.25], [0.75]])  # any two points would do
+
+
+class Pivots:
+    """Reads bounds from the pivots of a simulation."""
+
+    def __init__(self, fit: Fit, replicates: Refitted) -> None:
+        model, estimator = fit.model, fit.model.by_maximum_likelihood().estimator
+        true, fitted = (
+            estimator.standardised(model.freeze(each).ppf(_QUARTILES), fit.estimates)
+            for each in (fit.estimates, replicates.estimates)
+        )
+        factor = (true[1] - true[0]) / (fitted[1] - fitted[0])
+        self._members = estimator.moved(fit.estimates, true[0] - factor * fitted[0], factor)
+
+    def bounds(self, quantity: Quantity, above: list[float]) -> list[Floats]:
+        """Give each bound that has this probability `above` it, as `quantile_of` gives a value."""
+        values = np.asarray(quantity.of(self._members))
+        return [quantile_of(values, share) for share in above]
