@@ -31,12 +31,16 @@ def supported(value: float, error: float) -> str:
     places, notation = supported_places(error), "f"
     if 0 < abs(value) < _LEAST_WITHOUT_EXPONENT:
         places, notation = places + math.floor(math.log10(abs(value))), "e"
+    elif places < 0 and abs(value) >= 100:  # zeros stand for the last digits, but not the first two
+        value = round(value, max(places, 1 - math.floor(math.log10(abs(value)))))
     return f"{value:.{max(0, min(_MOST_PLACES, places))}{notation}}"
 
 
 def error_text(error: float) -> str:
     """A standard error, to two significant digits."""
-    return f"{error:.2g}" if error >= _LEAST_WITHOUT_EXPONENT or not error else f"{error:.1e}"
+    if 0 < error < _LEAST_WITHOUT_EXPONENT:
+        return f"{error:.1e}"
+    return f"{float(f'{error:.2g}'):g}"  # 480, and not 4.8e+02
 
 
 def critical_text(value: float, error: float, record: Mapping[str, Any]) -> str:

@@ -152,6 +152,8 @@ def test_only_supported_digits():
     assert supported(0.123456, 1e-4) == "0.1235"
     assert supported(0.123456, 4e-4) == "0.123"
     assert supported(1.234567e-6, 1e-10) == "1.2346e-06"
+    assert (supported(23850, 480), supported(2657, 18)) == ("24000", "2660")
+    assert (supported(-342, 400), supported(12.3, 40)) == ("-340", "12")
     assert supported(np.inf, 1) == "inf"
 
 
