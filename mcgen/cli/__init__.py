@@ -1,9 +1,9 @@
 """The `mcgen` command. It only parses and prints: whatever it can do, the library can do.
 
-The commands are in `verdicts` (test and compare), `critical` (critical, pvalue, table and show),
-`reproduce`, `power` and `bench`. Their options are declared in `options`, `reading` and `designs`,
-read by `parsing`, and grouped in the help by `sections`. `report` and `by_group` word the results
-of tests, and `output` does the printing.
+The commands are in `verdicts` (test and compare), `fit`, `critical` (critical, pvalue, table and
+show), `reproduce`, `power` and `bench`. Their options are declared in `options`, `reading` and
+`designs`, read by `parsing`, and grouped in the help by `sections`. `report` and `by_group` word
+the results of tests, `fit_report` those of `fit`, and `output` does the printing.
 """
 
 import atexit
@@ -22,9 +22,9 @@ from ..version import STREAM_VERSION, __version__
 # The module of each command, in the order of the help. To keep the start fast, a module is
 # imported only when one of its commands is used.
 _MODULES = {
-    "test": "verdicts", "compare": "verdicts", "critical": "critical", "pvalue": "critical",
-    "table": "critical", "show": "critical", "reproduce": "reproduce", "power": "power",
-    "bench": "bench",
+    "test": "verdicts", "compare": "verdicts", "fit": "fit", "critical": "critical",
+    "pvalue": "critical", "table": "critical", "show": "critical", "reproduce": "reproduce",
+    "power": "power", "bench": "bench",
 }  # fmt: skip
 
 
@@ -77,11 +77,12 @@ def run() -> None:
 )
 @click.version_option(__version__, message=f"mcgen %(version)s, stream version {STREAM_VERSION}")
 def main() -> None:
-    """Test how well data fit a distribution, and find critical values, under any censoring.
+    """Test a distribution, and find confidence bounds and critical values, under any censoring.
 
     \b
     Examples:
       mcgen test failures.csv --dist weibull
+      mcgen fit failures.csv --dist weibull --quantile 0.1
       mcgen critical -s ks,ad --n 15 --ranks 1-12
 
     For the options of a command, give --help after its name, as in `mcgen test --help`.

@@ -4,6 +4,8 @@ All groups share one table. A group that could not be read or tested has a row t
 reason, and a note that applies to several groups is printed once.
 """
 
+from typing import Any
+
 from ..gof.compare import (
     caveat_notes,
     nested_verdict,
@@ -34,7 +36,7 @@ def report_tests(answers: ByGroup[Tested], is_named: bool, format: str) -> None:
         output.paragraph("Null", method)
     for level in range(len(next(iter(answers.values())).at_levels)):
         verdicts = {label(key): tested.at_levels[level].verdict for key, tested in answers.items()}
-        output.paragraph("Verdict", _which_are_rejected(verdicts, answers))
+        output.paragraph("Verdict", which_are_rejected(verdicts, answers))
     caveats = {
         name: [f"Beware: {result.caveat}" for result in results if result.caveat]
         for name, results in shown.items()
@@ -43,7 +45,7 @@ def report_tests(answers: ByGroup[Tested], is_named: bool, format: str) -> None:
         output.paragraph("", text)
     output.say()
     rows = answers.rows(lambda key, tested: [_row(each, tested) for each in shown[label(key)]])
-    output.table(_with_reasons(rows))
+    output.table(with_reasons(rows))
     other_notes = {
         name: [text for text in _notes(results) if text not in caveats[name]]
         for name, results in shown.items()
@@ -74,7 +76,7 @@ def _row(result: Result, tested: Tested) -> Record:
     }  # fmt: skip
 
 
-def _which_are_rejected(verdicts: dict[str, Result], answers: ByGroup[Tested]) -> str:
+def which_are_rejected(verdicts: dict[str, Result], answers: ByGroup[Any]) -> str:
     """The verdict on all groups at one level, with the rejections that chance would give."""
     alpha, count = next(iter(verdicts.values())).alpha, len(verdicts)
     rejected = [name for name, verdict in verdicts.items() if verdict.reject]
@@ -102,7 +104,7 @@ def report_comparisons(answers: ByGroup[Compared], families: list[str], format: 
     for index, text in enumerate([*verdicts, *said_once(caveats)]):
         output.paragraph("" if index else "Verdict", text)
     output.say()
-    output.table(_with_reasons(answers.rows(lambda _, compared: ranking_rows(compared.ranking))))
+    output.table(with_reasons(answers.rows(lambda _, compared: ranking_rows(compared.ranking))))
     alpha = next(iter(rankings.values())).fits[0].verdict.alpha
     output.say(f"\n{ranking_key(alpha)}")
     for name, ranking in rankings.items():
@@ -116,13 +118,11 @@ def report_comparisons(answers: ByGroup[Compared], families: list[str], format: 
         output.paragraph("Note", text)
 
 
-def _with_reasons(rows: list[Record]) -> list[Record]:
-    """The rows under one header. An untested group has its reason in place of its parameters."""
-    header = dict.fromkeys(
-        key for row in rows for key in row if key not in ("parameters", "reason")
-    )
+def with_reasons(rows: list[Record], last: str = "parameters") -> list[Record]:
+    """The rows under one header. An untested group has its reason in the column `last`."""
+    header = dict.fromkeys(key for row in rows for key in row if key not in (last, "reason"))
     return [
         {key: row.get(key, "") for key in header}
-        | {"parameters": f"Not tested: {row['reason']}" if "reason" in row else row["parameters"]}
+        | {last: f"Not tested: {row['reason']}" if "reason" in row else row[last]}
         for row in rows
     ]

@@ -1,10 +1,11 @@
 """Notes on options that are valid, but were probably meant otherwise.
 
-Each function is a click callback. It prints a note to standard error, and returns the option's
-value unchanged: the command always does what it was told.
+Each function prints a note to standard error, and changes nothing: the command always does what it
+was told. Most are click callbacks, which return the option's value.
 """
 
 import click
+from click.core import ParameterSource
 
 from .output import note
 
@@ -23,6 +24,47 @@ def about_alpha(context: click.Context, _: click.Parameter, given: _Levels) -> _
             f"For the {100 * levels[0]:g}% point of a table, give --alpha {1 - levels[0]:.10g}."
         )
     return given
+
+
+def about_confidence(context: click.Context, _: click.Parameter, given: float) -> float:
+    """Point out that --confidence 0.05 is not a level of 5%."""
+    if not context.resilient_parsing and given < 0.5:
+        note(
+            f"Note: the confidence is the chance that the bounds hold, here {100 * given:g}%. "
+            f"For {100 * (1 - given):g}% bounds, give --confidence {1 - given:.10g}."
+        )
+    return given
+
+
+def about_alpha_of_fit(alpha: float) -> None:
+    """Point out that --alpha does not set the confidence, as it does in other programs."""
+    source = click.get_current_context().get_parameter_source
+    is_alone = source("confidence") is ParameterSource.DEFAULT
+    if is_alone and source("alpha") is not ParameterSource.DEFAULT and alpha != 0.05:
+        confidence = max(alpha, 1 - alpha)
+        note(
+            "Note: --alpha is the level of the test, and does not change the bounds. "
+            f"For {100 * confidence:g}% bounds, give --confidence {confidence:.10g}."
+        )
+
+
+def about_probabilities(given: list[float], least: float) -> None:
+    """Point out that --probability 0.1 is at a value, if the `least` of the data is above 1."""
+    for x in given:
+        if 0 < x < 1 < least:
+            note(
+                f"Note: --probability {x:g} asks for the probability of a value up to {x:g}. "
+                f"For the value that has this probability below it, give --quantile {x:g}."
+            )
+
+
+def about_reliability(values: list[float], bounds: str) -> None:
+    """Point out that the lower bound of a probability of failure is its optimistic side."""
+    if values and bounds == "lower":
+        note(
+            "Note: --probability is that of a value up to the one given, such as a failure by that "
+            "age. For a lower bound on the reliability, give --bounds upper and subtract from 1."
+        )
 
 
 def about_ranks(context: click.Context, _: click.Parameter, given: _Ranks) -> _Ranks:

@@ -99,6 +99,14 @@ def statistics(
 main_statistics = statistics("The statistics, separated by commas.", "ks,ad,cvm,g")
 
 
+def level(section: Section, help: str) -> Decorator:
+    """--alpha, for a command that takes one significance level."""
+    return section.option(
+        "--alpha", type=parsing.LEVEL, default="0.05", show_default=True,
+        callback=hints.about_alpha, help=help,
+    )  # fmt: skip
+
+
 def levels(default: str | None) -> Decorator:
     """--alpha, for a command that takes several significance levels."""
     return TESTS.option(

@@ -7,6 +7,7 @@ library checks whether the values make sense.
 
 import itertools
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -26,19 +27,61 @@ def numbers(text: str) -> list[float]:
     return [number(item) for item in items(text)]
 
 
-def level(text: str) -> float:
-    """Read a significance level, such as 0.05 or 5%."""
+def _fraction(text: str, name: str, usual_percentages: tuple[float, float]) -> float:
+    """Read 0.05 or 5%. A bare number among the usual percentages has probably lost its sign."""
     if text.strip().endswith("%"):
         # Rounding to 15 digits makes a percentage the very same float as its decimal.
         return float(f"{number(text.strip()[:-1]) / 100:.15g}")
-    if 1 <= number(text) <= 50 and not text.startswith("0"):
-        raise InputError(f"alpha must lie strictly between 0 and 1: did you mean {text}%?")
+    least, most = usual_percentages
+    if least <= number(text) <= most and not text.startswith("0"):
+        raise InputError(f"{name} must lie strictly between 0 and 1: did you mean {text}%?")
     return number(text)
+
+
+def level(text: str) -> float:
+    """Read a significance level, such as 0.05 or 5%."""
+    return _fraction(text, "alpha", (1, 50))
 
 
 def levels(text: str) -> list[float]:
     """Read a list of significance levels."""
     return [level(item) for item in items(text)]
+
+
+def confidence(text: str) -> float:
+    """Read a confidence level, such as 0.9 or 90%."""
+    return checks.probability(_fraction(text, "confidence", (50, 99.9999)), "confidence")
+
+
+def _quantile(text: str) -> float:
+    """Read the probability of a quantile, such as 0.1, 10% or B10."""
+    text = re.sub(r"^[Bb](.+)", r"\1%", text)
+    if not text.endswith("%") and (x := number(text)) >= 1:
+        meanings = [f"for B{text} life or that percentile, give {text}%"] if x < 100 else []
+        if x > 1:
+            meanings.append(f"for a return period of {text}, give {1 - 1 / x:.12g}")
+        meanings.append(f"for the probability at the value {text}, give --probability {text}")
+        raise InputError(f"it must lie strictly between 0 and 1: {'; '.join(meanings)}")
+    return checks.probability(_fraction(text, "it", (1, 100)), "it")
+
+
+def _value(text: str) -> float:
+    """Read a value at which a probability is wanted."""
+    if text.endswith("%"):
+        raise InputError(f"it takes a value in the data's units: did you mean --quantile {text}?")
+    if re.fullmatch(r"0\d\d", text):
+        raise InputError("a comma separates values: write a number such as 10,000 as 10000")
+    return number(text)
+
+
+def quantiles(text: str) -> list[float]:
+    """Read a list of the probabilities of quantiles."""
+    return [_quantile(item) for item in items(text)]
+
+
+def values(text: str) -> list[float]:
+    """Read a list of values at which probabilities are wanted."""
+    return [_value(item) for item in items(text)]
 
 
 def words(text: str) -> list[str]:
@@ -64,6 +107,11 @@ def sizes(text: str) -> list[float]:
     return checks.several(itertools.chain(*(ranges(item)[0] for item in finite), limit), "n")
 
 
+def joined(_: click.Context, __: click.Parameter, lists: tuple[list[Any], ...]) -> list[Any]:
+    """Join the lists of an option that may be repeated. This is a click callback."""
+    return list(itertools.chain(*lists))
+
+
 class Parsed(click.ParamType):  # type: ignore[type-arg, unused-ignore]
     """A click type that reads an option's text with a function. The help shows its name."""
 
@@ -83,5 +131,7 @@ FILE = click.Path(readable=False)  # the shell completes its name, and the libra
 WHOLE, NUMBER = Parsed(whole, "integer"), Parsed(number, "number")
 NUMBERS, WORDS = Parsed(numbers, "list"), Parsed(words, "list")
 LEVEL, LEVELS = Parsed(level, "level"), Parsed(levels, "levels")
+CONFIDENCE = Parsed(confidence, "level")
+QUANTILES, VALUES = Parsed(quantiles, "list"), Parsed(values, "list")
 SIZES, RANKS, REMOVALS = Parsed(sizes, "sizes"), Parsed(ranges, "ranks"), Parsed(removals, "list")
 STATISTIC_LIST, ESTIMATOR = Parsed(statistic_list, "list"), Parsed(estimator, "name")

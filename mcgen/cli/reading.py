@@ -1,7 +1,7 @@
 """The options that say how a data file is to be read, and the lines that say how it was read.
 
-`test` and `compare` share both. The reading itself is done by `mcgen.reader`: each option here,
-apart from --by, is a keyword of `read_data`.
+`test`, `compare` and `fit` share both. The reading itself is done by `mcgen.reader`: each option
+here, apart from --by, is a keyword of `read_data`.
 """
 
 from collections.abc import Callable

@@ -26,7 +26,7 @@ from ..reader.groups import ByGroup
 from ..report.digits import listing
 from ..samples.grouped import Grouped
 from ..simulation.effort import make_effort
-from . import by_group, hints, options, output, parsing, pictures, reading, report
+from . import by_group, options, output, parsing, pictures, reading, report
 from .reading import Data
 from .report import Compared, Tested
 from .sections import Section, SectionedCommand
@@ -209,7 +209,7 @@ def test(
 @click.command(cls=SectionedCommand)
 @options.MODEL.option(
     "--dist", type=parsing.WORDS, default=[",".join(USUAL_FAMILIES)], show_default=True,
-    multiple=True, callback=lambda _, __, lists: [name for names in lists for name in names],
+    multiple=True, callback=parsing.joined,
     help="The families to fit, separated by commas. `mcgen test --help` lists them.",
 )  # fmt: skip
 @options.estimator
@@ -218,10 +218,7 @@ def test(
     remark=f"{_FOR_INTERVALS} Without -s, each verdict rests on ad_expected, a form of "
     "Anderson-Darling that keeps its power under censoring, and ks, ad and cvm are shown too.",
 )  # fmt: skip
-@options.TESTS.option(
-    "--alpha", type=parsing.LEVEL, default="0.05", show_default=True, callback=hints.about_alpha,
-    help="The significance level, as 0.05 or 5%.",
-)  # fmt: skip
+@options.level(options.TESTS, "The significance level, as 0.05 or 5%.")
 @reading.file_options
 @options.rounding
 @options.simulation()

@@ -23,7 +23,7 @@ def _parts(_own_folders):
     Path("parts.csv").write_text("\n".join(["part,site,hours,status", *rows, "A,X,NA,F"]))
 
 
-@pytest.mark.parametrize("command", ["test", "compare"])
+@pytest.mark.parametrize("command", ["test", "compare", "fit"])
 def test_each_group_is_as_it_would_be_alone(command, records):
     found = records(f"{command} parts.csv {RUN} --by part")
     assert list(dict.fromkeys(r["group"] for r in found)) == ["new", "typo", "single", "A", "B"]

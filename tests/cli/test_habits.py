@@ -8,6 +8,8 @@ from scipy import stats
 
 import mcgen
 
+FIT = "fit - --dist exponential --replicates 2000"
+
 
 def test_percentages_and_symbols(records):
     assert records("critical --n 20 --alpha 5%,2.5% -s A2,D,W²,u^2") == records(
@@ -16,6 +18,12 @@ def test_percentages_and_symbols(records):
     (record,) = records("test - --dist normal -s A2 --alpha 10%", input="171 165 180 158 176")
     assert (record["statistic"], record["alpha"]) == ("ad", 0.1)
     assert mcgen.critical_value("A2", 20).statistic == "ad"
+
+
+def test_percentages_and_lives(records):
+    assert records(f"{FIT} --quantile B10,2.5% --confidence 90%", input="1.3 2.9 7.1") == records(
+        f"{FIT} --quantile 0.1 --quantile 0.025 --confidence 0.9", input="1.3 2.9 7.1"
+    )
 
 
 def test_the_limit(records):
@@ -58,6 +66,16 @@ def test_pvalue(records, cli):
         ("critical --n 20 --alpha 5", 2, "5%"),
         ("test - --dist exponential --n 20 --ranks 3", 2, "--ranks 1-3"),
         ("test - --dist exponential --alpha 95%", 0, "--alpha 0.05"),
+        (f"{FIT} --confidence 90", 2, "90%"),
+        (f"{FIT} --confidence 0.05", 0, "--confidence 0.95"),
+        (f"{FIT} --alpha 0.1", 0, "--confidence 0.9"),
+        (f"{FIT} --quantile 10", 2, "for B10 life or that percentile, give 10%"),
+        (f"{FIT} --quantile 100", 2, "for a return period of 100, give 0.99"),
+        (f"{FIT} --quantile 500", 2, "--probability 500"),
+        (f"{FIT} --probability 10%", 2, "--quantile 10%"),
+        (f"{FIT} --probability 0.1", 0, "--quantile 0.1"),
+        (f"{FIT} --probability 10,000", 2, "as 10000"),
+        (f"{FIT} --probability 2 --bounds lower", 0, "--bounds upper"),
     ],
 )
 def test_what_was_probably_meant(line, status, meant, cli):
@@ -66,6 +84,8 @@ def test_what_was_probably_meant(line, status, meant, cli):
 
 def test_what_was_surely_meant_gets_no_note(cli):
     assert cli("critical --n 20 --ranks 1-12 --alpha 0.95,0.05 --replicates 2000").stderr == ""
+    line = f"{FIT} --alpha 0.1 --confidence 0.8 --probability 0.5,2"
+    assert "Note" not in cli(line, input="0.3 2.9 7.1").stderr
 
 
 # Any keyword of `family` may be the name of a parameter.

@@ -52,9 +52,10 @@ def test_the_examples_parse(name):
         command.make_context(name, shlex.split(line))
 
 
-def test_the_examples_of_test_run_on_the_example_files(cli):
+@pytest.mark.parametrize("name", ["test", "fit"])
+def test_the_examples_run_on_the_example_files(name, cli):
     shutil.copytree(EXAMPLES, ".", dirs_exist_ok=True)
-    for line in re.findall(r"^ +mcgen (.*)", main.get_command(None, "test").help, re.MULTILINE):
+    for line in re.findall(r"^ +mcgen (.*)", main.get_command(None, name).help, re.MULTILINE):
         assert "Verdict" in cli(f"{line} --replicates 500 --jobs 1").stdout
 
 
