@@ -16,12 +16,16 @@ from .style import BAND, REJECTING, TITLE_WIDTH
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+UNTESTED = "these data could not test it"
 
-def verdict_title(name: str, verdict: Result, banded: Outcome | None) -> str:
+
+def verdict_title(name: str, verdict: Result | None, banded: Outcome | None) -> str:
     """Write the verdict, with a line of explanation if the band's test disagrees with it.
 
     They can disagree because the band judges the worst single point, and the verdict all of them.
     """
+    if verdict is None:
+        return f"{name}: {UNTESTED}"
     lines = textwrap.wrap(f"{name}: {decision(verdict)}", TITLE_WIDTH)
     if banded and verdict.reject and not banded.result.reject:
         is_blind = banded.procedure.null_spec(banded.statistic).is_nearly_blind
@@ -35,9 +39,9 @@ def verdict_title(name: str, verdict: Result, banded: Outcome | None) -> str:
 
 
 def band_label(outcome: Outcome) -> str:
-    """Name a band for the legend, as "95% KS band"."""
+    """Name a band for the legend, as "95% KS test band"."""
     name = "KS" if outcome.result.name == "ks" else outcome.statistic.title
-    return f"{100 * (1 - outcome.result.alpha):g}% {name} band"
+    return f"{100 * (1 - outcome.result.alpha):g}% {name} test band"
 
 
 def draw_band(ax: "Axes", outcome: Outcome, lower: Floats, upper: Floats) -> None:

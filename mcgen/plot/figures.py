@@ -92,11 +92,8 @@ def draw_report(
     outcomes = dict(zip(distinct, outcomes_to_draw(procedure, distinct, request), strict=True))
     banded, ks, named = (outcomes[each] for each in wanted)
 
-    heading, panels = (
-        f"{procedure.fit}\n{procedure.context.recorded_as}",
-        [panel] if panel else PANELS,
-    )
-    figure, axes = _new_figure(title, heading, len(panels), columns=1 if panel else 2)
+    panels = [panel] if panel else PANELS
+    figure, axes = _new_figure(title, _heading(procedure), len(panels), columns=1 if panel else 2)
     for name, ax in zip(panels, axes, strict=True):
         match name, banded.procedure:
             case "probability", _:
@@ -111,7 +108,15 @@ def draw_report(
                 draw_pp(banded, verdict, ax)
             case _:
                 draw_null(named, ax)
-    _add_footnotes(figure, [f"Beware: {verdict.caveat}"] if verdict.caveat else [])
+    _add_footnotes(figure, _caveats(verdict))
+    return figure
+
+
+def draw_fit_report(layer: Layer, title: str | None) -> "Figure":
+    """Draw the figure that `mcgen fit --plot` saves: one probability plot, with the estimates."""
+    figure, (ax,) = _new_figure(title, _heading(layer.procedure), panels=1, columns=1)
+    draw_probability(layer, ax)
+    _add_footnotes(figure, _caveats(layer.verdict))
     return figure
 
 
@@ -124,11 +129,7 @@ def draw_group_report(
     """
     figure, (ax,) = _new_figure(title, "", panels=1, columns=1)
     draw_groups(groups, left_out, ax, may_widen=True)
-    caveats = {
-        label(key): [f"Beware: {layer.verdict.caveat}"]
-        for key, layer in groups.items()
-        if layer.verdict.caveat
-    }
+    caveats = {label(key): _caveats(layer.verdict) for key, layer in groups.items()}
     reasons = [f"Not drawn: {label(key)}: {why}" for key, why in left_out.items()]
     _add_footnotes(figure, [*said_once(caveats), *reasons])
     return figure
@@ -179,6 +180,14 @@ def draw_comparison(
     notes = [*caveat_notes(ranking), *(f"Not fitted: {why}" for why in ranking.not_fitted.values())]
     _add_footnotes(figure, notes)
     return figure
+
+
+def _heading(procedure: Procedure) -> str:
+    return f"{procedure.fit}\n{procedure.context.recorded_as}"
+
+
+def _caveats(verdict: Result | None) -> list[str]:
+    return [f"Beware: {verdict.caveat}"] if verdict and verdict.caveat else []
 
 
 def _new_figure(

@@ -19,7 +19,7 @@ from ..distribution import has_quantiles, has_support
 from ..errors import InputError
 from ..estimators.standard_law import StandardLawEstimator
 from ..model import Fit
-from .scales import Transform, expit, logit, plain_log_ticks, probability_axis, with_margins
+from .scales import MARGIN, Transform, expit, logit, plain_log_ticks, probability_axis, with_margins
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,6 +46,8 @@ class Paper:
     ----------
     line : tuple of two arrays
         The values and probabilities of the fitted CDF, which is straight on this paper.
+    view : array
+        The values at the two ends of the axis.
     """
 
     def __init__(self, fit: Fit, x: Floats, low: float, high: float, marks: Floats) -> None:
@@ -59,28 +61,41 @@ class Paper:
         if scale.name == "log":
             values, logits = values[values > 0], logits[values > 0]
         self._positions, self._logits = scale.forward(values), logits
-        self._view = scale.inverse(with_margins(scale.forward(np.r_[shown.min(), shown.max()])))
+        self.view = scale.inverse(with_margins(scale.forward(np.r_[shown.min(), shown.max()])))
         self.line = values, expit(logits)
 
     def quantiles(self, logits: Floats) -> Floats:
         """Return the fitted quantiles at these logits. Infinite ones go to the edge of the view."""
         x: Floats = self._scale.inverse(np.interp(logits, self._logits, self._positions))
-        x[logits == -np.inf], x[logits == np.inf] = self._view
+        x[logits == -np.inf], x[logits == np.inf] = self.view
         return x
 
-    def apply_to(self, ax: "Axes") -> None:
-        """Give the axes this paper's scales. Their coordinates stay values and probabilities."""
+    def make_room(self, x: Floats, most: float = np.inf) -> None:
+        """Widen the view to take in these values, but by at most this share of it on each side."""
+        name, forward, inverse = self._scale
+        wanted = forward(x[x > 0] if name == "log" else x[np.isfinite(x)])
+        low, high = forward(self.view)
+        if wanted.size:
+            margin, reach = MARGIN * (high - low), most * (high - low)
+            low = np.clip(wanted.min() - margin, low - reach, low)
+            high = np.clip(wanted.max() + margin, high, high + reach)
+            self.view = inverse(np.array([low, high]))
+
+    def scale_values(self, ax: "Axes") -> None:
+        """Give the x axis this paper's scale. Its coordinates stay values."""
         name, forward, inverse = self._scale
         if name == "function":
             ax.set_xscale(name, functions=(forward, inverse))
-            ax.set_xticks(_round_values(forward(self._view), inverse))
+            ax.set_xticks(_round_values(forward(self.view), inverse))
             ax.xaxis.set_major_formatter("{x:g}")
         else:
             ax.set_xscale(name)
-        ax.set_xlim(self._view)
+        ax.set_xlim(*self.view)
         if name == "log":
             plain_log_ticks(ax.xaxis)
 
+    def scale_probabilities(self, ax: "Axes") -> None:
+        """Give the y axis this paper's scale. Its coordinates stay probabilities."""
         # Matplotlib may ask for any probability, so the table is continued in a straight line.
         logits, positions = self._logits, self._positions
         reach = _ALL_LOGITS * ((positions[-1] - positions[0]) / (logits[-1] - logits[0]))

@@ -22,7 +22,7 @@ Transform: TypeAlias = Callable[[Any], Any]
 
 _GRID_POINTS = 400  # at which a fitted CDF is drawn
 _SKEWED = 8  # if the largest value is this many medians, a linear axis would crowd the others
-_MARGIN = 0.05  # the share of a range that is added at each end
+MARGIN = 0.05  # the share of a range that is added at each end
 _WIDEST_MARGIN = 8  # in logits, so that the margin of a bounded paper stops short of 0 and 1
 _TICK_GAP = 0.055  # the least distance between two ticks of probability, as a share of the axis
 
@@ -48,7 +48,7 @@ def expit(logits: Numbers) -> Numbers:
 
 def with_margins(ends: Floats) -> Floats:
     """Widen a range a little at both ends."""
-    margin = _MARGIN * (ends[1] - ends[0])
+    margin = MARGIN * (ends[1] - ends[0])
     return np.array([ends[0] - margin, ends[1] + margin])
 
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 # These colours can be told apart with any kind of colour vision.
 DATA, MODEL, REJECTING, CENSORED = "#0072B2", "#333333", "#D55E00", "#009E73"
 BAND: dict[str, Any] = {"color": MODEL, "alpha": 0.13, "linewidth": 0, "gid": "band"}
+BOUNDS: dict[str, Any] = {"color": "#882255", "linestyle": "--", "linewidth": 1.2}
 
 TITLE_WIDTH = 52  # the characters that fit on a line above one panel
 TITLE: dict[str, Any] = {"fontsize": "large", "fontweight": "bold"}  # a user's own
@@ -64,6 +65,8 @@ def literal(text: str) -> str:
 
 def wrapped(text: str, width: int) -> str:
     """Break text into lines of at most `width` characters, after a comma where that is possible."""
+    if "\n" in text:
+        return "\n".join(wrapped(line, width) for line in text.splitlines())
     lines: list[str] = []
     for phrase in re.split(r"(?<=[,;]) ", text):
         if lines and len(lines[-1]) + len(phrase) < width:
