@@ -4,7 +4,7 @@ It reads the file (see `reading`), has `mcgen.bounds` fit the sample or each of 
 prints the results (see `fit_report`).
 """
 
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
@@ -15,10 +15,13 @@ from ..gof.choose import procedure_for
 from ..lookup import make_request
 from ..model import EstimatorLike, parse_model
 from ..reader.groups import ByGroup
-from . import fit_report, hints, options, parsing, reading
+from . import fit_report, hints, options, output, parsing, pictures, reading
 from .fit_report import Bounded
 from .reading import Data
 from .sections import Section, SectionedCommand
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _BOUNDS = Section(
     "Confidence bounds",
@@ -59,6 +62,9 @@ _BOUNDS = Section(
     "error of a bound."
 )
 @options.output_format()
+@options.plot("a probability plot, with the fitted line, its bounds and each --quantile")
+@pictures.title
+@pictures.no_band
 def fit(
     dist: str,
     known_params: Parameters,
@@ -68,6 +74,10 @@ def fit(
     confidence: float,
     bounds: Sides,
     alpha: float,
+    plot: str | None,
+    overwrite: bool,
+    title: str | None,
+    no_band: bool,
     format: str,
     **given: Any,
 ) -> None:
@@ -86,7 +96,8 @@ def fit(
     """
     hints.about_alpha_of_fit(alpha)
     hints.about_reliability(values, bounds)
-    model, data = parse_model(dist, known_params, estimator), reading.read(given)
+    model = parse_model(dist, known_params, estimator)
+    data = pictures.read(given, plot, overwrite, title=title, no_band=no_band)
     resolution, rounded = given.pop("resolution"), given.pop("rounded")
     request = make_request((checks.probability(alpha, "alpha"),), **given)
 
@@ -102,3 +113,17 @@ def fit(
         fit_report.report_groups(bounded, format)
     else:
         fit_report.report(bounded, format)
+    if plot:
+        output.save_picture(_figure(bounded, quantiles, not no_band, title), plot, overwrite)
+
+
+def _figure(
+    bounded: Bounded | ByGroup[Bounded], quantiles: list[float], band: bool, title: str | None
+) -> "Figure":
+    from ..plot.figures import draw_fit_report, draw_group_report
+    from ..plot.probability_plot import layer_with_bounds
+
+    if isinstance(bounded, ByGroup):
+        layers = {key: layer_with_bounds(x.fitted, quantiles, False) for key, x in bounded.items()}
+        return draw_group_report(layers, bounded.not_tested, title)
+    return draw_fit_report(layer_with_bounds(bounded.fitted, quantiles, band), title)

@@ -15,6 +15,9 @@ panel = OUTPUT.option(
     "--panel", type=click.Choice(["probability", "edf", "pp", "null"], case_sensitive=False),
     help="Draw only this panel of the figure of --plot.",
 )  # fmt: skip
+no_band = OUTPUT.option(
+    "--no-band", is_flag=True, help="Leave the shaded band of the test of fit out of the figure."
+)
 
 
 def read(given: dict[str, Any], plot: str | None, overwrite: bool, **look: Any) -> Data | Groups:
