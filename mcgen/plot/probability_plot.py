@@ -139,6 +139,7 @@ def layer_with_bounds(fitted: FittedModel, marked: Sequence[float], band: bool) 
     """Make the layer of a result of `mcgen.fit`. If it could not be tested, it gets no band."""
     if not isinstance(fitted, FittedModel):
         raise InputError("plot.fit draws a result of mcgen.fit: for data, use plot.probability")
+    fitted.quantile(0.5)  # if bounds are refused, that is known before anything is drawn
     procedure, verdict = fitted._procedure, fitted.verdict
     banded = band_test(procedure, fitted._request) if band and verdict else None
     return Layer(procedure, verdict, banded, fitted, marked)
@@ -162,5 +163,6 @@ def draw_probability(layer: Layer, ax: "Axes | None") -> "Axes":
         draw_marked(ax, line.bounds)
     draw_points(ax, layer.points, layer.places)
     draw_arrows(ax, layer.points.censored)
-    style.legend(ax, "lower right" if model.is_discrete else "upper left")
+    corner: Any = "lower right" if model.is_discrete else "upper left"
+    style.legend(ax, "best" if line.bounds else corner)  # bounds can reach into any corner
     return ax
