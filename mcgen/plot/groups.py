@@ -77,15 +77,13 @@ def draw_groups(
     for p in layers[0].marked:  # bars from bound to bound would lie on top of each other
         ax.axhline(p, color=style.MODEL, linewidth=0.5)
     keys |= {f"{label(key)}: could not be drawn": {"ls": ""} for key in left_out}
-    if fitted := layers[0].fitted:
+    if fitted := next((layer.fitted for layer in layers if layer.fitted), None):
         keys[f"Thin lines: {bounds_label(fitted)}"] = {"ls": ""}
 
     title = [_verdicts(layers), *remarks(layers, list(lines.values()))]
     if not layers[0].procedure.model.is_discrete and any(_is_bent(ax, x) for x in lines.values()):
         title.append(f"On the paper of {label(by_size[0])}, other lines are curved")
-    if doubted := [
-        label(k) for k, layer in groups.items() if layer.verdict and layer.verdict.caveat
-    ]:
+    if doubted := [label(key) for key, x in groups.items() if x.verdict and x.verdict.caveat]:
         title.append(f"Beware: the results have a caveat for {', '.join(doubted)}")
     style.set_title(ax, style.literal(style.wrapped("\n".join(title), style.TITLE_WIDTH)))
     fitting_legend(ax, keys, may_widen)
@@ -106,7 +104,7 @@ def _draw_group(ax: "Axes", layer: Layer, line: Line, place: int) -> dict[str, A
         draw_bounds(ax, line.bounds, "", color=colour, linewidth=_THIN, ls=dashed(_THIN))
     rows = layer.points.rows
     on_paper = (rows.position > 0) & (rows.position < 1) & ~rows.is_limit
-    dots = style.dots(len(rows.x)) | marker | {"mew": 0.8}
+    dots: dict[str, Any] = style.dots(len(rows.x)) | marker | {"mew": 0.8}
     ax.plot(*layer.places[on_paper].T, **dots, zorder=3, gid="points")
     return marker | {"ls": dashed(_THICK)}
 
@@ -129,10 +127,8 @@ def _verdicts(layers: list[Layer]) -> str:
     name, verdicts = layers[0].fit.model.name, [x.verdict for x in layers if x.verdict]
     if not verdicts:
         return f"{name}: {UNTESTED}"
-    share = (
-        f"{sum(each.reject for each in verdicts) or 'none'} of {counted(len(verdicts), 'group')}"
-    )
-    return f"{name}: rejected at {100 * verdicts[0].alpha:g}% in {share}"
+    rejected, tested = sum(each.reject for each in verdicts), counted(len(verdicts), "group")
+    return f"{name}: rejected at {100 * verdicts[0].alpha:g}% in {rejected or 'none'} of {tested}"
 
 
 def _is_bent(ax: "Axes", line: Line) -> bool:

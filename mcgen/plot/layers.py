@@ -19,7 +19,7 @@ from ..kernels.statistics.berk_jones import BERK_JONES
 from .band import draw_band
 from .confidence import LineBounds, line_bounds
 from .paper import Paper
-from .points import points_of, with_share_below
+from .points import fit_of_those_seen, points_of, with_share_below
 from .scales import MARGIN, expit, off_the_ends, probability_axis
 
 if TYPE_CHECKING:
@@ -28,6 +28,10 @@ if TYPE_CHECKING:
 # The axis of values grows by at most this share on each side to follow the bounds, which can run
 # so far out that the data would be squeezed.
 _ROOM_FOR_BOUNDS = 0.2
+# With more hazard below a truncation point, fewer than about one unit in a million is above it, and
+# the points would soon pass the last probability that can be labelled.
+_MOST_CUT_HAZARD = 14
+_FROM_THE_FIT = "The share that could not be seen is from the fit"
 
 
 def has_band(procedure: Procedure) -> bool:
@@ -56,6 +60,8 @@ class Layer:
     points : Points
     places : array
         The value and the probability at which each point is drawn.
+    remarks : list of str
+        Lines for the title.
     """
 
     def __init__(
@@ -70,16 +76,32 @@ class Layer:
         self.banded = banded if banded and has_band(procedure) else None
         self.band = Band(self.banded) if self.banded else None
         drawn = procedure.for_statistic(BERK_JONES)
-        self.fit, self.points = procedure.fit, points_of(drawn, self.band)
+        self.fit, self.points = fit_of_those_seen(procedure), points_of(drawn, self.band)
+        self.remarks = [_FROM_THE_FIT] if self.points.rest_on_fit else []
         # No paper reaches a share of 0 or 1, so such a point is drawn a part of a step inside.
         n, position = drawn.observations.n, self.points.rows.position
         self.zero = zero = 0.25 / n if procedure.model.is_discrete else 0.5 / (n + 1)
         heights = np.select([position == 0, position == 1], [zero, 1 - zero], position)
-        if fitted and (cut := self.fit.truncation) is not None:
-            # The bounds are for the quantiles of all units, and not only of those above the cut.
-            self.fit = replace(self.fit, truncation=None)
-            heights = with_share_below(self.fit, np.full(heights.size, cut), heights)
         self.places: Floats = np.c_[self.points.rows.x, heights]
+        if self.fit.truncation is not None and (fitted or procedure.fit.truncation is None):
+            self._show_all_units(self.fit.truncation)
+        if self.fitted and verdict and verdict.reject:
+            self.remarks.append("The bounds of a rejected model cannot be trusted")
+
+    def _show_all_units(self, cut: float) -> None:
+        """Move from shares of the units above `cut` to shares of all, if the paper can show those.
+
+        Confidence bounds are for all units, and so is the fit of units that entered late.
+        """
+        if self.fit.cut_hazard > _MOST_CUT_HAZARD:
+            if self.fitted:
+                self.remarks.append("No bounds: the fit has nearly all units unseen")
+            self.fitted = None
+            return
+        if self.fit.cut_hazard > 0:
+            self.remarks.append(_FROM_THE_FIT)
+        self.fit, heights = replace(self.fit, truncation=None), self.places[:, 1]
+        self.places[:, 1] = with_share_below(self.fit, np.full(heights.size, cut), heights)
 
 
 class Line(NamedTuple):
@@ -107,10 +129,8 @@ def lay_out(ax: "Axes", layers: Sequence[Layer]) -> list[Line]:
         bounds = line_bounds(ax, layer.fitted, layer.marked) if layer.fitted else None
         lines.append(Line(*paper.line, bounds))
     if found := [line.bounds for line in lines if line.bounds]:
-        shared.make_room(
-            np.concatenate([each.sides for each in found], axis=None), _ROOM_FOR_BOUNDS
-        )
-        shared.make_room(np.concatenate([each.marked for each in found], axis=None))
+        shared.make_room(np.hstack([each.sides for each in found]), _ROOM_FOR_BOUNDS)
+        shared.make_room(np.hstack([each.marked for each in found]))
     shared.scale_values(ax)
     _shade_values(ax, layers[0], shared)
     return lines
@@ -166,14 +186,10 @@ def _on_normal_paper(ax: "Axes", layers: Sequence[Layer]) -> list[Line]:
 
 def remarks(layers: Sequence[Layer], lines: Sequence[Line]) -> list[str]:
     """Return the lines of a title that the plot must not be read without."""
-    said = []
-    if any(layer.fitted and layer.verdict and layer.verdict.reject for layer in layers):
-        said.append("The bounds of a rejected model cannot be trusted")
+    said = [text for layer in layers for text in layer.remarks]
     if any(line.bounds and np.isnan(line.bounds.sides).any() for line in lines):
         said.append("Where no bound is drawn, the data leave it open")
-    if any(layer.fit.data.is_truncated and layer.fit.truncation is None for layer in layers):
-        said.append("The share too low to be seen is taken from the fit")
-    return said
+    return list(dict.fromkeys(said))
 
 
 def percent_label(layers: Sequence[Layer]) -> str:

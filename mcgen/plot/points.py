@@ -4,6 +4,7 @@ They are the places at which the band's test looks. Interval-censored data have 
 get the corners of Turnbull's estimate instead.
 """
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -28,17 +29,25 @@ if TYPE_CHECKING:
 
 
 class Points(NamedTuple):
-    """The rows to draw, with what the legend calls them and the units that have no point."""
+    """The rows to draw, with what the legend calls them and the units that have no point.
+
+    Their positions are shares of the units above any truncation point or first entry.
+    """
 
     rows: Rows
     outside: Mask  # the band, if there is one
     label: str
     censored: Censored
+    rest_on_fit: bool  # for the share of units that failed where none was under observation
 
 
 def points_of(procedure: Procedure, band: Band | None = None) -> Points:
     """Choose the points. A large sample is thinned, but keeps the one nearest to rejecting."""
-    rows = _turnbull_rows(procedure) if isinstance(procedure, Intervals) else rows_of(procedure)
+    rows, rest_on_fit = (
+        _turnbull_rows(procedure)
+        if isinstance(procedure, Intervals)
+        else (rows_of(procedure), False)
+    )
     strain = band.strain if band else np.zeros(rows.x.size)
     kept = style.thinned(strain.size, strain)
     match procedure:
@@ -55,16 +64,18 @@ def points_of(procedure: Procedure, band: Band | None = None) -> Points:
             label, censored = "share below each edge", censored_units(procedure.sample)
         case _:  # grouped values
             label, censored = "share below each edge", NOT_CENSORED
-    return Points(rows.at(kept), strain[kept] > 1, label, censored)
+    return Points(rows.at(kept), strain[kept] > 1, label, censored, rest_on_fit)
 
 
-def _turnbull_rows(procedure: Intervals) -> Rows:
+def _turnbull_rows(procedure: Intervals) -> tuple[Rows, bool]:
     """Return Turnbull's estimate at both ends of each interval in which it rises.
 
     A value that is exact, or only rounded, has one point instead, halfway up its step. Levels of 0
     and 1 are off the paper, and are left out unless there is nothing else to show.
+
+    Also tell whether the fit had to supply the share in a stretch with no unit at risk.
     """
-    fit = procedure.fit
+    fit = fit_of_those_seen(procedure)
     lower, upper, start, before, after = turnbull(procedure.windows)
     is_value = lower == upper
     if isinstance(procedure, RoundedIntervals):
@@ -76,7 +87,15 @@ def _turnbull_rows(procedure: Intervals) -> Rows:
     kept[::2] &= ~is_value & (lower > np.r_[-np.inf, x[1:-1:2]])  # it may be the point before again
     kept[-1] |= not kept.any()
     x, position = x[kept], with_share_below(fit, start.repeat(2)[kept], level[kept])
-    return Rows(np.arange(x.size), x, logit(fit.cdf(x)), position, np.zeros(x.size, np.bool_))
+    rows = Rows(np.arange(x.size), x, logit(fit.cdf(x)), position, np.zeros(x.size, np.bool_))
+    return rows, bool((position > level[kept]).any())
+
+
+def fit_of_those_seen(procedure: Procedure) -> Fit:
+    """Return the fit, given that a unit lies above any truncation point or first entry."""
+    if isinstance(procedure, Intervals) and (first := procedure.windows.entry.min()) > -np.inf:
+        return replace(procedure.fit, truncation=float(first))
+    return procedure.fit
 
 
 def with_share_below(fit: Fit, start: Floats, shares: Floats) -> Floats:

@@ -4,7 +4,7 @@ The points come from `points.py`, and `layers.py` puts them on the scales of `pa
 is drawn here, and several by `groups.py`.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -98,7 +98,7 @@ def probability(
 def fit(
     fitted: FittedModel | Mapping[Any, FittedModel],
     *,
-    quantiles: float | Iterable[float] = (),
+    quantiles: float | Sequence[float] = (),
     band: bool = True,
     title: str | None = None,
     ax: "Axes | None" = None,
@@ -115,6 +115,11 @@ def fit(
         As in `probability`.
     """
     marked = [checks.probability(p, "the probability of a quantile") for p in np.ravel(quantiles)]
+    fits = fitted.values() if isinstance(fitted, Mapping) else [fitted]
+    if not all(isinstance(each, FittedModel) for each in fits):
+        raise InputError("plot.fit draws a result of mcgen.fit: for data, use plot.probability")
+    if len({(x._procedure.model.name, x.confidence, x.bounds, x._request.alpha) for x in fits}) > 1:
+        raise InputError("fits on one paper need the same family, confidence, bounds and alpha")
     return _draw(fitted, lambda each, band: layer_with_bounds(each, marked, band), band, title, ax)
 
 
@@ -137,8 +142,6 @@ def _draw(
 
 def layer_with_bounds(fitted: FittedModel, marked: Sequence[float], band: bool) -> Layer:
     """Make the layer of a result of `mcgen.fit`. If it could not be tested, it gets no band."""
-    if not isinstance(fitted, FittedModel):
-        raise InputError("plot.fit draws a result of mcgen.fit: for data, use plot.probability")
     fitted.quantile(0.5)  # if bounds are refused, that is known before anything is drawn
     procedure, verdict = fitted._procedure, fitted.verdict
     banded = band_test(procedure, fitted._request) if band and verdict else None

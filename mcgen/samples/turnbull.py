@@ -128,7 +128,7 @@ class _Likelihood(NamedTuple):
         if not self.counts.size:
             return np.zeros(size)
         shares = _totals(self.first, self.last, self.counts / (self.last - self.first), size)
-        hazard = np.log1p(shares.clip(0) / self.survivors.clip(1))
+        hazard: Floats = np.log1p(shares.clip(0) / self.survivors.clip(1))
         for _ in range(_MOST_ROUNDS):
             earlier = np.cumsum(hazard)
             hazard = self._towards(hazard, self._self_consistent(hazard))
@@ -138,7 +138,7 @@ class _Likelihood(NamedTuple):
         return hazard
 
     def _in_windows(self, hazard: Floats) -> Floats:
-        below = np.r_[0, np.cumsum(hazard)]
+        below: Floats = np.r_[0, np.cumsum(hazard)]
         return below[self.last] - below[self.first]
 
     def _slopes(self, hazard: Floats) -> Floats:
@@ -149,21 +149,23 @@ class _Likelihood(NamedTuple):
     def _self_consistent(self, hazard: Floats) -> Floats:
         """Return hazards whose odds are the expected failures over the known survivors."""
         slopes = _totals(self.first, self.last, self._slopes(hazard), hazard.size).clip(0)
-        return np.log1p(np.expm1(hazard) * slopes / self.survivors.clip(1))
+        odds: Floats = np.expm1(hazard) * slopes / self.survivors.clip(1)
+        return np.log1p(odds)
 
     def _convex_minorant(self, hazard: Floats) -> Floats:
         """Take Newton's step in the cumulative hazards, with only the diagonal of the Hessian."""
         from scipy.optimize import isotonic_regression
 
         def at(ends: Integers, weights: Floats) -> Floats:
-            return np.bincount(ends, weights, hazard.size + 1)[1:]
+            return np.asarray(np.bincount(ends, weights, hazard.size + 1)[1:], np.float64)
 
         slopes = self._slopes(hazard)
         curvatures = slopes * (1 + slopes / self.counts)
         leaving = -np.diff(self.survivors, append=0)
         gradient = at(self.last, slopes) - at(self.first, slopes) - leaving
         weights = (at(self.last, curvatures) + at(self.first, curvatures)).clip(_LEAST_CURVATURE)
-        below = isotonic_regression(np.cumsum(hazard) + gradient / weights, weights=weights).x
+        newton = np.cumsum(hazard) + gradient / weights
+        below: Floats = isotonic_regression(newton, weights=weights).x
         return np.diff(below.clip(0), prepend=0)
 
     def _towards(self, hazard: Floats, goal: Floats) -> Floats:

@@ -77,7 +77,18 @@ def test_truncated_data_with_bounds_are_on_the_paper_of_all_units():
     x, p = drawn(ax, "fit").T
     np.testing.assert_allclose(p, stats.expon.cdf(x, scale=LIFETIMES.mean()))
     assert not len(beyond_the_band(ax))
-    assert "taken from the fit" in ax.get_title("left")
+    assert "is from the fit" in ax.get_title("left")
+
+
+def test_the_far_tail_of_a_fit_stays_on_its_own_paper_without_bounds():
+    x = LIFETIMES + 5000
+    cut = Sample.complete(x).truncated(5000)
+    ax = plot.probability(cut, "exponential", confidence=0.9, ax=new(), **QUICK)
+    assert "No bounds" in ax.get_title("left")
+    late = Sample.intervals(x, x, entry=5000 + np.arange(x.size) / 100)
+    ax = plot.probability(late, "exponential", ax=new(), **QUICK)
+    assert ax.get_ylabel() == "Cumulative percent of those above 5000"
+    np.testing.assert_allclose(drawn(ax, "points")[:, 1], (np.arange(15) + 0.5) / 15)
 
 
 def test_each_group_has_its_own_bounds():
@@ -94,6 +105,8 @@ def test_what_cannot_be_drawn_is_refused():
         plot.probability([1, 4, 2, 0, 2], "poisson", confidence=0.9)
     with pytest.raises(InputError, match=r"use plot\.probability"):
         plot.fit(LIFETIMES)
+    with pytest.raises(InputError, match="same family"):
+        plot.fit({name: mcgen.fit(LIFETIMES, name) for name in ("weibull", "lognormal")})
 
 
 def test_the_command_can_leave_out_the_band(cli):
