@@ -78,8 +78,8 @@ def turnbull(windows: Windows) -> Turnbull:
     before = below[:-1] - below[right.searchsorted(start, "right")]
     after = np.where(is_fatal, np.inf, before + hazard)
     rises = is_fatal | (hazard * survivors > _NEGLIGIBLE)
-    ends = (values[(ranks[rises] + 1) // 2] for ranks in (left, right, start))
-    return Turnbull(*ends, -np.expm1(-before[rises]), -np.expm1(-after[rises]))
+    ends = values[(np.array([left, right, start]) + 1) // 2]
+    return Turnbull._make(np.vstack([ends, -np.expm1(-np.array([before, after]))])[:, rises])
 
 
 def _innermost(lower: Integers, upper: Integers, entry: Integers) -> tuple[Integers, Integers]:
