@@ -26,8 +26,7 @@ def _files(_own_folders):
 
 def test_it_reads_and_models_as_test_does():
     test, fit = ({x.name for x in main.get_command(None, c).params} for c in ("test", "fit"))
-    of_the_test = {"statistics", "edges", "cells", "table", "tolerance"}
-    assert test - fit <= of_the_test | {"plot", "panel", "title", "overwrite"}
+    assert test - fit == {"statistics", "edges", "cells", "table", "tolerance", "panel"}
 
 
 def test_a_type_ii_exponential_has_the_bounds_of_the_chi_square(records):
