@@ -12,6 +12,7 @@ Data that no design describes use their own likelihood, which knows how wide the
 import math
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from statistics import NormalDist
 from typing import NamedTuple
@@ -28,7 +29,7 @@ from ..samples.windows import Windows, totals
 from .quantities import Values
 
 # The cells are this wide in normal scores, which loses about 2% of the information.
-_CELL_WIDTH = 0.4
+_CELL_WIDTH = 0.5
 _COMMON_LIMIT = 0.1  # a limit that this share of the units have is made an edge of the cells
 # This share of each fit is mixed into every other member, so that a cell outside a member's support
 # does not make its likelihood 0.
@@ -38,12 +39,12 @@ _MIXED_IN = 1e-3
 class Likelihood(NamedTuple):
     """The likelihoods of several samples. Each array has a row for a term, and a column for each.
 
-    A term is a count of units times the log of their probability. `log_ratios(members, samples)`
-    gives those logs less their values at the maximum, with a column for each sample that is asked
-    for. The members' parameters have the shape (any number, 1, samples).
+    A term is a count of units times the log of their probability. `log_ratios` gives those logs
+    less their values at the maximum, for members whose parameters have the shape (any number, 1,
+    samples). Both functions take the numbers of the samples, which are ignored if there is one.
     """
 
-    counts: Floats
+    counts: Callable[[Integers], Floats]
     log_ratios: Callable[[Distribution, Integers], Floats]
 
 
@@ -95,10 +96,10 @@ class Cells:
         inverse = (1 - _MIXED_IN) / own.clip(min=1e-300)
 
         def log_ratios(members: Distribution, samples: Integers) -> Floats:
-            masses = self._masses(_survival(members, edges[:, samples]))
-            return np.log(_MIXED_IN + masses * inverse[:, samples])
+            masses = self._masses(_survival(members, _columns(edges, samples)))
+            return np.log(_MIXED_IN + masses * _columns(inverse, samples))
 
-        return Likelihood(self._units * own, log_ratios)
+        return Likelihood(partial(_columns, self._units * own), log_ratios)
 
     def _masses(self, s: Floats) -> Floats:
         """Return each term's probability, from the survival probabilities at the edges."""
@@ -106,6 +107,10 @@ class Cells:
         if self._x[0] == -np.inf and not self._entry.any():
             return between
         return between / s[..., self._entry, :].clip(min=1e-300)
+
+
+def _columns(table: Floats, samples: Integers) -> Floats:
+    return table.take(samples, axis=1, mode="clip")
 
 
 def _survival(dist: Distribution, edges: Floats) -> Floats:
@@ -165,4 +170,5 @@ def observed(windows: Windows, fit: Fit) -> Likelihood:
         return logs - log_s(entry)
 
     best = log_probabilities(fit.dist)
-    return Likelihood(windows.counts[:, None], lambda members, _: log_probabilities(members) - best)
+    counts = partial(_columns, windows.counts[:, None])
+    return Likelihood(counts, lambda members, _: log_probabilities(members) - best)

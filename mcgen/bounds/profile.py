@@ -17,7 +17,7 @@ from .quantities import Values, range_of
 from .replicates import Refitted
 
 _DIFFERENCE = 1e-5  # the step of a numerical derivative, in standard errors
-_MOST_STEPS, _MOST_RETURNS = 60, 8
+_MOST_STEPS, _MOST_RETURNS = 30, 8
 _ON_CONSTRAINT = 1e-3  # in standard errors of the quantity
 _FIRST_DAMPING, _MOST_DAMPING = 0.02, 1e6
 
@@ -63,11 +63,11 @@ class Expansion(NamedTuple):
 
 
 class Search(NamedTuple):
-    """The likelihoods, and the constraint that `excess` be 0."""
+    """The likelihoods, and the constraint that the `excess` of each sample's member be 0."""
 
     likelihood: Likelihood
     coordinates: Coordinates
-    excess: Callable[[Values], Floats]
+    excess: Callable[[Values, Integers], Floats]
 
     def least_deviance(self, start: Floats, tolerance: float) -> tuple[Floats, Floats]:
         """Return the least deviance of each sample, and its point.
@@ -103,7 +103,7 @@ class Search(NamedTuple):
             samples, damping, across = samples[go], damping[go], across[:, go]
             here = Expansion(*(each[..., go] for each in here))
             trial = points[:, samples] + step[:, go] - across * here.excess
-            trial = self._returned(trial, across, _ON_CONSTRAINT * np.sqrt(variance[go]))
+            trial = self._returned(trial, samples, across, _ON_CONSTRAINT * np.sqrt(variance[go]))
             there = self.expansion(trial, samples)
         return least.clip(min=0), points
 
@@ -114,7 +114,7 @@ class Search(NamedTuple):
         near = points[:, None] + np.eye(size, size + 1, 1)[..., None] * steps[:, None]
         values = self.coordinates.values(near[:, :, None])
         logs = self.likelihood.log_ratios(self.coordinates.model.freeze(values), samples)
-        excess, counts = self.excess(values)[:, 0], self.likelihood.counts[:, samples]
+        excess, counts = self.excess(values, samples)[:, 0], self.likelihood.counts(samples)
         slopes = (logs[1:] - logs[0]) / steps[:, None]
         weighted = slopes * counts
         return Expansion(
@@ -125,17 +125,19 @@ class Search(NamedTuple):
             normal=(excess[1:] - excess[0]) / steps,
         )
 
-    def _returned(self, points: Floats, across: Floats, tolerance: Floats) -> Floats:
+    def _returned(
+        self, points: Floats, samples: Integers, across: Floats, tolerance: Floats
+    ) -> Floats:
         """Move the points along `across` until they meet the constraint, by the secant method."""
         off, slope = np.arange(tolerance.size), np.ones(tolerance.size)
-        excess = self.excess(self.coordinates.values(points))
+        excess = self.excess(self.coordinates.values(points), samples)
         for _ in range(_MOST_RETURNS):
             is_off = np.abs(excess) > tolerance[off]
             if not is_off.any():
                 break
             off, before, move = off[is_off], excess[is_off], -excess[is_off] / slope[is_off]
             points[:, off] += move * across[:, off]
-            excess = self.excess(self.coordinates.values(points[:, off]))
+            excess = self.excess(self.coordinates.values(points[:, off]), samples[off])
             slope = (excess - before) / move
         return points
 

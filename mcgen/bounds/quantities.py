@@ -57,7 +57,7 @@ class Quantity:
         """Return the quantity, mapped from its range to the whole line."""
         return self.range.to_line(self.of(values))
 
-    def excess(self, values: Values, t: float) -> Any:
+    def excess(self, values: Values, t: Any) -> Any:
         """Say how far each member lies above the hypothesis that the quantity `on_line` is t."""
         return self.on_line(values) - t
 
@@ -72,9 +72,10 @@ class _Probability(Quantity):
     def on_line(self, values: Values) -> Any:
         return np.nan_to_num(super().on_line(values), posinf=_FURTHEST, neginf=-_FURTHEST)
 
-    def excess(self, values: Values, t: float) -> Any:
+    def excess(self, values: Values, t: Any) -> Any:
         dist, support = self.model.freeze(values), _support(self.model)
-        point = dist.ppf(1 / (1 + np.exp(-t))) if t < 0 else dist.isf(1 / (1 + np.exp(t)))
+        tail = 1 / (1 + np.exp(np.abs(t)))
+        point = np.where(t < 0, dist.ppf(tail), dist.isf(tail))
         return support.to_line(self.x) - support.to_line(point)
 
 

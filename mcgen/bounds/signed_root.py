@@ -13,33 +13,26 @@ censored data", Technometrics 42, 135-148, as transcribed.
 """
 
 import math
-from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Floats
+from ..checks import Floats, Integers
 from ..gof.procedures.procedure import Procedure
 from .likelihoods import Cells, observed
 from .profile import Coordinates, Search, spread
-from .quantities import Quantity
+from .quantities import Quantity, Values
 from .replicates import Refitted, quantile_of
 
 # A search stops when its next step would lower the deviance by less than this.
-_TOLERANCE_IN_REPLICATES, _TOLERANCE = 2e-2, 1e-4
+_TOLERANCE_IN_REPLICATES, _TOLERANCE = 2e-2, 1e-3
 _AT_ONCE = 4096  # replicates, which bounds the memory of a search
-_NEAR = 0.02  # within this of its critical value, r is taken to be linear
-_MOST_TRIALS = 40  # of values of the quantity, in the search for one bound
-_GROWTH = 3  # each trial is at most this many times as far out as the last that fell short
-# From this many standard errors out, r has levelled off if a whole such stride raises it less.
-_FAR, _LEVEL = 10, 1e-3
 
-
-class Trial(NamedTuple):
-    """A value of the quantity, by its distance from the estimate, and the size of r there."""
-
-    distance: float
-    r: float
+# The data's r is found at this many values of the quantity at once, in at most so many rounds.
+_RUNGS, _MOST_ROUNDS = 16, 12
+_FIRST_RUNGS = 0.5, 2.5  # as multiples of the distance that a normal estimate would give the bound
+_GROWTH = 4  # a round that falls short is followed by one that goes this many times as far
+_LINEAR = 0.3  # r is taken to be linear between two values at which it differs by less than this
+_FAR, _LEVEL = 10, 1e-3  # r has levelled off if, so many standard errors out, it rises by less
 
 
 class SignedRoot:
@@ -74,49 +67,56 @@ class SignedRoot:
     def _simulated(self, quantity: Quantity, start: float) -> Floats:
         """Return each replicate's r, for the true value of the quantity."""
         true, roots = quantity.excess(self._estimates, start), []
+
+        def excess(values: Values, _: object = None) -> Floats:
+            return np.asarray(quantity.excess(values, start) - true)
+
         for estimates, likelihood in self._parts:
-            sign = np.sign(quantity.excess(estimates, start) - true)
-            search = Search(
-                likelihood, self._coordinates, lambda at: quantity.excess(at, start) - true
+            signs, search = (
+                np.sign(excess(estimates)),
+                Search(likelihood, self._coordinates, excess),
             )
-            least, _ = search.least_deviance(
-                self._point.repeat(sign.size, 1), _TOLERANCE_IN_REPLICATES
+            starts = self._point.repeat(signs.size, axis=1)
+            roots.append(
+                signs * np.sqrt(search.least_deviance(starts, _TOLERANCE_IN_REPLICATES)[0])
             )
-            roots.append(sign * np.sqrt(least))
         every = np.concatenate(roots)
         return every[~np.isnan(every)]
+
+    def _of_data(self, quantity: Quantity, t: Floats, point: Floats) -> tuple[Floats, Floats]:
+        """Return the data's r at each t on the quantity's line, and the points of those maxima."""
+
+        def excess(values: Values, rungs: Integers) -> Floats:
+            return np.asarray(quantity.excess(values, t[rungs]))
+
+        search = Search(self._data, self._coordinates, excess)
+        least, points = search.least_deviance(point.repeat(t.size, axis=1), _TOLERANCE)
+        return np.sign(quantity.excess(self._estimates, t)) * np.sqrt(least), points
 
     def _inverted(self, quantity: Quantity, start: float, error: float, critical: Floats) -> Floats:
         """Find where, on the quantity's line, the data's r has three close critical values.
 
-        The secant method walks out from the estimate at `start`, and bisection keeps it between the
-        trials that fell short and those that went too far. If r levels off, the bound is infinite.
+        Each round tries a ladder of distances from the estimate at `start`. The next ladder lies
+        between the last rung that fell short and the one after it, or else further out. If r never
+        gets there, the bound is infinite.
         """
-        outwards, goal, point = -math.copysign(1.0, critical[1]), abs(critical[1]), self._point
-        short = last = Trial(0.0, 0.0)
-        beyond, distance = Trial(math.inf, math.inf), max(goal, _NEAR) * error
-        for _ in range(_MOST_TRIALS):
-            excess = partial(quantity.excess, t=start + outwards * distance)
-            search = Search(self._data, self._coordinates, excess)
-            (least,), reached = search.least_deviance(point, _TOLERANCE)
-            if math.isnan(least):  # the stride was too long to find a member with that value
-                distance = (short.distance + distance) / 2
+        outwards, point = -math.copysign(1.0, critical[1]), self._point
+        goals, near, near_r = -outwards * critical, 0.0, 0.0
+        rungs = error * max(goals[1], _LINEAR) * np.geomspace(*_FIRST_RUNGS, _RUNGS)
+        for rounds_left in reversed(range(_MOST_ROUNDS)):
+            roots, points = self._of_data(quantity, start + outwards * rungs, point)
+            distances, r = np.r_[near, rungs], np.r_[near_r, -outwards * roots]
+            # A rung has NaN if it was too far for the search to find a member with that value.
+            last = int(np.argmin(np.r_[r[1:] <= goals[1], False]))
+            if last:
+                near, near_r, point = distances[last], r[last], points[:, [last - 1]]
+            if last == _RUNGS:
+                if near > _FAR * error and r[-1] - r[0] < _LEVEL:
+                    break
+                rungs = near * np.geomspace(1, _GROWTH, _RUNGS + 1)[1:]
                 continue
-            r = math.copysign(math.sqrt(least), -outwards * excess(self._estimates))
-            slope = (r - last.r) / (distance - last.distance)
-            if abs(r - goal) < _NEAR and slope > 0:
-                return np.asarray(
-                    start + outwards * (distance + (-outwards * critical - r) / slope)
-                )
-            last = Trial(distance, r)
-            if r > goal:
-                beyond = last
-            elif distance >= max(_GROWTH * short.distance, _FAR * error) and r - short.r < _LEVEL:
-                break
-            else:
-                short, point = last, reached
-            distance += (goal - r) / slope if slope > 0 else math.inf
-            furthest = _GROWTH * short.distance or math.inf
-            if not short.distance < distance < min(beyond.distance, furthest):
-                distance = min((short.distance + beyond.distance) / 2, furthest)
-        return np.full(3, start + outwards * beyond.distance)
+            rise, stride = r[last + 1] - near_r, distances[last + 1] - near
+            if rise < _LINEAR or (rise > 0 and not rounds_left):
+                return np.asarray(start + outwards * (near + (goals - near_r) * stride / rise))
+            rungs = near + stride * np.linspace(0, 2, _RUNGS + 1)[1:]
+        return np.full(3, outwards * math.inf)

@@ -37,6 +37,7 @@ class StandardLaw(Protocol):
     @property
     def has_threshold(self) -> bool: ...
     def quantile(self, z: Floats, s: Floats, /) -> Floats: ...
+    def tails(self, t: Floats, /) -> tuple[Floats, Floats]: ...
     def log_tails(self, t: Floats, /) -> tuple[Floats, Floats]: ...
     def log_density(self, t: Floats, /) -> tuple[Floats, Floats | float, *tuple[object, ...]]: ...
 
@@ -59,8 +60,13 @@ class Member:
     def cdf(self, x: ArrayLike, /) -> Floats:
         return np.exp(self.logcdf(x))
 
+    @np.errstate(all="ignore")
     def sf(self, x: ArrayLike, /) -> Floats:
-        return np.exp(self.logsf(x))
+        u, (low, high) = self._u_of_x(x), self._ends_of_u()
+        s = np.asarray(self.law.tails(self._t_of_u(u))[1])
+        for where, value in ((u <= low, 1.0), (u >= high, 0.0), (np.isnan(u), np.nan)):
+            s[where] = value
+        return s[()]
 
     def pdf(self, x: ArrayLike, /) -> Floats:
         return np.exp(self.logpdf(x))
@@ -206,10 +212,13 @@ class _StandardGamma:
         t[~is_low] = special.gammainccinv(shape[~is_low], s[~is_low])
         return t
 
-    def log_tails(self, t: Floats) -> tuple[Floats, Floats]:
+    def tails(self, t: Floats) -> tuple[Floats, Floats]:
         from scipy import special
 
-        z, s = special.gammainc(self.shape, t), special.gammaincc(self.shape, t)
+        return special.gammainc(self.shape, t), special.gammaincc(self.shape, t)
+
+    def log_tails(self, t: Floats) -> tuple[Floats, Floats]:
+        z, s = self.tails(t)
         return np.where(z < s, np.log(z), np.log1p(-s)), np.where(z < s, np.log1p(-z), np.log(s))
 
     def log_density(self, t: Floats) -> tuple[Floats, float]:
