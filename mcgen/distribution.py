@@ -132,9 +132,14 @@ def has_quantiles(dist: Distribution) -> bool:
 
     A plain CDF has none, and for some discrete families SciPy finds each one by summing the masses.
     """
-    inverse = getattr(type(getattr(dist, "dist", None)), "_ppf", None)
-    summed = is_discrete(dist) and inverse is not None and inverse.__qualname__ == "rv_generic._ppf"
+    summed = is_discrete(dist) and is_inverted_singly(getattr(dist, "dist", None))
     return hasattr(dist, "isf") and not summed
+
+
+def is_inverted_singly(family: object) -> bool:
+    """Tell whether this is a SciPy family that has no formula for its quantiles."""
+    inverse = getattr(type(family), "_ppf", None)
+    return inverse is not None and inverse.__qualname__ == "rv_generic._ppf"
 
 
 def log_tails(dist: Distribution, x: Floats) -> tuple[Floats, Floats]:
@@ -204,6 +209,28 @@ def _inverted(inverse: Cdf, tail: Cdf, p: Floats) -> Floats:
     if is_far.any() and not (is_sound := tail(x[is_far]) < np.sqrt(_TRUSTED_TAIL)).all():
         x[is_far] = np.where(is_sound, x[is_far], inverse(np.array([_TRUSTED_TAIL])))
     return x
+
+
+def bisected(tail: Cdf, p: ArrayLike, support: tuple[Any, Any], direction: int) -> Floats:
+    """Find where a tail that rises or falls reaches p, by bisection among all the doubles."""
+    p = np.asarray(p, dtype=np.float64)
+    ends = np.broadcast_arrays(*support, p)[:2]
+    below, above = map(_in_order, ends)
+    for _ in range(64):
+        middle = (below >> 1) + (above >> 1) + (below & above & 1)
+        x = _in_order(middle).view(np.float64)
+        excess = direction * (tail(x) - p)
+        # A formula may overflow into NaN, but only far out in a tail.
+        is_past = np.where(np.isnan(excess), x > 1, excess >= 0)
+        below, above = np.where(is_past, below, middle), np.where(is_past, middle, above)
+    x = np.select([p == 0, p == 1], ends[::direction], _in_order(above).view(np.float64))
+    return np.where((p >= 0) & (p <= 1) & ~np.isnan(ends[0]), x, np.nan)
+
+
+def _in_order(x: Any) -> Any:
+    """Map doubles to integers that are in the same order, or those integers back to their bits."""
+    bits = np.array(x).view(np.int64)
+    return np.where(bits < 0, np.iinfo(np.int64).min - bits, bits)
 
 
 def log1mexp(x: Floats) -> Floats:

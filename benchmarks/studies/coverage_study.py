@@ -254,7 +254,7 @@ def trial(name, number):
         model = fitted._procedure.model
         asked = quantities.parameter(model, case.parameter[0]), quantities.quantile(model, case.p)
         with np.errstate(all="ignore"):
-            intervals[1] = wald(fitted, [*asked, quantities.mean(model)])
+            intervals[1] = wald(fitted, [*asked, fitted._mean])
     except (mcgen.InputError, np.linalg.LinAlgError):
         pass
     return intervals

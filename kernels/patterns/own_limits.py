@@ -134,7 +134,8 @@ class OwnLimits(Pattern):
         group = np.full(is_used.size, OPEN)
         group[is_used] = places.ravel()
         below, above, entered = group.reshape(3, -1)
-        start = -np.bincount(entered[entry > 0], units[entry > 0], len(groups) + 1)[:-1]
+        # The other units go in the draw's own last group, for any truncation point of the design.
+        start = -np.bincount(np.where(entry > 0, entered, len(groups)), units, len(groups) + 1)
 
         draw = Draw(
             chain, self.n, k, groups=[(low, high, 0) for low, high, _ in groups.tolist()],
@@ -145,7 +146,7 @@ class OwnLimits(Pattern):
         kinds = Kinds(entry, left, right, units.astype(np.int64), below, above)
         draw.observed, draw.reaches_ends = chain.results(), True
         chain.then(
-            _draw, chain.generator, kinds, np.r_[start, -self.n], draw.z, draw.size, draw.rows,
+            _draw, chain.generator, kinds, start, draw.z, draw.size, draw.rows,
             draw.weights, draw.counts, into=draw.observed,
         )  # fmt: skip
         return draw

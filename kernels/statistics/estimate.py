@@ -12,6 +12,8 @@ class Estimate(Statistic):
 
     row: int = 0
 
+    tests_fit = False
+
     @property
     def needs_units(self) -> bool:
         return True

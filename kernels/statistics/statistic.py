@@ -113,6 +113,8 @@ class Statistic:
         It tests a location-scale family without a fit, so known parameters play no part.
     binned : bool
         Its range suits the compiled histogram. Otherwise the bins adapt to its values.
+    tests_fit : bool
+        It needs more cells or values than the fit has used up.
     nanoseconds : float
         Its rough time for each point, if that is more than the draw takes.
     """
@@ -140,6 +142,7 @@ class Statistic:
     of_spacings: ClassVar[bool] = False
     ignores_parameters: ClassVar[bool] = False
     binned: ClassVar[bool] = True
+    tests_fit: ClassVar[bool] = True
     nanoseconds: ClassVar[float] = 0
 
     @property

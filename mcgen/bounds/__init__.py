@@ -10,6 +10,7 @@ One simulation refits many replicates of the fit, and every bound is read from t
 `signed_root`   Bootstrap bounds for all else, by the signed root of a likelihood ratio.
 `likelihoods`   The likelihoods that it uses.
 `profile`       Their maximum, among the members that have a given value of the quantity.
+`ladder`        The walk from the estimate to a bound.
 `result`        `Bounds`, and how it is shown.
 =============== =======================================================================
 """

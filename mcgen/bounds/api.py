@@ -1,5 +1,6 @@
 """`fit` estimates a model, tests it, and gives confidence bounds for whatever follows from it."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
@@ -17,13 +18,12 @@ from ..gof.procedures.procedure import Procedure
 from ..gof.result import Result, decision, sentence
 from ..lookup import Request, make_request
 from ..model import EstimatorLike, parse_model
-from ..quiet import quietly
 from ..reader.given import DataLike, NanPolicy
 from ..report.tabular import Listing
 from ..samples.rounding import Convention
 from . import quantities
 from .pivots import Pivots
-from .quantities import Quantity
+from .quantities import Quantity, Range
 from .replicates import Refitted, refitted
 from .result import Bounds
 from .signed_root import SignedRoot
@@ -33,6 +33,7 @@ _SIDES = {"both": ("lower", "upper"), "lower": ("lower",), "upper": ("upper",)}
 _MOST_LOST = (
     0.05  # if a greater share of the replicates has no fit, the rest may be unlike the data
 )
+_ANY = Range(-math.inf, math.inf)
 _UNTRUNCATED = (
     "Quantiles, probabilities and the mean are those of the whole distribution, with the part that "
     "truncation hides."
@@ -135,7 +136,7 @@ class FittedModel:
             raise InputError(f"{name} is known and not estimated, so it has no bounds")
         if name not in self._model.free:
             raise checks.unknown(f"parameter of {self._model.name}", name, self._model.free)
-        return self._bounds(quantities.parameter(self._model, name))
+        return self._bounds(quantities.parameter(self._model, name), self._possible(name))
 
     def quantile(self, p: float) -> Bounds:
         """Bound the value that has the probability p below it. B10 life is `quantile(0.1)`."""
@@ -150,7 +151,7 @@ class FittedModel:
         """Bound the mean of the distribution."""
         if not self._has_mean:
             raise InputError(f"the fitted {self._model.name} has no mean: its tails are too heavy")
-        return self._bounds(quantities.mean(self._model))
+        return self._bounds(self._mean)
 
     def summary(
         self, quantiles: Iterable[float] = (), values: Iterable[float] = ()
@@ -158,7 +159,7 @@ class FittedModel:
         """Bound each parameter, any mean, these quantiles, and the probabilities at the values."""
         asked = [*map(self.quantile, quantiles), *map(self.probability, values)]
         estimated = [self.parameter(name) for name in self._model.free]
-        if self._has_mean and "mean" not in self._model.free:
+        if self._has_mean and "mean" not in self.parameters:
             estimated.append(self.mean())
         return Listing(estimated + asked)
 
@@ -168,10 +169,12 @@ class FittedModel:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        notes = self._warnings
-        if self._procedure.observations.is_truncated:
+        procedure, notes = self._procedure, self._warnings
+        if caveat := (self.verdict or procedure.context).caveat:
+            notes += (f"Beware: {caveat}",)
+        if procedure.observations.is_truncated:
             notes += (_UNTRUNCATED,)
-        return notes + (self.verdict.notes if self.verdict else self._procedure.fit.notes)
+        return (*notes, *procedure.context.remarks, *procedure.fit.notes)
 
     def __repr__(self) -> str:
         verdict = decision(self.verdict) if self.verdict else "not tested"
@@ -196,35 +199,60 @@ class FittedModel:
         return ()
 
     @cached_property
+    def _mean(self) -> Quantity:
+        return quantities.mean(self._procedure.fit)
+
+    @cached_property
     def _has_mean(self) -> bool:
-        with quietly():
-            return not np.isnan(quantities.mean(self._model).of(self._procedure.fit.estimates))
+        with np.errstate(all="ignore"):
+            return not np.isnan(self._mean.of(self._procedure.fit.estimates))
+
+    def _simulated(self, procedure: Procedure) -> Refitted:
+        return refitted(procedure, replace(self._request.effort, alphas=()), self._tail)
 
     @cached_property
     def _replicates(self) -> Refitted:
-        return refitted(self._procedure, replace(self._request.effort, alphas=()), self._tail)
+        return self._simulated(self._procedure)
 
     @cached_property
     def _method(self) -> Pivots | SignedRoot:
         if self._replicates.are_pivotal:
             return Pivots(self._procedure.fit, self._replicates)
-        return SignedRoot(self._procedure, self._replicates)
+        return SignedRoot(self._procedure, self._replicates, self._simulated)
 
-    def _bounds(self, quantity: Quantity) -> Bounds:
-        sides, replicates, notes = _SIDES[self.bounds], self._replicates, list(self._warnings)
-        above = [1 - self._tail if side == "lower" else self._tail for side in sides]
-        with quietly():
-            value = float(quantity.of(self._procedure.fit.estimates))
-            found = dict(zip(sides, self._method.bounds(quantity, above), strict=True))
+    def _possible(self, name: str) -> Range:
+        """Return the values that the data allow. An end of the support cannot pass a unit."""
+        fit, units = self._procedure.fit, self._procedure.windows
+        (start, end), value = fit.dist.support(), fit.estimates[name]
+        possible = Range(
+            units.lower.max() if value == end else -math.inf,
+            units.upper.min() if value == start else math.inf,
+        )
+        return possible if possible.low <= value <= possible.high else _ANY
+
+    @np.errstate(all="ignore")
+    def _bounds(self, quantity: Quantity, possible: Range = _ANY) -> Bounds:
+        fit, replicates, notes = self._procedure.fit, self._replicates, list(self._warnings)
+        value, is_settled = (
+            float(quantity.of(fit.estimates)),
+            quantity.is_settled(replicates.estimates, fit),
+        )
         fields: dict[str, Any] = {}
-        for side, end in zip(("lower", "upper"), quantity.range, strict=True):
+        for side, end in zip(_SIDES["both"], quantity.range, strict=True):
             fields |= {side: None, f"{side}_error": None, f"{side}_is_open": False}
-            if side in found:
-                low, bound, high = found[side].tolist()
-                fields |= {side: bound, f"{side}_is_open": bound == end}
-                fields[f"{side}_error"] = (high - low) / 4 if high > low else 0.0
-                if bound == end:
-                    notes.append(f"The data give no {side} bound for the {quantity.name}.")
+            if side not in _SIDES[self.bounds]:
+                continue
+            low = bound = high = value
+            if not (is_settled or value == end):
+                above = 1 - self._tail if side == "lower" else self._tail
+                low, bound, high = self._method.bound(quantity, above).clip(*possible).tolist()
+            if math.isnan(bound):
+                low = bound = high = end
+                notes.append(f"No {side} bound could be computed for the {quantity.name}.")
+            elif bound == end != value:
+                notes.append(f"The data give no {side} bound for the {quantity.name}.")
+            error = (high - low) / 4 if high > low else 0.0
+            fields |= {side: bound, f"{side}_error": error, f"{side}_is_open": bound == end}
         if (lost := 1 - replicates.count / replicates.attempted) > _MOST_LOST:
             notes.append(f"{lost:.0%} of the replicates could not be fitted, so bounds are rough.")
         return Bounds(

@@ -26,7 +26,7 @@ from ..gof.procedures.procedure import Procedure
 from ..model import Fit
 from ..samples.limits import Limits, limits_of
 from ..samples.windows import Windows, totals
-from .quantities import Values
+from .quantities import Values, members
 
 # The cells are this wide in normal scores, which loses about 2% of the information.
 _CELL_WIDTH = 0.5
@@ -85,7 +85,7 @@ class Cells:
 
     def expected(self, fits: Values) -> Likelihood:
         """Return the likelihood of the sample that each of these fits expects."""
-        dist, stay = self._model.freeze(fits), self._stay
+        dist, stay = members(self._model, fits), self._stay
         at_stay = _survival(dist, self._x[stay, None] + 0 * next(iter(fits.values())))
         shares = [np.interp(-self._s, -self._s[stay], each) for each in np.eye(stay.size)]
         s = sum(share[:, None] * each for share, each in zip(shares, at_stay, strict=True))
@@ -95,8 +95,8 @@ class Cells:
         own = np.nan_to_num(self._masses(np.asarray(s)))
         inverse = (1 - _MIXED_IN) / own.clip(min=1e-300)
 
-        def log_ratios(members: Distribution, samples: Integers) -> Floats:
-            masses = self._masses(_survival(members, _columns(edges, samples)))
+        def log_ratios(others: Distribution, samples: Integers) -> Floats:
+            masses = self._masses(_survival(others, _columns(edges, samples)))
             return np.log(_MIXED_IN + masses * _columns(inverse, samples))
 
         return Likelihood(partial(_columns, self._units * own), log_ratios)
@@ -144,7 +144,7 @@ def _chosen_edges(procedure: Procedure, limits: Limits) -> Floats:
     scores = np.linspace(-reach, reach, 1 + math.ceil(2 * reach / _CELL_WIDTH))
     s = -np.interp(expected[-1] * np.array(list(map(normal.cdf, scores))), expected, points)
 
-    edges = [fit.dist.isf(s), [limits.left.min(), limits.right.max()]]
+    edges = [members(fit.model, fit.estimates).isf(s), [limits.left.min(), limits.right.max()]]
     for each in limits[:3]:
         x, shared_by = totals([each], units)
         edges.append(x[shared_by >= _COMMON_LIMIT * units.sum()])
@@ -171,4 +171,4 @@ def observed(windows: Windows, fit: Fit) -> Likelihood:
 
     best = log_probabilities(fit.dist)
     counts = partial(_columns, windows.counts[:, None])
-    return Likelihood(counts, lambda members, _: log_probabilities(members) - best)
+    return Likelihood(counts, lambda others, _: log_probabilities(others) - best)

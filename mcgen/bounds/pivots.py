@@ -17,7 +17,7 @@ import numpy as np
 
 from ..checks import Floats
 from ..model import Fit
-from .quantities import Quantity
+from .quantities import Quantity, members
 from .replicates import Refitted, quantile_of
 
 _QUARTILES = np.array([[0.25], [0.75]])  # any two points would do
@@ -29,13 +29,12 @@ class Pivots:
     def __init__(self, fit: Fit, replicates: Refitted) -> None:
         model, estimator = fit.model, fit.model.by_maximum_likelihood().estimator
         true, fitted = (
-            estimator.standardised(model.freeze(each).ppf(_QUARTILES), fit.estimates)
+            estimator.standardised(members(model, each).ppf(_QUARTILES), fit.estimates)
             for each in (fit.estimates, replicates.estimates)
         )
         factor = (true[1] - true[0]) / (fitted[1] - fitted[0])
-        self._members = estimator.moved(fit.estimates, true[0] - factor * fitted[0], factor)
+        self._possible = estimator.moved(fit.estimates, true[0] - factor * fitted[0], factor)
 
-    def bounds(self, quantity: Quantity, above: list[float]) -> list[Floats]:
-        """Give each bound that has this probability `above` it, as `quantile_of` gives a value."""
-        values = np.asarray(quantity.of(self._members))
-        return [quantile_of(values, share) for share in above]
+    def bound(self, quantity: Quantity, above: float) -> Floats:
+        """Give the bound that has this probability `above` it, as `quantile_of` gives a value."""
+        return quantile_of(np.asarray(quantity.of(self._possible)), above)

@@ -5,21 +5,24 @@ Gauss-Newton steps along the constraint, as Levenberg and Marquardt's method doe
 the constraint after each. The *deviance* is twice the fall of the log-likelihood from its maximum.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Floats, Integers
+from ..checks import Floats, Integers, Mask, Parameters
+from ..estimators.estimator import Chart
 from ..model import Model
 from .likelihoods import Likelihood
-from .quantities import Values, range_of
+from .quantities import Values, members, range_of
 from .replicates import Refitted
 
 _DIFFERENCE = 1e-5  # the step of a numerical derivative, in standard errors
-_MOST_STEPS, _MOST_RETURNS = 30, 8
+_MOST_STEPS, _MOST_RETURNS = 30, 10
 _ON_CONSTRAINT = 1e-3  # in standard errors of the quantity
 _FIRST_DAMPING, _MOST_DAMPING = 0.02, 1e6
+_HOLDING = 1e12  # so much information on a coordinate keeps it where it is
 
 
 def spread(values: Floats) -> float:
@@ -29,27 +32,25 @@ def spread(values: Floats) -> float:
 
 
 class Coordinates:
-    """Maps each free parameter to the whole line, in units of about its standard error."""
+    """Maps the free parameters to points, in units of about their standard errors."""
 
     def __init__(self, model: Model, replicates: Refitted) -> None:
+        ranges = {name: range_of(model, name) for name in model.free}
         self.model = model
-        self._ranges = {name: range_of(model, name) for name in model.free}
-        self._units = {
-            name: spread(each.to_line(replicates.estimates[name])) or 1.0
-            for name, each in self._ranges.items()
-        }
+        self._chart = model.by_maximum_likelihood().estimator.chart or Chart(
+            lambda values: [each.to_line(values[name]) for name, each in ranges.items()],
+            lambda point: {name: ranges[name].from_line(point[j]) for j, name in enumerate(ranges)},
+        )
+        self._units = np.array(
+            [spread(x) or 1.0 for x in self._chart.forward(replicates.estimates)]
+        )
+        self.least = self._chart.least / self._units[0]  # of the first coordinate
 
-    def points(self, values: Values) -> Floats:
-        rows = [
-            each.to_line(values[name]) / self._units[name] for name, each in self._ranges.items()
-        ]
-        return np.array(rows).reshape(len(rows), -1)
+    def point(self, values: Parameters) -> Floats:
+        return (np.array(self._chart.forward(values)) / self._units)[:, None]
 
     def values(self, points: Floats) -> dict[str, Floats]:
-        return {
-            name: each.from_line(row * self._units[name])
-            for (name, each), row in zip(self._ranges.items(), points, strict=True)
-        }
+        return self._chart.back((points.T * self._units).T)
 
 
 class Expansion(NamedTuple):
@@ -63,23 +64,27 @@ class Expansion(NamedTuple):
 
 
 class Search(NamedTuple):
-    """The likelihoods, and the constraint that the `excess` of each sample's member be 0."""
+    """The likelihoods, and the constraint that the `excess` of each sample's member be 0.
+
+    The constraint is met to a small share of its standard error, and at least to this `precision`.
+    """
 
     likelihood: Likelihood
     coordinates: Coordinates
     excess: Callable[[Values, Integers], Floats]
+    precision: float = math.inf
 
-    def least_deviance(self, start: Floats, tolerance: float) -> tuple[Floats, Floats]:
-        """Return the least deviance of each sample, and its point.
+    def least_deviance(self, start: Floats, tolerance: float) -> tuple[Floats, Floats, Mask]:
+        """Return the least deviance of each sample, its point, and whether the search converged.
 
         The start need not meet the constraint. If no point is found that does, the deviance is NaN.
         """
         size = start.shape[1]
-        least, points = np.full(size, np.nan), start.copy()
+        least, points, is_found = np.full(size, np.nan), start.copy(), np.zeros(size, np.bool_)
         samples, trial, damping = np.arange(size), start, np.full(size, _FIRST_DAMPING)
         here = there = self.expansion(start, samples)
+        is_on = self._is_on(here.excess, _step(here, damping)[2])
         for _ in range(_MOST_STEPS):
-            is_on = np.abs(there.excess) < 2 * _ON_CONSTRAINT * _standard_error(there, damping)
             is_better = is_on & np.isfinite(there.deviance) & ~(there.deviance >= least[samples])
             least[samples[is_better]] = there.deviance[is_better]
             points[:, samples[is_better]] = trial[:, is_better]
@@ -88,24 +93,26 @@ class Search(NamedTuple):
                 here = Expansion(*(np.where(is_better, *pair) for pair in pairs))
                 damping = np.where(is_better, damping / 4, np.maximum(8 * damping, 1.0))
 
-            # The step that the score asks for, less its part across the constraint.
-            free, across = _solve(here.information, damping, np.stack([here.score, here.normal], 1))
-            variance = (here.normal * across).sum(axis=0)
-            across /= variance
-            step = free - across * (here.normal * free).sum(axis=0)
+            step, across, error = _step(here, damping)
+            is_held = (points[0, samples] <= self.coordinates.least) & (step[0] < 0)
+            if is_held.any():  # the first coordinate is at its least, and would fall further
+                held = here.information.copy()
+                held[0, 0, is_held] = _HOLDING
+                step, across, error = _step(here._replace(information=held), damping)
             gain = (here.score * step).sum(axis=0)
 
             is_done = (gain < tolerance) & ~np.isnan(least[samples])
             least[samples[is_done]] -= gain[is_done]
+            is_found[samples[is_done]] = True
             go = ~is_done & (damping < _MOST_DAMPING) & np.isfinite(gain)
             if not go.any():
                 break
             samples, damping, across = samples[go], damping[go], across[:, go]
             here = Expansion(*(each[..., go] for each in here))
             trial = points[:, samples] + step[:, go] - across * here.excess
-            trial = self._returned(trial, samples, across, _ON_CONSTRAINT * np.sqrt(variance[go]))
+            trial, is_on = self._returned(trial, samples, across, error[go])
             there = self.expansion(trial, samples)
-        return least.clip(min=0), points
+        return least.clip(min=0), points, is_found
 
     def expansion(self, points: Floats, samples: Integers) -> Expansion:
         size = len(points)
@@ -113,7 +120,7 @@ class Search(NamedTuple):
         steps = (points + _DIFFERENCE + 1e-12 * np.abs(points)) - points
         near = points[:, None] + np.eye(size, size + 1, 1)[..., None] * steps[:, None]
         values = self.coordinates.values(near[:, :, None])
-        logs = self.likelihood.log_ratios(self.coordinates.model.freeze(values), samples)
+        logs = self.likelihood.log_ratios(members(self.coordinates.model, values), samples)
         excess, counts = self.excess(values, samples)[:, 0], self.likelihood.counts(samples)
         slopes = (logs[1:] - logs[0]) / steps[:, None]
         weighted = slopes * counts
@@ -125,27 +132,32 @@ class Search(NamedTuple):
             normal=(excess[1:] - excess[0]) / steps,
         )
 
+    def _is_on(self, excess: Floats, error: Floats) -> Mask:
+        return np.asarray(np.abs(excess) < np.minimum(_ON_CONSTRAINT * error, self.precision))
+
     def _returned(
-        self, points: Floats, samples: Integers, across: Floats, tolerance: Floats
-    ) -> Floats:
-        """Move the points along `across` until they meet the constraint, by the secant method."""
-        off, slope = np.arange(tolerance.size), np.ones(tolerance.size)
-        excess = self.excess(self.coordinates.values(points), samples)
+        self, points: Floats, samples: Integers, across: Floats, error: Floats
+    ) -> tuple[Floats, Mask]:
+        """Move the points along `across` to the constraint, and tell which of them have met it."""
+        off, move, before = np.arange(samples.size), None, np.zeros(0)
         for _ in range(_MOST_RETURNS):
-            is_off = np.abs(excess) > tolerance[off]
-            if not is_off.any():
-                break
-            off, before, move = off[is_off], excess[is_off], -excess[is_off] / slope[is_off]
-            points[:, off] += move * across[:, off]
+            points[0] = np.maximum(points[0], self.coordinates.least)
             excess = self.excess(self.coordinates.values(points[:, off]), samples[off])
-            slope = (excess - before) / move
-        return points
+            move = -excess if move is None else move * excess / (before - excess)  # by the secant
+            is_off = ~self._is_on(excess, error[off])
+            off, before, move = off[is_off], excess[is_off], move[is_off]
+            if not np.isfinite(move).any():
+                break
+            points[:, off] += move * across[:, off]
+        return points, ~np.isin(np.arange(samples.size), off)
 
 
-def _standard_error(at: Expansion, damping: Floats) -> Floats:
-    """Return the large-sample standard error of the constraint's excess."""
-    (across,) = _solve(at.information, damping, at.normal[:, None])
-    return np.asarray(np.sqrt((at.normal * across).sum(axis=0)))
+def _step(at: Expansion, damping: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the step along the constraint, the move that raises the excess by 1, and its error."""
+    free, across = _solve(at.information, damping, np.stack([at.score, at.normal], axis=1))
+    variance = (at.normal * across).sum(axis=0)
+    across /= variance
+    return free - across * (at.normal * free).sum(axis=0), across, np.sqrt(variance)
 
 
 def _solve(information: Floats, damping: Floats, sides: Floats) -> Floats:

@@ -3,15 +3,17 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
 from ..checks import Floats
-from ..distribution import Distribution
+from ..distribution import Distribution, bisected, is_inverted_singly
 from ..errors import InputError
 from ..families.member import Member
-from ..model import Model
+from ..model import Fit, Model
+from ..quiet import quietly
 
 Values: TypeAlias = Mapping[str, Any]  # of the free parameters: numbers, or arrays of one shape
 
@@ -19,7 +21,10 @@ Values: TypeAlias = Mapping[str, Any]  # of the free parameters: numbers, or arr
 _STEP = 0.25
 _NODES = np.arange(-3, 6.2, _STEP)
 _FAR, _FARTHER = 1e6, 1e9  # a tail that falls no faster than 1/x between these has no finite area
+_SAME_MEAN = 1e-3  # of the interquartile range: two ways to the mean agree if they are this near
 _FURTHEST = 12.0  # the logit from which to look for a bound, if the fitted probability is 0 or 1
+# A value is settled if so few replicates all give it to within this share of the quartiles' range.
+_FEW, _SETTLED = 50, 1e-9
 
 
 class Range(NamedTuple):
@@ -53,6 +58,10 @@ class Quantity:
     range: Range
     is_pivotal: bool = True
 
+    def is_settled(self, values: Values, fit: Fit) -> bool:
+        """Tell whether the known parameters settle it, as a known mean does a normal's median."""
+        return False
+
     def on_line(self, values: Values) -> Any:
         """Return the quantity, mapped from its range to the whole line."""
         return self.range.to_line(self.of(values))
@@ -62,6 +71,14 @@ class Quantity:
         return self.on_line(values) - t
 
 
+class _Value(Quantity):
+    """A quantity in the units of the data."""
+
+    def is_settled(self, values: Values, fit: Fit) -> bool:
+        few = {name: each[:_FEW] for name, each in values.items()}
+        return bool(np.ptp(self.of(few)) <= _SETTLED * np.ptp(fit.dist.ppf([0.25, 0.75])))
+
+
 @dataclass(frozen=True, kw_only=True)
 class _Probability(Quantity):
     """F(x) is flat beyond an end of the support, so F(x) = p is tested by the p point."""
@@ -69,14 +86,26 @@ class _Probability(Quantity):
     x: float
     model: Model
 
+    def is_settled(self, values: Values, fit: Fit) -> bool:
+        return bool(np.ptp(self.of(values)) == 0 and 0 < self.of(fit.estimates) < 1)
+
     def on_line(self, values: Values) -> Any:
         return np.nan_to_num(super().on_line(values), posinf=_FURTHEST, neginf=-_FURTHEST)
 
     def excess(self, values: Values, t: Any) -> Any:
-        dist, support = self.model.freeze(values), _support(self.model)
+        dist, support = members(self.model, values), _support(self.model)
         tail = 1 / (1 + np.exp(np.abs(t)))
         point = np.where(t < 0, dist.ppf(tail), dist.isf(tail))
         return support.to_line(self.x) - support.to_line(point)
+
+
+def members(model: Model, values: Values) -> Distribution:
+    """Return the distributions that have these parameters, with a quick way to their quantiles."""
+    dist: Any = model.freeze(values)
+    if is_inverted_singly(model.family.scipy):
+        dist.ppf = partial(bisected, dist.cdf, support=dist.support(), direction=1)
+        dist.isf = partial(bisected, dist.sf, support=dist.support(), direction=-1)
+    return cast(Distribution, dist)
 
 
 def range_of(model: Model, name: str) -> Range:
@@ -90,7 +119,7 @@ def parameter(model: Model, name: str) -> Quantity:
 
 
 def quantile(model: Model, p: float) -> Quantity:
-    return Quantity(f"quantile {p:.12g}", lambda each: model.freeze(each).ppf(p), _support(model))
+    return _Value(f"quantile {p:.12g}", lambda each: members(model, each).ppf(p), _support(model))
 
 
 def probability(model: Model, x: float) -> Quantity:
@@ -100,26 +129,48 @@ def probability(model: Model, x: float) -> Quantity:
             f"the probability at {x:g} is {int(x > low)} for any {model.name}, so it has no bounds"
         )
     name = f"probability at {x:.12g}"
-    return _Probability(name, lambda each: model.freeze(each).cdf(x), Range(0, 1), x=x, model=model)
+    return _Probability(
+        name, lambda each: members(model, each).cdf(x), Range(0, 1), x=x, model=model
+    )
 
 
-def mean(model: Model) -> Quantity:
+def mean(fit: Fit) -> Quantity:
+    model = fit.model
     # The mean of x is no fixed quantile if both the location and the scale of log x are estimated.
     is_pivotal = len(model.free) == 1 or model.estimator.origin is None
-    return Quantity("mean", lambda each: _mean(model.freeze(each)), _support(model), is_pivotal)
+    of = _by_formula if _has_mean_formula(fit) else _by_areas
+    return _Value("mean", lambda each: of(members(model, each)), _support(model), is_pivotal)
 
 
 def _support(model: Model) -> Range:
     return Range(*model.estimator.support[:2])
 
 
-def _mean(dist: Distribution) -> Floats:
-    """Return the mean, as a middle value plus the area of the upper tail, less that of the lower.
+def _has_mean_formula(fit: Fit) -> bool:
+    """Tell whether the distribution's own `mean` is quick, and can be believed.
 
-    SciPy's own `mean` is not used, since it can be slow, and may be finite where there is none.
+    SciPy integrates if it has no formula, and some of its formulas are finite where the mean is not.
     """
+    if isinstance(fit.dist, Member):
+        return True
+    moments = getattr(type(getattr(fit.dist, "dist", None)), "_stats", None)
+    if moments is None or moments.__qualname__ == "rv_generic._stats":
+        return False
+    dist = members(fit.model, fit.estimates)
+    with quietly():
+        miss = abs(_by_formula(dist) - _by_areas(dist))
+    return bool(miss < _SAME_MEAN * np.ptp(dist.ppf([0.25, 0.75])))
+
+
+def _by_formula(dist: Any) -> Floats:
+    mean = np.asarray(dist.mean())
     if isinstance(dist, Member):
-        return dist.mean()
+        return mean
+    return np.where(mean > dist.support()[0], mean, np.inf)  # SciPy may give NaN for infinity
+
+
+def _by_areas(dist: Distribution) -> Floats:
+    """Return the mean as a middle value, plus the area of the upper tail, less that of the lower."""
     first, third = dist.ppf(0.25), dist.ppf(0.75)
     middle, width = (first + third) / 2, third - first
     column = (-1,) + (1,) * np.ndim(middle)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..checks import Floats
 from ..designs.design import Design
+from ..distribution import conditional_log_tails, hazard_at
 from ..errors import InputError
 from ..gof.procedures.procedure import Procedure
 from ..kernels.patterns.own_limits import OwnLimits
@@ -15,6 +16,7 @@ from ..nulls.spec import NullSpec, make_spec
 from ..samples.limits import limits_of
 from ..samples.windows import totals
 from ..simulation.effort import Effort
+from ..simulation.job import cost
 from ..simulation.scheduler import every_value
 from ..tallies.empirical import ranks_around, replicates_needed
 
@@ -23,7 +25,9 @@ from ..tallies.empirical import ranks_around, replicates_needed
 # because each of its replicates is fitted again for every quantity.
 _FOR_PIVOTS, _FOR_BOOTSTRAP = 100_000, 4000
 _BEYOND = 25  # by default, at least this many replicates are expected beyond a bound
+_SLOW = 1e8  # rough nanoseconds for a simulation
 _MOST_REPLICATES = 10**7  # all their estimates are held in memory
+_LATEST_ENTRY = 1 - 1e-10  # the probability of a later entry would have too few digits
 
 
 class Refitted(NamedTuple):
@@ -32,6 +36,7 @@ class Refitted(NamedTuple):
     estimates: dict[str, Floats]
     attempted: int
     are_pivotal: bool  # their errors have one distribution, whatever the true parameters
+    is_slow: bool  # so that it should not be repeated without need
 
     @property
     def count(self) -> int:
@@ -41,7 +46,8 @@ class Refitted(NamedTuple):
 def refitted(procedure: Procedure, effort: Effort, tail: float) -> Refitted:
     """Simulate enough replicates for a bound that has this probability beyond it."""
     spec, model = _spec(procedure), procedure.model
-    are_pivotal = spec.exact and not procedure.context.grid
+    # A user's estimator can make a test exact even in a family with a shape, which has no pivots.
+    are_pivotal = spec.exact and not (procedure.context.grid or model.estimator.null_depends_on)
     usual = min(effort.first_target(spec), _FOR_PIVOTS if are_pivotal else _FOR_BOOTSTRAP)
     attempted = effort.replicates or max(usual, replicates_needed(tail, _BEYOND))
     if not replicates_needed(tail) <= attempted <= _MOST_REPLICATES:
@@ -61,7 +67,7 @@ def refitted(procedure: Procedure, effort: Effort, tail: float) -> Refitted:
         )
     with np.errstate(all="ignore"):
         estimates = model.estimator.named(rows, procedure.fit.estimates)
-    return Refitted(estimates, attempted, are_pivotal)
+    return Refitted(estimates, attempted, are_pivotal, attempted * cost(spec) > _SLOW)
 
 
 def _spec(procedure: Procedure) -> NullSpec:
@@ -76,12 +82,18 @@ def _spec(procedure: Procedure) -> NullSpec:
 def _own_limits(procedure: Procedure) -> Design:
     """Make the design in which each unit keeps its entry and its limits."""
     *limits, units = limits_of(procedure.windows)
-    x = np.array(limits)
+    x, dist = np.array(limits), procedure.fit.dist
+    start, is_finite = None if x.min() == -np.inf else float(x.min()), np.isfinite(x)
     z = (x > 0).astype(np.float64)  # which stays where a limit is infinite
-    z[np.isfinite(x)] = procedure.fit.cdf(x[np.isfinite(x)])
+    z[is_finite] = np.exp(conditional_log_tails(dist, x[is_finite], start)[0])
+    if z[0].max() > _LATEST_ENTRY:
+        raise InputError(
+            f"the fitted {procedure.model.name} gives a unit almost no chance of lasting from the "
+            "first entry to the last, so the study cannot be simulated for bounds"
+        )
     entry, left, right, units = (each.tolist() for each in totals(list(z), units))
     kinds = tuple(zip(entry, left, right, map(round, units), strict=True))
-    return Design(OwnLimits(round(sum(units)), kinds), procedure.fit.cut_hazard)
+    return Design(OwnLimits(round(sum(units)), kinds), hazard_at(dist, start))
 
 
 def quantile_of(values: Floats, above: float) -> Floats:

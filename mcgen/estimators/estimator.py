@@ -1,9 +1,10 @@
 """What the rest of mcgen asks of an estimator, and of the refit that it gives to a simulation."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple, Protocol, TypeAlias
+from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -55,6 +56,14 @@ class Estimates(NamedTuple):
     # The least probability that is given to the lower tail, and to the upper. Each is 0 unless the
     # fit's support excludes a value on that side.
     least_tails: tuple[float, float] = (0.0, 0.0)
+
+
+class Chart(NamedTuple):
+    """Coordinates for the free parameters, in which the likelihood has no narrow, curved ridge."""
+
+    forward: Callable[[Mapping[str, Any]], list[Any]]  # takes and gives numbers or arrays
+    back: Callable[[Floats], dict[str, Any]]
+    least: float = -math.inf  # of the first coordinate
 
 
 class Label(NamedTuple):
@@ -224,6 +233,11 @@ class Estimator(ABC):
     def follows_a_shift(self) -> bool:
         """Whether a location is estimated, so that the fit moves along with the values."""
         return "loc" in self.problem.free
+
+    @property
+    def chart(self) -> Chart | None:
+        """Coordinates for a search, if the parameters themselves are poor ones."""
+        return None
 
     @property
     def underlying(self) -> "Estimator":

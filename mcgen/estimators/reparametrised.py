@@ -13,7 +13,7 @@ import numpy as np
 from ..checks import Floats, Parameters
 from ..designs.design import Design
 from ..samples.observations import Observations, Support
-from .estimator import ROUNDING_ERROR, Estimates, Estimator, Refit, Standardiser, point_at
+from .estimator import ROUNDING_ERROR, Chart, Estimates, Estimator, Refit, Standardiser, point_at
 
 Translation = Callable[[Parameters], dict[str, float]]
 
@@ -68,6 +68,15 @@ class Reparametrised(Estimator):
     @property
     def origin(self) -> float | None:
         return self.inner.origin
+
+    @property
+    def chart(self) -> Chart | None:
+        if (inner := self.inner.chart) is None:
+            return None
+        return inner._replace(
+            forward=lambda values: inner.forward(self._inner_values(values)),
+            back=lambda point: self._outer_values(inner.back(point)),
+        )
 
     @property
     def underlying(self) -> Estimator:

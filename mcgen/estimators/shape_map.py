@@ -13,7 +13,7 @@ and in replicates alike. docs/families.md gives the whole rule.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,11 +23,14 @@ from ..errors import InputError
 from ..kernels.laws.mapped import LEAST_XI, Mapped, ShapeMapFit
 from ..kernels.solvers.newton import Search
 from ..samples.observations import Observations, Support
-from .estimator import FROM_COUNTS, MAXIMUM_LIKELIHOOD, Estimates, Label, Problem, Refit
+from .estimator import FROM_COUNTS, MAXIMUM_LIKELIHOOD, Chart, Estimates, Label, Problem, Refit
 from .standard_law import Slot, StandardForm, StandardLawEstimator, StandardRefit, StandardScale
 
 _XI_RANGE = (-10.0, 20.0)  # the values at which the law's quantiles can be tabulated and refitted
 _TYPICAL_XI, _TYPICAL_POSITIVE_SHAPE = 0.1, 2
+_LOW_POINT = (
+    -4.0
+)  # a value of t near the least of a usual sample, whose quantile is well determined
 
 
 class LimitingFamily(NamedTuple):
@@ -142,6 +145,34 @@ class ShapeMapEstimator(StandardLawEstimator):
             return Support()
         # With a value at the origin, the Pareto's likelihood would have no bound, and no remedy.
         return Support(self.origin, includes_low=not self.form.law.positive)
+
+    @property
+    def chart(self) -> Chart | None:
+        """ξ, the log of the distance between two quantiles, and one of those if loc is free.
+
+        They stay finite as the family nears its limit, where loc, scale and shape all grow.
+        """
+        form, free = self.form, self.problem.free
+        spread, centre = form.spread, form.centre
+        if not (form.law.positive and len(free) == 2 + isinstance(centre, Slot)):
+            return None
+        assert isinstance(spread, Slot)
+        t = 1.0 if form.law.base.has_threshold else _LOW_POINT
+
+        def forward(values: Mapping[str, Any]) -> list[Any]:
+            xi, scale = form.law.xi(values[form.shape]), spread.value(values[spread.name])
+            point = [xi, np.log(scale * np.abs(np.expm1(xi * t)))]
+            if isinstance(centre, Slot):
+                point.append(values[centre.name] + scale * np.exp(xi * t))
+            return point
+
+        def back(point: Floats) -> dict[str, Any]:
+            xi = point[0]
+            scale = np.exp(point[1]) / np.abs(np.expm1(xi * t))
+            values = form.parameters(scale, point[-1] - scale * np.exp(xi * t), free)
+            return {form.shape: form.law.xi(xi), **values}
+
+        return Chart(forward, back, LEAST_XI)
 
     def _middle(self, points: Floats, weights: Floats) -> float:
         """Measure from the least value, since the others may crowd against a threshold there."""

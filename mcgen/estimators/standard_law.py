@@ -81,16 +81,19 @@ class Slot(NamedTuple):
             return self.back(value)
         if self.back is float:
             return value
+        flat = value.ravel().tolist()
         try:
-            return np.fromiter(map(self.back, value.tolist()), np.float64, value.size)
-        except OverflowError:
-            return np.array([self._back_or_infinite(each) for each in value.tolist()])
+            return np.fromiter(map(self.back, flat), np.float64, value.size).reshape(value.shape)
+        except (OverflowError, ValueError):
+            return np.reshape([self._back_or_infinite(each) for each in flat], value.shape)
 
     def _back_or_infinite(self, value: float) -> float:
         try:
             return self.back(value)
         except OverflowError:
             return math.inf
+        except ValueError:  # the log of 0
+            return -math.inf
 
 
 def reciprocal(value: float) -> float:

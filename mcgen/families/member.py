@@ -26,6 +26,7 @@ from ..kernels.solvers.shape_map import TINY
 # The density at an end of the support is a limit, as t goes to ±∞. This t stands for that.
 _FAR = 1e300
 _LEAST_PROBABILITY = float(np.finfo(np.float64).tiny)  # a quantile may need its reciprocal
+_FAR_TAIL = 1e-3  # down to this, 1 - F keeps thirteen digits, and is far quicker for the gamma
 # The mean is summed at these inverse sinhs of the logit of the probability. That is the tanh-sinh
 # rule, which keeps about eight digits even in a heavy tail. The last has a probability near 1e-290.
 _NODES = np.linspace(-7.2, 7.2, 49)
@@ -215,10 +216,16 @@ class _StandardGamma:
     def tails(self, t: Floats) -> tuple[Floats, Floats]:
         from scipy import special
 
-        return special.gammainc(self.shape, t), special.gammaincc(self.shape, t)
+        shape, t = np.broadcast_arrays(self.shape, t)
+        z = special.gammainc(shape, t)
+        s = np.asarray(1 - z)
+        s[s < _FAR_TAIL] = special.gammaincc(shape[s < _FAR_TAIL], t[s < _FAR_TAIL])
+        return z, s
 
     def log_tails(self, t: Floats) -> tuple[Floats, Floats]:
-        z, s = self.tails(t)
+        from scipy import special
+
+        z, s = special.gammainc(self.shape, t), special.gammaincc(self.shape, t)
         return np.where(z < s, np.log(z), np.log1p(-s)), np.where(z < s, np.log1p(-z), np.log(s))
 
     def log_density(self, t: Floats) -> tuple[Floats, float]:

@@ -37,7 +37,7 @@ class Alias(NamedTuple):
 
     def to_ours(self, values: Parameters) -> dict[str, float]:
         slots = {"loc": Slot("loc"), **self.slots}
-        return {slots[name].name: slots[name].forward(value) for name, value in values.items()}
+        return {slots[name].name: slots[name].value(value) for name, value in values.items()}
 
     def to_scipys(self, values: Parameters) -> dict[str, float]:
         return {name: slot.parameter(values[slot.name]) for name, slot in self.slots.items()}

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import Domain, Floats
-from ..distribution import integrate_tail
+from ..distribution import bisected, integrate_tail
 from ..errors import InputError
 from ..formulas.calculus import Untraceable
 from ..formulas.cdf import Formulas, X, value_above
@@ -222,10 +222,10 @@ class OwnMember:
         return np.asarray(np.exp(self.logpdf(x)))
 
     def ppf(self, z: ArrayLike) -> Floats:
-        return self._quantiles(self.cdf, np.asarray(z, dtype=np.float64), 1)
+        return bisected(lambda x: self.cdf(_off_zero(x)), z, self.support(), 1)
 
     def isf(self, s: ArrayLike) -> Floats:
-        return self._quantiles(self.sf, np.asarray(s, dtype=np.float64), -1)
+        return bisected(lambda x: self.sf(_off_zero(x)), s, self.support(), -1)
 
     def _within(
         self, method: str, at: ArrayLike, below: float, above: float, with_ends: bool = False
@@ -254,22 +254,6 @@ class OwnMember:
             logs[is_lost] = np.where(np.isfinite(integrals), integrals, logs[is_lost])
         return logs
 
-    def _quantiles(self, tail: Callable[[Floats], Floats], p: Floats, direction: int) -> Floats:
-        """Find where a tail that rises or falls reaches p, by bisection among all the doubles."""
-        ends = np.broadcast_arrays(self._low, self._high, p)[:2]
-        below, above = map(_in_order, ends)
-        for _ in range(64):
-            middle = (below >> 1) + (above >> 1) + (below & above & 1)
-            x = _in_order(middle).view(np.float64)
-            excess = direction * (tail(np.where(x == 0, NEXT_TO_ZERO, x)) - p)
-            # A formula may overflow into NaN, but only far out in a tail.
-            is_past = np.where(np.isnan(excess), x > 1, excess >= 0)
-            below, above = np.where(is_past, below, middle), np.where(is_past, middle, above)
-        x = np.select([p == 0, p == 1], ends[::direction], _in_order(above).view(np.float64))
-        return np.where((p >= 0) & (p <= 1) & ~np.isnan(ends[0]), x, np.nan)
 
-
-def _in_order(x: Any) -> Any:
-    """Map doubles to integers that are in the same order, or those integers back to their bits."""
-    bits = np.array(x).view(np.int64)
-    return np.where(bits < 0, np.iinfo(np.int64).min - bits, bits)
+def _off_zero(x: Floats) -> Floats:
+    return np.where(x == 0, NEXT_TO_ZERO, x)

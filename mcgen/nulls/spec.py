@@ -224,7 +224,8 @@ def make_spec(
         design = replace(design, cut_hazard=0.0)
     if design.cut_hazard > _MOST_CUT_HAZARD:
         raise InputError("the truncation point is too far in the upper tail to simulate")
-    _check_testable(statistic, design, refit.free)
+    if statistic.tests_fit:
+        _check_testable(statistic, design, refit.free)
     if isinstance(statistic, UserStatistic) and statistic.needs_units:
         return NullSpec(in_units(statistic, design, model, true_values), design, refit)
     statistic = _beside_thresholds(statistic.under(design.censoring), design, model)

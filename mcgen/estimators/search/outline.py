@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checks import Floats, Integers, Mask
-from ...distribution import ScipyFamily, scipy_parameters
+from ...distribution import ScipyFamily, is_inverted_singly, scipy_parameters
 from ...quiet import quietly
 from .cost import lines_per_value
 from .shapes import standard_support, starting_shapes
@@ -165,8 +165,7 @@ class Outline:
 
         `s` is 1 - z, given separately so that a quantile in the upper tail keeps its digits.
         """
-        inverse = getattr(type(self.family), "_ppf", None)
-        if inverse and inverse.__qualname__ == "rv_generic._ppf":  # SciPy has no formula for them.
+        if is_inverted_singly(self.family):
             return self._invert_cdf(z, shapes)
         lower_half = z < s
         from_below = self.call("ppf", np.where(lower_half, z, np.nan), shapes)

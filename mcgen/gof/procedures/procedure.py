@@ -1,12 +1,15 @@
 """What the test function asks of a procedure, whichever way the data were recorded."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from ...checks import Parameters
 from ...designs.design import Design
 from ...kernels.path import Path
 from ...kernels.statistics import Statistic
@@ -111,6 +114,19 @@ class Procedure(ABC):
     def for_statistic(self, statistic: Statistic) -> "Procedure":
         """Return the form of the data on which this statistic is taken. It is usually this one."""
         return self
+
+    def at(self, estimates: Parameters) -> Self:
+        """Return the same data with these values as their fit, so as to draw replicates from it."""
+        other, model = copy.copy(self), self.model
+        for name in vars(self).keys() - {"windows"}:
+            if isinstance(getattr(type(self), name, None), cached_property):
+                delattr(other, name)
+        other.parameters = model.parameters(estimates)
+        other.fit = replace(
+            self.fit, estimates=dict(estimates), parameters=other.parameters,
+            dist=model.freeze(estimates), least_tails=(0.0, 0.0),
+        )  # fmt: skip
+        return other
 
     def as_exact_values(self) -> "Procedure":
         """Return the data as distinct values, as nearly as they can be given so."""
