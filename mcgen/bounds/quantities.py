@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias, cast
 import numpy as np
 
 from ..checks import Floats
-from ..distribution import Distribution, bisected, is_inverted_singly
+from ..distribution import Distribution, ScipyFamily, bisected, is_inverted_singly
 from ..errors import InputError
 from ..families.member import Member
 from ..model import Fit, Model
@@ -99,13 +99,24 @@ class _Probability(Quantity):
         return support.to_line(self.x) - support.to_line(point)
 
 
+class _OfScipy(NamedTuple):
+    """Distributions of a SciPy family. Freezing it would take longer than most uses of it do."""
+
+    family: ScipyFamily
+    parameters: Values
+
+    def __getattr__(self, method: str) -> Callable[..., Any]:
+        if method in ("ppf", "isf") and is_inverted_singly(self.family):
+            tail, direction = (self.cdf, 1) if method == "ppf" else (self.sf, -1)
+            return partial(bisected, tail, support=self.support(), direction=direction)
+        return partial(getattr(self.family, method), **self.parameters)
+
+
 def members(model: Model, values: Values) -> Distribution:
-    """Return the distributions that have these parameters, with a quick way to their quantiles."""
-    dist: Any = model.freeze(values)
-    if is_inverted_singly(model.family.scipy):
-        dist.ppf = partial(bisected, dist.cdf, support=dist.support(), direction=1)
-        dist.isf = partial(bisected, dist.sf, support=dist.support(), direction=-1)
-    return cast(Distribution, dist)
+    """Return the distributions that have these values of the free parameters."""
+    if model.family.scipy is None:
+        return model.freeze(values)
+    return cast(Distribution, _OfScipy(model.family.scipy, model.parameters(values)))
 
 
 def range_of(model: Model, name: str) -> Range:

@@ -71,6 +71,9 @@ class SignedRoot:
 
         normal = NormalDist().inv_cdf(above)
         rough, point_there = ladder(normal > 0).reach(np.full(3, normal))
+        # Huge parameters stand for a family's limit, at which they are really infinite.
+        if quantity.name in self._estimates and point_there[0, 0] <= self._coordinates.least:
+            rough[:] = -math.copysign(math.inf, normal)
         if not np.isfinite(rough[1]):
             return np.asarray(quantity.range.from_line(rough))
         critical = self._critical(quantity, above, point_there)

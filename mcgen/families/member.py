@@ -11,8 +11,9 @@ With u = (x - loc) / scale, a variable t follows the standard law, where t is on
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol, cast
+from typing import Any, Protocol, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +23,8 @@ from ..estimators.shape_map import ShapeMapForm
 from ..estimators.standard_law import Slot, StandardForm
 from ..kernels.laws.location_scale import LocationScale
 from ..kernels.solvers.shape_map import TINY
+
+Tails: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
 
 # The density at an end of the support is a limit, as t goes to ±∞. This t stands for that.
 _FAR = 1e300
@@ -59,24 +62,19 @@ class Member:
     of_logs: bool = False  # t is log(u) / ξ
 
     def cdf(self, x: ArrayLike, /) -> Floats:
-        return np.exp(self.logcdf(x))
+        return self._tail(self.law.tails, x, side=0, below=0.0, above=1.0)
 
-    @np.errstate(all="ignore")
     def sf(self, x: ArrayLike, /) -> Floats:
-        u, (low, high) = self._u_of_x(x), self._ends_of_u()
-        s = np.asarray(self.law.tails(self._t_of_u(u))[1])
-        for where, value in ((u <= low, 1.0), (u >= high, 0.0), (np.isnan(u), np.nan)):
-            s[where] = value
-        return s[()]
+        return self._tail(self.law.tails, x, side=1, below=1.0, above=0.0)
 
     def pdf(self, x: ArrayLike, /) -> Floats:
         return np.exp(self.logpdf(x))
 
     def logcdf(self, x: ArrayLike, /) -> Floats:
-        return self._log_tail(x, side=0, below=-np.inf, above=0.0)
+        return self._tail(self.law.log_tails, x, side=0, below=-np.inf, above=0.0)
 
     def logsf(self, x: ArrayLike, /) -> Floats:
-        return self._log_tail(x, side=1, below=0.0, above=-np.inf)
+        return self._tail(self.law.log_tails, x, side=1, below=0.0, above=-np.inf)
 
     @np.errstate(all="ignore")
     def logpdf(self, x: ArrayLike, /) -> Floats:
@@ -116,11 +114,13 @@ class Member:
         return self.loc + self.scale * low, self.loc + self.scale * high
 
     @np.errstate(all="ignore")
-    def _log_tail(self, x: ArrayLike, side: int, below: float, above: float) -> Floats:
-        """One of the law's two log tails, which has these values below and above the support."""
+    def _tail(self, tails: Tails, x: ArrayLike, side: int, below: float, above: float) -> Floats:
+        """One of the law's two tails or their logs, which has these values beyond the support."""
         u, (low, high) = self._u_of_x(x), self._ends_of_u()
-        logs = np.where(np.isnan(u), np.nan, self.law.log_tails(self._t_of_u(u))[side])
-        return np.where(u <= low, below, np.where(u >= high, above, logs))[()]
+        tail = np.asarray(tails(self._t_of_u(u))[side])
+        for where, value in ((u >= high, above), (u <= low, below), (np.isnan(u), np.nan)):
+            np.copyto(tail, value, where=where)
+        return tail[()]
 
     @np.errstate(all="ignore")
     def _quantile(self, z: Floats, s: Floats) -> Floats:
