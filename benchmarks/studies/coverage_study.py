@@ -17,8 +17,8 @@ from scipy import stats
 
 import mcgen
 from mcgen import Grouped, Sample
-from mcgen.bounds import quantities
 from mcgen.bounds.api import FittedModel
+from mcgen.bounds.quantities import Mean, Parameter, Quantile
 
 # Of each sample's own simulation, which has its own seed. Fewer replicates add noise to a bound,
 # but do not change how often it misses. The cases that say "default" use the default.
@@ -217,8 +217,7 @@ def wald(fitted, asked):
     """Return the intervals from the observed information, in logs for a positive quantity."""
     procedure = fitted._procedure
     model, data = procedure.model.by_maximum_likelihood(), procedure.observations
-    ranges = {name: quantities.range_of(model, name) for name in model.free}
-    estimates = model.fit(data).estimates
+    ranges, estimates = fitted._members.ranges, model.fit(data).estimates
     centre = np.array([each.to_line(estimates[name]) for name, each in ranges.items()])
 
     def values(point):
@@ -251,10 +250,10 @@ def trial(name, number):
         fitted = mcgen.fit(data, case.family, confidence=CONFIDENCE, **options)
         ours = [fitted.parameter(case.parameter[0]), fitted.quantile(case.p), fitted.mean()]
         intervals[0] = [(each.lower, each.upper) for each in ours]
-        model = fitted._procedure.model
-        asked = quantities.parameter(model, case.parameter[0]), quantities.quantile(model, case.p)
+        members = fitted._members
+        asked = Parameter(members, case.parameter[0]), Quantile(members, case.p), Mean(members)
         with np.errstate(all="ignore"):
-            intervals[1] = wald(fitted, [*asked, fitted._mean])
+            intervals[1] = wald(fitted, asked)
     except (mcgen.InputError, np.linalg.LinAlgError):
         pass
     return intervals

@@ -6,6 +6,7 @@ One simulation refits many replicates of the fit, and every bound is read from t
 `api`           `fit`, which takes the steps, and the `FittedModel` that it returns.
 `replicates`    The simulation, through the same chain as a test's.
 `quantities`    What is bounded: a parameter, a quantile, a probability or the mean.
+`members`       The quantiles and means of many members of the family at once.
 `pivots`        Exact bounds, for a family of location and scale under a design of ranks.
 `signed_root`   Bootstrap bounds for all else, by the signed root of a likelihood ratio.
 `likelihoods`   The likelihoods that it uses.

@@ -21,9 +21,9 @@ from ..model import EstimatorLike, parse_model
 from ..reader.given import DataLike, NanPolicy
 from ..report.tabular import Listing
 from ..samples.rounding import Convention
-from . import quantities
+from .members import Members, Range
 from .pivots import Pivots
-from .quantities import Quantity, Range
+from .quantities import Mean, Parameter, Probability, Quantile, Quantity
 from .replicates import Refitted, refitted
 from .result import Bounds
 from .signed_root import SignedRoot
@@ -127,6 +127,7 @@ class FittedModel:
         if not model.free:
             raise InputError(f"no parameter of {model.name} is estimated, so nothing has bounds")
         self._procedure, self._request, self._model = procedure, request, model
+        self._members = Members(procedure.fit)
         self._tail = (1 - self.confidence) / len(_SIDES[bounds])
         self.parameters = dict(procedure.parameters)
 
@@ -136,22 +137,22 @@ class FittedModel:
             raise InputError(f"{name} is known and not estimated, so it has no bounds")
         if name not in self._model.free:
             raise checks.unknown(f"parameter of {self._model.name}", name, self._model.free)
-        return self._bounds(quantities.parameter(self._model, name), self._possible(name))
+        return self._bounds(Parameter(self._members, name), self._possible(name))
 
     def quantile(self, p: float) -> Bounds:
         """Bound the value that has the probability p below it. B10 life is `quantile(0.1)`."""
         p = checks.probability(p, "the probability of a quantile")
-        return self._bounds(quantities.quantile(self._model, p))
+        return self._bounds(Quantile(self._members, p))
 
     def probability(self, x: float) -> Bounds:
         """Bound the probability of a value up to x, such as that of failing by then."""
-        return self._bounds(quantities.probability(self._model, checks.number(x, "the value")))
+        return self._bounds(Probability(self._members, checks.number(x, "the value")))
 
     def mean(self) -> Bounds:
         """Bound the mean of the distribution."""
         if not self._has_mean:
             raise InputError(f"the fitted {self._model.name} has no mean: its tails are too heavy")
-        return self._bounds(self._mean)
+        return self._bounds(Mean(self._members))
 
     def summary(
         self, quantiles: Iterable[float] = (), values: Iterable[float] = ()
@@ -199,13 +200,9 @@ class FittedModel:
         return ()
 
     @cached_property
-    def _mean(self) -> Quantity:
-        return quantities.mean(self._procedure.fit)
-
-    @cached_property
     def _has_mean(self) -> bool:
         with np.errstate(all="ignore"):
-            return not np.isnan(self._mean.of(self._procedure.fit.estimates))
+            return not np.isnan(self._members.mean(self._procedure.fit.estimates))
 
     def _simulated(self, procedure: Procedure) -> Refitted:
         return refitted(procedure, replace(self._request.effort, alphas=()), self._tail)
@@ -217,8 +214,8 @@ class FittedModel:
     @cached_property
     def _method(self) -> Pivots | SignedRoot:
         if self._replicates.are_pivotal:
-            return Pivots(self._procedure.fit, self._replicates)
-        return SignedRoot(self._procedure, self._replicates, self._simulated)
+            return Pivots(self._members, self._replicates)
+        return SignedRoot(self._procedure, self._members, self._replicates, self._simulated)
 
     def _possible(self, name: str) -> Range:
         """Return the values that the data allow. An end of the support cannot pass a unit."""
@@ -235,7 +232,7 @@ class FittedModel:
         fit, replicates, notes = self._procedure.fit, self._replicates, list(self._warnings)
         value, is_settled = (
             float(quantity.of(fit.estimates)),
-            quantity.is_settled(replicates.estimates, fit),
+            quantity.is_settled(replicates.estimates),
         )
         fields: dict[str, Any] = {}
         for side, end in zip(_SIDES["both"], quantity.range, strict=True):
@@ -252,11 +249,15 @@ class FittedModel:
             elif bound == end != value:
                 notes.append(f"The data give no {side} bound for the {quantity.name}.")
             error = (high - low) / 4 if high > low else 0.0
-            fields |= {side: bound, f"{side}_error": error, f"{side}_is_open": bound == end}
+            fields |= {
+                side: bound,
+                f"{side}_error": error,
+                f"{side}_is_open": bound == end != value,
+            }
         if (lost := 1 - replicates.count / replicates.attempted) > _MOST_LOST:
             notes.append(f"{lost:.0%} of the replicates could not be fitted, so bounds are rough.")
         return Bounds(
             quantity=quantity.name, value=value, **fields, confidence=self.confidence,
-            exact=replicates.are_pivotal and quantity.is_pivotal, replicates=replicates.count,
+            exact=replicates.are_pivotal and quantity.has_pivot, replicates=replicates.count,
             notes=tuple(notes),
         )  # fmt: skip

@@ -26,7 +26,7 @@ from ..gof.procedures.procedure import Procedure
 from ..model import Fit
 from ..samples.limits import Limits, limits_of
 from ..samples.windows import Windows, totals
-from .quantities import Values, members
+from .members import Members, Values
 
 # The cells are this wide in normal scores, which loses about 2% of the information.
 _CELL_WIDTH = 0.5
@@ -55,10 +55,10 @@ class Cells:
     first edge is the earliest entry, and the last is infinity.
     """
 
-    def __init__(self, procedure: Procedure) -> None:
+    def __init__(self, procedure: Procedure, members: Members) -> None:
         fit, limits = procedure.fit, limits_of(procedure.windows)
-        self._model, start = fit.model, limits.entry.min()
-        x = np.unique(np.r_[start, _chosen_edges(procedure, limits), np.inf])
+        self._members, start = members, limits.entry.min()
+        x = np.unique(np.r_[start, _chosen_edges(procedure, members, limits), np.inf])
         self._x, self._s = x, _survival(fit.dist, x[:, None])[:, 0]
         entry, left, right = (_nearest(self._s, _survival_at(fit, each)) for each in limits[:3])
         entry = np.minimum(entry, x.size - 2)
@@ -85,13 +85,13 @@ class Cells:
 
     def expected(self, fits: Values) -> Likelihood:
         """Return the likelihood of the sample that each of these fits expects."""
-        dist, stay = members(self._model, fits), self._stay
+        dist, stay = self._members(fits), self._stay
         at_stay = _survival(dist, self._x[stay, None] + 0 * next(iter(fits.values())))
         shares = [np.interp(-self._s, -self._s[stay], each) for each in np.eye(stay.size)]
         s = sum(share[:, None] * each for share, each in zip(shares, at_stay, strict=True))
         moves = np.setdiff1d(np.arange(self._x.size), stay)
         edges = np.repeat(self._x[:, None], at_stay.shape[1], axis=1)
-        edges[moves] = dist.isf(np.asarray(s)[moves])
+        edges[moves] = self._members.isf(fits, np.asarray(s)[moves])
         own = np.nan_to_num(self._masses(np.asarray(s)))
         inverse = (1 - _MIXED_IN) / own.clip(min=1e-300)
 
@@ -133,7 +133,7 @@ def _nearest(descending: Floats, s: Floats) -> Integers:
     return np.asarray(places.round(), dtype=np.int64)
 
 
-def _chosen_edges(procedure: Procedure, limits: Limits) -> Floats:
+def _chosen_edges(procedure: Procedure, members: Members, limits: Limits) -> Floats:
     """Return the main limits, and edges that part the expected values by their normal scores."""
     fit, units = procedure.fit, limits.units
     entry, left, right = (_survival_at(fit, each) for each in limits[:3])
@@ -145,7 +145,7 @@ def _chosen_edges(procedure: Procedure, limits: Limits) -> Floats:
     scores = np.linspace(-reach, reach, 1 + math.ceil(2 * reach / _CELL_WIDTH))
     s = -np.interp(expected[-1] * np.array(list(map(normal.cdf, scores))), expected, points)
 
-    edges = [members(fit.model, fit.estimates).isf(s), [limits.left.min(), limits.right.max()]]
+    edges = [members.isf(fit.estimates, s), [limits.left.min(), limits.right.max()]]
     for each in limits[:3]:
         x, shared_by = totals([each], units)
         edges.append(x[shared_by >= _COMMON_LIMIT * units.sum()])

@@ -16,8 +16,8 @@ Lawless (2003), Statistical Models and Methods for Lifetime Data, chapter 5, as 
 import numpy as np
 
 from ..checks import Floats
-from ..model import Fit
-from .quantities import Quantity, members
+from .members import Members
+from .quantities import Quantity
 from .replicates import Refitted, quantile_of
 
 _QUARTILES = np.array([[0.25], [0.75]])  # any two points would do
@@ -26,10 +26,10 @@ _QUARTILES = np.array([[0.25], [0.75]])  # any two points would do
 class Pivots:
     """Reads bounds from the pivots of a simulation."""
 
-    def __init__(self, fit: Fit, replicates: Refitted) -> None:
-        model, estimator = fit.model, fit.model.by_maximum_likelihood().estimator
+    def __init__(self, members: Members, replicates: Refitted) -> None:
+        fit, estimator = members.fit, members.model.by_maximum_likelihood().estimator
         true, fitted = (
-            estimator.standardised(members(model, each).ppf(_QUARTILES), fit.estimates)
+            estimator.standardised(members.ppf(each, _QUARTILES), fit.estimates)
             for each in (fit.estimates, replicates.estimates)
         )
         factor = (true[1] - true[0]) / (fitted[1] - fitted[0])

@@ -13,9 +13,8 @@ import numpy as np
 
 from ..checks import Floats, Integers, Mask, Parameters
 from ..estimators.estimator import Chart
-from ..model import Model
 from .likelihoods import Likelihood
-from .quantities import Values, members, range_of
+from .members import Members, Values
 from .replicates import Refitted
 
 _DIFFERENCE = 1e-5  # the step of a numerical derivative, in standard errors
@@ -34,10 +33,9 @@ def spread(values: Floats) -> float:
 class Coordinates:
     """Maps the free parameters to points, in units of about their standard errors."""
 
-    def __init__(self, model: Model, replicates: Refitted) -> None:
-        ranges = {name: range_of(model, name) for name in model.free}
-        self.model = model
-        self._chart = model.by_maximum_likelihood().estimator.chart or Chart(
+    def __init__(self, members: Members, replicates: Refitted) -> None:
+        self.members, ranges = members, members.ranges
+        self._chart = members.model.by_maximum_likelihood().estimator.chart or Chart(
             lambda values: [each.to_line(values[name]) for name, each in ranges.items()],
             lambda point: {name: ranges[name].from_line(point[j]) for j, name in enumerate(ranges)},
         )
@@ -120,7 +118,7 @@ class Search(NamedTuple):
         steps = (points + _DIFFERENCE + 1e-12 * np.abs(points)) - points
         near = points[:, None] + np.eye(size, size + 1, 1)[..., None] * steps[:, None]
         values = self.coordinates.values(near[:, :, None])
-        logs = self.likelihood.log_ratios(members(self.coordinates.model, values), samples)
+        logs = self.likelihood.log_ratios(self.coordinates.members(values), samples)
         excess, counts = self.excess(values, samples)[:, 0], self.likelihood.counts(samples)
         slopes = (logs[1:] - logs[0]) / steps[:, None]
         weighted = slopes * counts

@@ -26,8 +26,9 @@ from ..errors import InputError
 from ..gof.procedures.procedure import Procedure
 from .ladder import Ladder
 from .likelihoods import Cells, observed
+from .members import Members, Values
 from .profile import Coordinates, Search, spread
-from .quantities import Quantity, Values
+from .quantities import Parameter, Quantity
 from .replicates import Refitted, quantile_of
 
 # A search stops when its next step would lower the deviance by less than this.
@@ -43,12 +44,16 @@ class SignedRoot:
     """Reads bounds from the signed roots of the data, and of replicates that `simulate` gives."""
 
     def __init__(
-        self, procedure: Procedure, at_fit: Refitted, simulate: Callable[[Procedure], Refitted]
+        self,
+        procedure: Procedure,
+        members: Members,
+        at_fit: Refitted,
+        simulate: Callable[[Procedure], Refitted],
     ) -> None:
         fit = procedure.fit
         self._procedure, self._at_fit, self._simulate = procedure, at_fit, simulate
-        self._estimates, self._cells = fit.estimates, Cells(procedure)
-        self._coordinates = Coordinates(fit.model, at_fit)
+        self._estimates, self._cells = fit.estimates, Cells(procedure, members)
+        self._coordinates = Coordinates(members, at_fit)
         if procedure.can_be_redrawn:
             self._data = self._cells.expected({k: np.array([x]) for k, x in fit.estimates.items()})
         else:
@@ -72,7 +77,7 @@ class SignedRoot:
         normal = NormalDist().inv_cdf(above)
         rough, point_there = ladder(normal > 0).reach(np.full(3, normal))
         # Huge parameters stand for a family's limit, at which they are really infinite.
-        if quantity.name in self._estimates and point_there[0, 0] <= self._coordinates.least:
+        if isinstance(quantity, Parameter) and point_there[0, 0] <= self._coordinates.least:
             rough[:] = -math.copysign(math.inf, normal)
         if not np.isfinite(rough[1]):
             return np.asarray(quantity.range.from_line(rough))
