@@ -254,10 +254,10 @@ class FittedModel:
                 f"{side}_error": error,
                 f"{side}_is_open": bound == end != value,
             }
-        if (lost := 1 - replicates.count / replicates.attempted) > _MOST_LOST:
+        if (lost := 1 - replicates.fitted / replicates.attempted) > _MOST_LOST:
             notes.append(f"{lost:.0%} of the replicates could not be fitted, so bounds are rough.")
         return Bounds(
             quantity=quantity.name, value=value, **fields, confidence=self.confidence,
-            exact=replicates.are_pivotal and quantity.has_pivot, replicates=replicates.count,
+            exact=replicates.are_pivotal and quantity.has_pivot, replicates=replicates.fitted,
             notes=tuple(notes),
         )  # fmt: skip

@@ -66,7 +66,9 @@ class Cells:
         right = np.maximum(right, left)
 
         terms: Counter[tuple[int, int, int]] = Counter()
-        for *kind, units in zip(*totals([entry, left, right], limits.units), strict=True):
+        for *kind, units in zip(
+            *totals([1.0 * entry, 1.0 * left, 1.0 * right], limits.units), strict=True
+        ):
             first, low, high = map(int, kind)
             ends = sorted({first, *range(low, high + 1), x.size - 1})
             for cell in pairwise(ends):
@@ -106,7 +108,7 @@ class Cells:
         between = s[..., self._lower, :] - s[..., self._upper, :]
         if self._x[0] == -np.inf and not self._entry.any():
             return between
-        return between / s[..., self._entry, :].clip(min=1e-300)
+        return np.asarray(between / s[..., self._entry, :].clip(min=1e-300))
 
 
 def _columns(table: Floats, samples: Integers) -> Floats:

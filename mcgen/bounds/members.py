@@ -126,6 +126,8 @@ class Members:
             if not np.nan_to_num(move).any():
                 break
             y, before = y + move, miss
+        is_valid = ~np.isnan(self(values).support()[0])
+        x, is_off = np.where(is_valid, x, np.nan), is_off & is_valid
         if is_off.any():
             rest = self({key: each[is_off] for key, each in zip(values, columns, strict=True)})
             x[is_off] = bisected(getattr(rest, name), p[is_off], rest.support(), sign)

@@ -45,7 +45,7 @@ class Coordinates:
         self.least = self._chart.least / self._units[0]  # of the first coordinate
 
     def point(self, values: Parameters) -> Floats:
-        return (np.array(self._chart.forward(values)) / self._units)[:, None]
+        return np.reshape(self._chart.forward(values) / self._units, (-1, 1))
 
     def values(self, points: Floats) -> dict[str, Floats]:
         return self._chart.back((points.T * self._units).T)

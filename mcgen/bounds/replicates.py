@@ -39,7 +39,7 @@ class Refitted(NamedTuple):
     is_slow: bool  # so that it should not be repeated without need
 
     @property
-    def count(self) -> int:
+    def fitted(self) -> int:
         return next(iter(self.estimates.values())).size
 
 

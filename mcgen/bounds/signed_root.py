@@ -36,7 +36,7 @@ _TOLERANCE_IN_REPLICATES, _TOLERANCE = 2e-2, 1e-3
 _PRECISION = 1e-3  # of the length of a ladder: how nearly a rung must have its own value
 _AT_ONCE = 4096  # replicates, which bounds the memory of a search
 _MOST_UNSOLVED = 0.1  # there is no critical value if a greater share of the replicates has no r
-# Where a simulation is slow, the one at the fit serves if its critical value is this near to normal.
+# Where a simulation is slow, the one at the fit serves if its critical value is so near to normal.
 _NEARLY_NORMAL = 0.3
 
 
