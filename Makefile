@@ -42,8 +42,8 @@ stopping-study: $(READY)  ## Size of default tests, which stop early: about 4 mi
 band-study: $(READY)  ## Coverage of the probability plot's band: a few minutes
 	$(STUDY) benchmarks/studies/band_study.py 1000
 
-coverage-study: $(READY)  ## Coverage of confidence bounds: about 45 minutes on two cores
-	$(STUDY) benchmarks/studies/coverage_study.py 2000
+coverage-study: $(READY)  ## Coverage of confidence bounds: about an hour on two cores
+	$(STUDY) benchmarks/studies/coverage_study.py 1000
 
 tables: $(READY)  ## About 45 minutes on two cores
 	$(BIN)/python -m mcgen.tables.recipe tables

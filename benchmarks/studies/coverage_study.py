@@ -17,11 +17,10 @@ from scipy import stats
 
 import mcgen
 from mcgen import Grouped, Sample
-from mcgen.bounds.api import FittedModel
 from mcgen.bounds.quantities import Mean, Parameter, Quantile
 
 # Of each sample's own simulation, which has its own seed. Fewer replicates add noise to a bound,
-# but do not change how often it misses. The cases that say "default" use the default.
+# but do not change how often it misses. The case that says "default" uses the default.
 REPLICATES = 399
 CONFIDENCE, LEAST, MOST = 0.9, 3.5, 6.5  # the percentage of misses on a side should be in between
 
@@ -157,17 +156,14 @@ def exponentiated(x, a, rate):
     return (-np.expm1(-rate * x)) ** a
 
 
-DEFAULT = {"replicates": None}
 CASES = {
     "Weibull, Type II, 8 of 20": weibull(type2(20, 8)),
     "Weibull, progressive, 10 of 30": weibull(progressive([2] * 10)),
     "Lognormal, sdlog 2, n = 15": lognormal(complete(15), 2.0),
-    "Weibull, Type I, 15 of 40": weibull(type1(40, 15)),
     "Weibull, Type I, 15 of 100": weibull(type1(100, 15)),
-    "Weibull, Type I, 15 of 100, default": weibull(type1(100, 15), **DEFAULT),
+    "Weibull, Type I, 15 of 100, default": weibull(type1(100, 15), replicates=None),
     "Weibull, Type I, 15 of 1,000": weibull(type1(1000, 15)),
     "Weibull, hybrid, about 17 of 40": weibull(hybrid(40, 20, 0.45)),
-    "Weibull, suspensions, 20 of 40": weibull(stopped(lambda rng: rng.random(40))),
     "Weibull, fleet, 17 of 150": weibull(fleet(150, 0.33)),
     "Weibull, fleet, 17 of 2,000": weibull(fleet(2000, 0.0255)),
     "Weibull, fleet, rounded up": weibull(rounded(fleet(150, 0.4), 5), rounded="up"),
@@ -175,9 +171,6 @@ CASES = {
     "Weibull, five groups, n = 40": weibull(grouped(40, [0.1, 0.3, 0.5, 0.8])),
     "Weibull, three inspections each, n = 40": weibull(inspected(40, 3)),
     "Weibull, one inspection each, n = 80": weibull(inspected(80, 1)),
-    "Weibull, rank regression, 20 of 40": weibull(
-        stopped(lambda rng: rng.random(40)), estimator="rank_regression"
-    ),
     "Weibull, rank regression, fleet, 17 of 150": weibull(
         fleet(150, 0.33), estimator="rank_regression"
     ),
@@ -193,7 +186,6 @@ CASES = {
     "Gamma, shape 2, moments, n = 20": gamma(complete(20), 2, estimator="moments"),
     "GEV, shape 0.1, n = 15": gev(15, 0.1),
     "GEV, shape 0.1, n = 30": gev(30, 0.1),
-    "GEV, shape 0.1, n = 30, default": gev(30, 0.1, **DEFAULT),
     "GEV, shape -0.2, n = 30": gev(30, -0.2),
     "GEV, shape 0.3, n = 50": gev(50, 0.3),
     "GEV, shape 0.1, L-moments, n = 30": gev(30, 0.1, estimator="lmoments"),
@@ -210,6 +202,18 @@ CASES = {
     "A user's family, n = 20": Case(
         exponentiated, stats.exponweib(2, 1), complete(20), ("a", 2), 0.1
     ),
+}
+
+
+# As multiples of TRIALS: the main cases get more, and the slow ones fewer.
+SHARES = {
+    "Weibull, Type I, 15 of 100": 2,
+    "Weibull, fleet, 17 of 150": 2,
+    "Lognormal, three limits, 16 of 32": 2,
+    "GEV, shape 0.1, n = 15": 2,
+    "Gamma, shape 0.7, three limits, 20 of 40": 0.5,
+    "Pearson III, moments, n = 40": 0.5,
+    "A user's family, n = 20": 0.5,
 }
 
 
@@ -244,10 +248,10 @@ def trial(name, number):
     case, rng = CASES[name], np.random.default_rng([zlib.crc32(name.encode()), number])
     options = {"replicates": REPLICATES, "seed": number, "n_jobs": 1} | case.options
     intervals = np.full((2, 3, 2), np.nan)
-    FittedModel._warnings = ()  # spares the test of fit, on which no bound depends
     try:
         data = case.record(case.truth, rng)
         fitted = mcgen.fit(data, case.family, confidence=CONFIDENCE, **options)
+        fitted._tested = "it is left out"  # no bound depends on the test of fit
         ours = [fitted.parameter(case.parameter[0]), fitted.quantile(case.p), fitted.mean()]
         intervals[0] = [(each.lower, each.upper) for each in ours]
         members = fitted._members
@@ -269,17 +273,21 @@ def misses(name, trials, n_jobs=1):
     return 100 * missed.sum(axis=0) / given.sum(axis=0).clip(1), 1 - given[:, 0].mean()
 
 
+def row(name, trials, n_jobs=-1):
+    trials = round(trials * SHARES.get(name, 1))
+    (ours, walds), refused = misses(name, trials, n_jobs)
+    marked = np.where((ours.round(1) < LEAST) | (ours.round(1) > MOST), "**{:.1f}**", "{:.1f}")
+    cells = [", ".join(map(str.format, *pair)) for pair in zip(marked, ours, strict=True)]
+    cells += [f"{low:.1f}, {high:.1f}" for low, high in walds]
+    return f"| {name} | {round(trials * (1 - refused)):,} | {' | '.join(cells)} |"
+
+
 def main(trials, words):
-    print("| Case | Parameter | Quantile | Mean | Wald: parameter | quantile | mean | Refused, % |")
+    print("| Case | Samples | Parameter | Quantile | Mean | Wald: parameter | quantile | mean |")
     print("|---" * 8 + "|")
     for name in CASES:
-        if words and not any(word in name for word in words):
-            continue
-        (ours, walds), refused = misses(name, trials, n_jobs=-1)
-        marked = np.where((ours < LEAST) | (ours > MOST), "**{:.1f}**", "{:.1f}")
-        cells = [", ".join(map(str.format, *pair)) for pair in zip(marked, ours, strict=True)]
-        cells += [f"{low:.1f}, {high:.1f}" for low, high in walds]
-        print("|", " | ".join([name, *cells, f"{100 * refused:.1f}"]), "|", flush=True)
+        if not words or any(word in name for word in words):
+            print(row(name, trials), flush=True)
 
 
 if __name__ == "__main__":

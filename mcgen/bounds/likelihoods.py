@@ -28,8 +28,11 @@ from ..samples.limits import Limits, limits_of
 from ..samples.windows import Windows, totals
 from .members import Members, Values
 
-# The cells are this wide in normal scores, which loses about 2% of the information.
-_CELL_WIDTH = 0.5
+# The width of the cells in normal scores, and the values that are expected beyond the outermost.
+# The information that cells lose does not matter if the data's r loses it too. Beside the data's own
+# likelihood it would shorten the bounds, so there the cells are finer.
+_CELLS, _FINE_CELLS = (0.5, 0.5), (0.3, 0.04)
+_FEW_VALUES = 5  # fewer get the cells of this many
 _COMMON_LIMIT = 0.1  # a limit that this share of the units have is made an edge of the cells
 # This share of each fit is mixed into every other member, so that a cell outside a member's support
 # does not make its likelihood 0.
@@ -142,9 +145,9 @@ def _chosen_edges(procedure: Procedure, members: Members, limits: Limits) -> Flo
     # As s falls, values accumulate at a rate that changes at each limit.
     points, changes = totals([-np.r_[left, right]], np.r_[units / entry, -units / entry])
     expected = np.r_[0.0, np.cumsum(np.cumsum(changes)[:-1].clip(min=0) * np.diff(points))]
-    normal = NormalDist()
-    reach = -normal.inv_cdf(0.5 / max(expected[-1], 5))  # the score of the most extreme value
-    scores = np.linspace(-reach, reach, 1 + math.ceil(2 * reach / _CELL_WIDTH))
+    normal, (width, beyond) = NormalDist(), _CELLS if procedure.can_be_redrawn else _FINE_CELLS
+    reach = -normal.inv_cdf(beyond / max(expected[-1], _FEW_VALUES))
+    scores = np.linspace(-reach, reach, 1 + math.ceil(2 * reach / width))
     s = -np.interp(expected[-1] * np.array(list(map(normal.cdf, scores))), expected, points)
 
     edges = [members.isf(fit.estimates, s), [limits.left.min(), limits.right.max()]]

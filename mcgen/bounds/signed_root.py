@@ -34,6 +34,7 @@ from .replicates import Refitted, quantile_of
 # A search stops when its next step would lower the deviance by less than this.
 _TOLERANCE_IN_REPLICATES, _TOLERANCE = 2e-2, 1e-3
 _PRECISION = 1e-3  # of the length of a ladder: how nearly a rung must have its own value
+_NEAR_LIMIT = 1e3  # a member within this factor of the least ξ is taken for the limit
 _AT_ONCE = 4096  # replicates, which bounds the memory of a search
 _MOST_UNSOLVED = 0.1  # there is no critical value if a greater share of the replicates has no r
 # Where a simulation is slow, the one at the fit serves if its critical value is so near to normal.
@@ -77,7 +78,10 @@ class SignedRoot:
         normal = NormalDist().inv_cdf(above)
         rough, point_there = ladder(normal > 0).reach(np.full(3, normal))
         # Huge parameters stand for a family's limit, at which they are really infinite.
-        if isinstance(quantity, Parameter) and point_there[0, 0] <= self._coordinates.least:
+        if (
+            isinstance(quantity, Parameter)
+            and point_there[0, 0] < _NEAR_LIMIT * self._coordinates.least
+        ):
             rough[:] = -math.copysign(math.inf, normal)
         if not np.isfinite(rough[1]):
             return np.asarray(quantity.range.from_line(rough))

@@ -18,6 +18,7 @@ from .windows import Windows, totals
 
 # Multiples of this, modulo 1, are spread more evenly than random numbers, and need no seed.
 _GOLDEN = (5**0.5 - 1) / 2
+_MOST_PARTS = 256  # units that share a window may be millions, and are imputed in so many parts
 
 
 class Limits(NamedTuple):
@@ -31,12 +32,12 @@ class Limits(NamedTuple):
 
 def limits_of(windows: Windows) -> Limits:
     """Find or impute the limits of every unit. A closed interval counts as an observed value."""
-    is_above = windows.upper == np.inf
-    is_below = (windows.lower == windows.entry) & ~is_above
-    # Censored units that share a window stay together, since there may be millions of them.
-    copies = np.where(is_above | is_below, 1, windows.counts).astype(np.int64)
-    columns = *windows[:3], windows.counts / copies, is_above, is_below
-    lower, upper, entry, units, is_above, is_below = (np.repeat(each, copies) for each in columns)
+    counts = windows.counts.astype(np.int64)
+    parts = np.minimum(counts, _MOST_PARTS)
+    lower, upper, entry, total, of = (np.repeat(x, parts) for x in (*windows[:3], counts, parts))
+    units = 1.0 * ((total + np.arange(total.size) % of) // of)  # whole, and as equal as may be
+    is_above = upper == np.inf
+    is_below = (lower == entry) & ~is_above
     right = _stops(np.where(is_above, lower, upper), is_above, entry, units)
     never = np.full(units.size, -np.inf)
     left = -_stops(-np.where(is_below, upper, lower), is_below, never, units)
