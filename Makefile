@@ -5,8 +5,8 @@ READY := .venv/ready
 # The studies check against the same independent laws and samplers as the tests.
 STUDY := PYTHONPATH=tests $(BIN)/python
 
-.PHONY: run test lint types package bench accuracy size-study stopping-study band-study \
-	coverage-study tables
+.PHONY: run test lint types package bench bench-bounds accuracy size-study stopping-study \
+	band-study coverage-study tables
 
 run: $(READY)  ## Regenerate Chen's table at 10^7 replicates
 	$(BIN)/mcgen reproduce chen2014
@@ -29,6 +29,9 @@ package: $(READY)  ## Build the sdist and the wheel, and try each way of install
 
 bench: $(READY)  ## About 18 minutes, with nothing else running
 	$(BIN)/python benchmarks/run.py benchmarks
+
+bench-bounds: $(READY)  ## Confidence bounds beside tests: two minutes, with nothing else running
+	$(BIN)/python benchmarks/bounds.py
 
 accuracy: $(READY)  ## 10^9 replicates against exact laws: about 15 minutes on two cores
 	$(STUDY) benchmarks/studies/accuracy_study.py

@@ -29,8 +29,8 @@ from ..samples.windows import Windows, totals
 from .members import Members, Values
 
 # The width of the cells in normal scores, and the values that are expected beyond the outermost.
-# The information that cells lose does not matter if the data's r loses it too. Beside the data's own
-# likelihood it would shorten the bounds, so there the cells are finer.
+# The information that cells lose does not matter if the data's r loses it too. Beside the data's
+# own likelihood it would shorten the bounds, so there the cells are finer.
 _CELLS, _FINE_CELLS = (0.5, 0.5), (0.3, 0.04)
 _FEW_VALUES = 5  # fewer get the cells of this many
 _COMMON_LIMIT = 0.1  # a limit that this share of the units have is made an edge of the cells
