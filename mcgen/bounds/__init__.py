@@ -12,6 +12,7 @@ One simulation refits many replicates of the fit, and every bound is read from t
 `likelihoods`   The likelihoods that it uses.
 `profile`       Their maximum, among the members that have a given value of the quantity.
 `ladder`        The walk from the estimate to a bound.
+`critical`      Quantiles of what was simulated, with their errors.
 `result`        `Bounds`, and how it is shown.
 =============== =======================================================================
 """

@@ -21,6 +21,7 @@ from ..model import EstimatorLike, parse_model
 from ..reader.given import DataLike, NanPolicy
 from ..report.tabular import Listing
 from ..samples.rounding import Convention
+from .critical import Simulated
 from .members import Members, Range
 from .pivots import Pivots
 from .quantities import Mean, Parameter, Probability, Quantile, Quantity
@@ -126,6 +127,13 @@ class FittedModel:
             raise InputError(f"bounds need a continuous family, and {model.name} is one of counts")
         if not model.free:
             raise InputError(f"no parameter of {model.name} is estimated, so nothing has bounds")
+        entry = procedure.windows.entry.min() if procedure.observations.is_truncated else -math.inf
+        if model.by_maximum_likelihood().estimator.free_ends[0] and entry > -math.inf:
+            name = model.estimator.threshold or ("loc" if "loc" in model.free else model.free[0])
+            raise InputError(
+                f"{model.name} may start anywhere below the truncation point, so it has no bounds. "
+                f"To bound the part above that point, give --param {name}={entry:.12g}"
+            )
         self._procedure, self._request, self._model = procedure, request, model
         self._members = Members(procedure.fit)
         self._tail = (1 - self.confidence) / len(_SIDES[bounds])
@@ -229,35 +237,35 @@ class FittedModel:
 
     @np.errstate(all="ignore")
     def _bounds(self, quantity: Quantity, possible: Range = _ANY) -> Bounds:
-        fit, replicates, notes = self._procedure.fit, self._replicates, list(self._warnings)
-        value, is_settled = (
-            float(quantity.of(fit.estimates)),
-            quantity.is_settled(replicates.estimates),
-        )
+        replicates, notes = self._replicates, list(self._warnings)
+        value = float(quantity.of(self._procedure.fit.estimates))
         fields: dict[str, Any] = {}
         for side, end in zip(_SIDES["both"], quantity.range, strict=True):
-            fields |= {side: None, f"{side}_error": None, f"{side}_is_open": False}
-            if side not in _SIDES[self.bounds]:
-                continue
-            low = bound = high = value
-            if not (is_settled or value == end):
-                above = 1 - self._tail if side == "lower" else self._tail
-                low, bound, high = self._method.bound(quantity, above).clip(*possible).tolist()
-            if math.isnan(bound):
-                low = bound = high = end
-                notes.append(f"No {side} bound could be computed for the {quantity.name}.")
-            elif bound == end != value:
-                notes.append(f"The data give no {side} bound for the {quantity.name}.")
-            error = (high - low) / 4 if high > low else 0.0
-            fields |= {
-                side: bound,
-                f"{side}_error": error,
-                f"{side}_is_open": bound == end != value,
-            }
+            bound, error, is_open = None, None, False
+            if side in _SIDES[self.bounds]:
+                found = self._one_side(quantity, value, side) or Simulated(end, end, end)
+                found = Simulated(*np.clip(found, *possible).tolist())
+                bound, error, is_open = (
+                    found.value,
+                    found.error,
+                    found.value == end and value != end,
+                )
+            if is_open:
+                notes.append(
+                    f"No {side} bound was found for the {quantity.name}: that side is open."
+                )
+            fields |= {side: bound, f"{side}_error": error, f"{side}_is_open": is_open}
         if (lost := 1 - replicates.fitted / replicates.attempted) > _MOST_LOST:
             notes.append(f"{lost:.0%} of the replicates could not be fitted, so bounds are rough.")
         return Bounds(
             quantity=quantity.name, value=value, **fields, confidence=self.confidence,
-            exact=replicates.are_pivotal and quantity.has_pivot, replicates=replicates.fitted,
-            notes=tuple(notes),
+            exact=replicates.are_pivotal and quantity.has_pivot(replicates.estimates),
+            replicates=replicates.fitted, notes=tuple(notes),
         )  # fmt: skip
+
+    def _one_side(self, quantity: Quantity, value: float, side: str) -> Simulated | None:
+        is_lower = side == "lower"
+        at_that_end = value == (quantity.range.low if is_lower else quantity.range.high)
+        if at_that_end or quantity.is_settled(self._replicates.estimates):
+            return Simulated(value, value, value)
+        return self._method.bound(quantity, 1 - self._tail if is_lower else self._tail)

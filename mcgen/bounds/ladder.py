@@ -4,6 +4,7 @@ The search for r takes hardly longer for many values of the quantity than for on
 a *ladder* at a time, each starting from the maximum at the last rung that fell short.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -11,10 +12,13 @@ import numpy as np
 from ..checks import Floats
 
 _RUNGS, _MOST_LADDERS = 20, 12
-_FIRST_RUNGS = 0.4, 3.0  # as multiples of the distance that a normal estimate would give a bound
+_FIRST_RUNGS = 0.4, 1.8  # as multiples of the distance that a normal estimate would give a bound
 _GROWTH = 4  # a ladder that falls short is followed by one that goes this many times as far
 _LINEAR = 0.3  # r is taken to be linear between two rungs at which it differs by less than this
 _FAR, _LEVEL = 10, 1e-3  # r has levelled off if, so many standard errors out, it rises by less
+# A member that is this many standard errors from the fit is running off to a limit of the family.
+# If r rises there, the cause is more likely the range of doubles than the data.
+_RUNAWAY = 100
 
 
 class Ladder:
@@ -31,37 +35,47 @@ class Ladder:
         error: float,
         point: Floats,
     ) -> None:
-        self._roots, self._start, self._error = roots, start, error
+        self._roots, self._start, self._error, self._fit = roots, start, error, point
         self._distances, self._sizes, self._points = np.zeros(0), np.zeros(0), point
 
-    def reach(self, critical: Floats) -> tuple[Floats, Floats]:
-        """Return where r has three close values, and the point of a maximum near there.
+    def reach(self, goal: float) -> tuple[float, Floats | None]:
+        """Return the t at which r has this size, and the point of the maximum there.
 
-        The result is infinite if r levels off first, and NaN if it could not be followed so far.
+        If r levels off first, or cannot be followed so far, t is infinite and there is no point.
         """
-        goals = -np.sign(self._error) * critical
         if not self._distances.size:
-            first = max(goals[1], _LINEAR) * np.geomspace(*_FIRST_RUNGS, _RUNGS - 1)
-            self._climb(0, np.r_[0.0, first])
-        found = np.full(3, np.nan)
+            self._climb(0, np.r_[0.0, max(goal, _LINEAR) * np.geomspace(*_FIRST_RUNGS, _RUNGS - 1)])
+        if self._sizes[0] > goal:  # a probability that is fitted as 0 or 1 may be surely so
+            return self._start, self._points[:, :1]
         for _ in range(_MOST_LADDERS):
-            distances, sizes = self._distances, self._sizes
-            last = max(0, int(np.argmin(np.r_[sizes <= goals[1], False])) - 1)  # that fell short
-            near = distances[last]
-            if sizes[0] > goals[1]:  # a probability that is fitted as 0 or 1 may be surely so
-                found = np.zeros(3)
-            elif near > _FAR and sizes[last] - np.interp(near / _GROWTH, distances, sizes) < _LEVEL:
-                found = np.full(3, np.inf)
-            elif last == sizes.size - 1:
-                self._climb(last, near * np.geomspace(1, _GROWTH, _RUNGS))
-                continue
-            elif (rise := sizes[last + 1] - sizes[last]) < _LINEAR:
-                found = near + (goals - sizes[last]) * (distances[last + 1] - near) / rise
-            else:
-                self._climb(last, near + (distances[last + 1] - near) * np.linspace(0, 2, _RUNGS))
-                continue
-            break
-        return self._start + self._error * found, self._points[:, [last]]
+            falls_short = np.r_[self._sizes <= goal, False]  # a rung with NaN does not
+            last = max(0, int(falls_short.argmin()) - 1)
+            distances, sizes, points = (
+                self._distances[last:],
+                self._sizes[last:],
+                self._points[:, last:],
+            )
+            if self._has_levelled_off(last):
+                break
+            if sizes.size == 1:  # go further
+                self._climb(last, distances[0] * np.geomspace(1, _GROWTH, _RUNGS))
+            elif sizes[1] - sizes[0] < _LINEAR:
+                share = (goal - sizes[0]) / (sizes[1] - sizes[0])
+                weights = np.array([[1 - share], [share]])
+                return self._start + self._error * (distances[:2] @ weights)[0], points[
+                    :, :2
+                ] @ weights
+            else:  # look closer
+                self._climb(
+                    last, np.linspace(distances[0], 2 * distances[1] - distances[0], _RUNGS)
+                )
+        return math.copysign(math.inf, self._error), None
+
+    def _has_levelled_off(self, rung: int) -> bool:
+        distance = self._distances[rung]
+        rise = self._sizes[rung] - np.interp(distance / _GROWTH, self._distances, self._sizes)
+        has_run_away = np.abs(self._points[:, [rung]] - self._fit).max() > _RUNAWAY
+        return bool(has_run_away or (distance > _FAR and rise < _LEVEL))
 
     def _climb(self, rung: int, distances: Floats) -> None:
         """Try these distances, in the place of all from this rung on."""

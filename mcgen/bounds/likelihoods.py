@@ -91,13 +91,13 @@ class Cells:
     def expected(self, fits: Values) -> Likelihood:
         """Return the likelihood of the sample that each of these fits expects."""
         dist, stay = self._members(fits), self._stay
-        at_stay = _survival(dist, self._x[stay, None] + 0 * next(iter(fits.values())))
-        shares = [np.interp(-self._s, -self._s[stay], each) for each in np.eye(stay.size)]
-        s = sum(share[:, None] * each for share, each in zip(shares, at_stay, strict=True))
+        edges = np.repeat(self._x[:, None], len(next(iter(fits.values()))), axis=1)
+        # Each edge's survival probability is a weighted mean of those at the edges that stay.
+        weights = [np.interp(-self._s, -self._s[stay], each) for each in np.eye(stay.size)]
+        s = np.einsum("ke,ks->es", weights, _survival(dist, edges[stay]))
         moves = np.setdiff1d(np.arange(self._x.size), stay)
-        edges = np.repeat(self._x[:, None], at_stay.shape[1], axis=1)
-        edges[moves] = self._members.isf(fits, np.asarray(s)[moves])
-        own = np.nan_to_num(self._masses(np.asarray(s)))
+        edges[moves] = self._members.isf(fits, s[moves])
+        own = np.nan_to_num(self._masses(s))
         inverse = (1 - _MIXED_IN) / own.clip(min=1e-300)
 
         def log_ratios(others: Distribution, samples: Integers) -> Floats:
@@ -129,6 +129,7 @@ def _survival(dist: Distribution, edges: Floats) -> Floats:
 
 
 def _survival_at(fit: Fit, x: Floats) -> Floats:
+    """Return the fitted 1 - F(x), which is 1 at -inf and 0 at inf."""
     return np.where(np.isfinite(x), fit.dist.sf(np.where(np.isfinite(x), x, 0.0)), x < 0)
 
 
@@ -161,7 +162,17 @@ def _chosen_edges(procedure: Procedure, members: Members, limits: Limits) -> Flo
     return np.asarray(x[x > limits.entry.min()])
 
 
-def observed(windows: Windows, fit: Fit) -> Likelihood:
+def of_data(procedure: Procedure, cells: Cells) -> Likelihood:
+    """Return the likelihood from which the data's r is taken."""
+    fit = procedure.fit
+    # An exact value on a threshold, or a special rule of the fit, leaves no smooth maximum.
+    is_irregular = fit.data.values.size and (fit.notes or any(fit.model.estimator.free_ends))
+    if procedure.can_be_redrawn or is_irregular:
+        return cells.expected({name: np.array([x]) for name, x in fit.estimates.items()})
+    return _observed(procedure.windows, fit)
+
+
+def _observed(windows: Windows, fit: Fit) -> Likelihood:
     """Return the likelihood of the data themselves, whose maximum is at their `fit`."""
     is_exact = windows.lower == windows.upper
     lower, upper, entry = (each[:, None] for each in windows[:3])

@@ -92,11 +92,6 @@ class Members:
         """Return the points with the probability s above them."""
         return self(values).isf(s) if self._has_inverse else self._solved(values, "sf", s)
 
-    @cached_property
-    def width(self) -> float:
-        """The fit's interquartile range."""
-        return float(np.ptp(self.ppf(self.fit.estimates, np.array([0.25, 0.75]))))
-
     def mean(self, values: Values) -> Any:
         """Return the means. One is infinite if a tail is too heavy, and NaN if both are."""
         if isinstance(self.fit.dist, Member):
@@ -139,8 +134,12 @@ class Members:
         moments = getattr(type(getattr(self.fit.dist, "dist", None)), "_stats", None)
         if moments is None or moments.__qualname__ == "rv_generic._stats":
             return False
-        miss = self._scipys_mean(self.fit.estimates) - self._mean_by_areas(self.fit.estimates)
-        return bool(abs(miss) < _SAME_MEAN * self.width)
+        at = self.fit.estimates
+        miss, width = (
+            self._scipys_mean(at) - self._mean_by_areas(at),
+            self.ppf(at, 0.75) - self.ppf(at, 0.25),
+        )
+        return bool(abs(miss) < _SAME_MEAN * width)
 
     def _scipys_mean(self, values: Values) -> Floats:
         dist: Any = self(values)

@@ -15,10 +15,10 @@ Lawless (2003), Statistical Models and Methods for Lifetime Data, chapter 5, as 
 
 import numpy as np
 
-from ..checks import Floats
+from .critical import Simulated, quantile
 from .members import Members
 from .quantities import Quantity
-from .replicates import Refitted, quantile_of
+from .replicates import Refitted
 
 _QUARTILES = np.array([[0.25], [0.75]])  # any two points would do
 
@@ -35,6 +35,6 @@ class Pivots:
         factor = (true[1] - true[0]) / (fitted[1] - fitted[0])
         self._possible = estimator.moved(fit.estimates, true[0] - factor * fitted[0], factor)
 
-    def bound(self, quantity: Quantity, above: float) -> Floats:
-        """Give the bound that has this probability `above` it, as `quantile_of` gives a value."""
-        return quantile_of(np.asarray(quantity.of(self._possible)), above)
+    def bound(self, quantity: Quantity, level: float) -> Simulated:
+        """Return the value that lies below the true one with the probability `level`."""
+        return quantile(np.asarray(quantity.of(self._possible)), 1 - level)

@@ -20,6 +20,7 @@ from .replicates import Refitted
 _DIFFERENCE = 1e-5  # the step of a numerical derivative, in standard errors
 _MOST_STEPS, _MOST_RETURNS = 30, 10
 _ON_CONSTRAINT = 1e-3  # in standard errors of the quantity
+_STRIDE = 4.0  # in the same
 _FIRST_DAMPING, _MOST_DAMPING = 0.02, 1e6
 _HOLDING = 1e12  # so much information on a coordinate keeps it where it is
 
@@ -82,9 +83,10 @@ class Search(NamedTuple):
         samples, trial, damping = np.arange(size), start, np.full(size, _FIRST_DAMPING)
         here = there = self.expansion(start, samples)
         is_on = self._is_on(here.excess, _step(here, damping)[2])
+        has_arrived = is_on
         for _ in range(_MOST_STEPS):
             is_better = is_on & np.isfinite(there.deviance) & ~(there.deviance >= least[samples])
-            least[samples[is_better]] = there.deviance[is_better]
+            least[samples[is_better & has_arrived]] = there.deviance[is_better & has_arrived]
             points[:, samples[is_better]] = trial[:, is_better]
             if there is not here:
                 pairs = zip(there, here, strict=True)
@@ -105,10 +107,15 @@ class Search(NamedTuple):
             go = ~is_done & (damping < _MOST_DAMPING) & np.isfinite(gain)
             if not go.any():
                 break
-            samples, damping, across = samples[go], damping[go], across[:, go]
+            samples, damping, across, error = samples[go], damping[go], across[:, go], error[go]
             here = Expansion(*(each[..., go] for each in here))
-            trial = points[:, samples] + step[:, go] - across * here.excess
-            trial, is_on = self._returned(trial, samples, across, error[go])
+            # A start that is far from the constraint goes there by strides.
+            stride = here.excess.clip(-_STRIDE * error, _STRIDE * error)
+            trial, has_arrived = (
+                points[:, samples] + step[:, go] - across * stride,
+                stride == here.excess,
+            )
+            trial, is_on = self._returned(trial, samples, across, error, here.excess - stride)
             there = self.expansion(trial, samples)
         return least.clip(min=0), points, is_found
 
@@ -134,13 +141,13 @@ class Search(NamedTuple):
         return np.asarray(np.abs(excess) < np.minimum(_ON_CONSTRAINT * error, self.precision))
 
     def _returned(
-        self, points: Floats, samples: Integers, across: Floats, error: Floats
+        self, points: Floats, samples: Integers, across: Floats, error: Floats, goal: Floats
     ) -> tuple[Floats, Mask]:
-        """Move the points along `across` to the constraint, and tell which of them have met it."""
+        """Move the points along `across` until their excess is `goal`. Tell which got there."""
         off, move, before = np.arange(samples.size), None, np.zeros(0)
         for _ in range(_MOST_RETURNS):
             points[0] = np.maximum(points[0], self.coordinates.least)
-            excess = self.excess(self.coordinates.values(points[:, off]), samples[off])
+            excess = self.excess(self.coordinates.values(points[:, off]), samples[off]) - goal[off]
             move = -excess if move is None else move * excess / (before - excess)  # by the secant
             is_off = ~self._is_on(excess, error[off])
             off, before, move = off[is_off], excess[is_off], move[is_off]

@@ -9,8 +9,12 @@ import numpy as np
 from .members import PROBABILITIES, Members, Range, Values
 
 _FURTHEST = 12.0  # the logit from which to look for a bound, if the fitted probability is 0 or 1
-# A value is settled if a few replicates all give it to within this share of the quartiles' range.
-_FEW, _SETTLED = 50, 1e-9
+# What varies by less than this share of its range, over a few replicates, is taken to be constant.
+_FEW, _SAME = 50, 1e-7
+
+
+def _few(replicates: Values) -> Values:
+    return {name: each[:_FEW] for name, each in replicates.items()}
 
 
 @dataclass(frozen=True)
@@ -31,15 +35,15 @@ class Quantity(ABC):
     def range(self) -> Range:
         return self.members.support
 
-    @property
-    def has_pivot(self) -> bool:
-        """Whether it has a pivot wherever the estimates have them."""
+    def has_pivot(self, replicates: Values) -> bool:
+        """Tell whether it has a pivot, given that these estimates have theirs."""
         return True
 
     def is_settled(self, replicates: Values) -> bool:
         """Tell whether the known parameters settle it, as a known mean does a normal's median."""
-        few = self.of({name: each[:_FEW] for name, each in replicates.items()})
-        return bool(np.ptp(few) <= _SETTLED * self.members.width)
+        quartiles = self.members.ppf(self.members.fit.estimates, np.array([0.25, 0.75]))
+        variation = np.ptp(self.on_line(_few(replicates)))
+        return bool(variation <= _SAME * np.ptp(self.range.to_line(quartiles)))
 
     def on_line(self, values: Values) -> Any:
         """Return it, mapped from its range to the whole line."""
@@ -75,7 +79,7 @@ class Quantile(Quantity):
 
     @property
     def name(self) -> str:
-        return f"quantile {self.p:.12g}"
+        return f"quantile {self.p:.15g}"
 
     def of(self, values: Values) -> Any:
         return self.members.ppf(values, self.p)
@@ -84,11 +88,10 @@ class Quantile(Quantity):
 class Mean(Quantity):
     name = "mean"
 
-    @property
-    def has_pivot(self) -> bool:
-        """It is no fixed quantile if both the location and the scale of log x are estimated."""
-        model = self.members.model
-        return len(model.free) == 1 or model.estimator.origin is None
+    def has_pivot(self, replicates: Values) -> bool:
+        """It has one if it is the same quantile of every member, which a Weibull's mean is not."""
+        few = _few(replicates)
+        return bool(np.ptp(self.members(few).cdf(self.of(few))) < _SAME)
 
     def of(self, values: Values) -> Any:
         return self.members.mean(values)

@@ -18,7 +18,7 @@ from ..samples.windows import totals
 from ..simulation.effort import Effort
 from ..simulation.job import cost
 from ..simulation.scheduler import every_value
-from ..tallies.empirical import ranks_around, replicates_needed
+from ..tallies.empirical import replicates_needed
 
 # The default numbers of replicates, where they are quick to fit. The Monte Carlo error is then
 # about 0.4% and 2% of the distance from an estimate to its 95% bound. A bootstrap gets fewer
@@ -62,8 +62,11 @@ def refitted(procedure: Procedure, effort: Effort, tail: float) -> Refitted:
     rows = every_value(specs, attempted, effort)
     rows = rows[:, ~np.isnan(rows).any(axis=0)]
     if rows.shape[1] < attempted / 2:
+        grid = procedure.context.grid
+        data = f"these data, which are taken as rounded to {grid}," if grid else "these data,"
         raise InputError(
-            f"these data are too few to bound {model.name}: most samples like them cannot be fitted"
+            f"bounds cannot be simulated: {model.name} has no fit to most samples like {data} "
+            "since they have too few values or cells"
         )
     with np.errstate(all="ignore"):
         estimates = model.estimator.named(rows, procedure.fit.estimates)
@@ -94,10 +97,3 @@ def _own_limits(procedure: Procedure) -> Design:
     entry, left, right, units = (each.tolist() for each in totals(list(z), units))
     kinds = tuple(zip(entry, left, right, map(round, units), strict=True))
     return Design(OwnLimits(round(sum(units)), kinds), hazard_at(dist, start))
-
-
-def quantile_of(values: Floats, above: float) -> Floats:
-    """Return the value with this share above it, between those two standard errors to each side."""
-    ranks = np.ceil(ranks_around(values.size, np.array(above)).round(6)).clip(1, values.size)
-    places = ranks.astype(np.int64) - 1
-    return np.asarray(np.partition(values, places)[places])

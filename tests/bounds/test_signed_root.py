@@ -137,7 +137,7 @@ def test_a_fit_at_its_familys_limit_is_open_towards_it(dist):
     assert 2 < shape.lower < 20
     assert (shape.upper, shape.upper_is_open, loc.lower_is_open) == (math.inf, True, True)
     assert loc.upper <= x.min()
-    assert "The data give no lower bound for the loc." in loc.notes
+    assert "No lower bound was found for the loc: that side is open." in loc.notes
     median, of_limit = fit.quantile(0.5), mcgen.fit(x, "gumbel_min").quantile(0.5)
     assert median.upper - median.lower == pytest.approx(of_limit.upper - of_limit.lower, rel=0.3)
 
