@@ -10,7 +10,8 @@ from ..checks import Floats
 from ..tallies.empirical import ranks_around
 
 NORMAL = NormalDist()
-_WINDOW = 0.7  # a smoothed quantile uses the tail probabilities within this share of its own
+# A smoothed quantile uses the tail probabilities within this share of its own, or this distance.
+_WINDOW, _WIDEST = 0.7, 0.07
 _TIED = 0.02  # signed roots that are this near are taken for one atom
 
 
@@ -33,9 +34,15 @@ def quantile(values: Floats, level: float) -> Simulated:
     return Simulated(*np.partition(values, places)[places].tolist())
 
 
+def _ranks(size: int, tail: float) -> tuple[int, int]:
+    """Return the range of ranks, counted from the nearer end, that a smoothed quantile uses."""
+    reach = min(_WINDOW * tail, _WIDEST)
+    return round((tail - reach) * size), math.ceil((tail + reach) * size)
+
+
 def window(values: Floats, level: float) -> Floats:
     """Return the values from the nearer end to the furthest that a smoothed quantile uses."""
-    count = math.ceil(values.size * min(level, 1 - level) * (1 + _WINDOW))
+    _, count = _ranks(values.size, min(level, 1 - level))
     return np.sort(values)[:count] if level < 0.5 else -np.sort(-values)[:count]
 
 
@@ -58,8 +65,9 @@ def smoothed_quantile(roots: Floats, level: float) -> Simulated:
         value = normal + float(roots[0]) - score
         error = math.sqrt(share * (1 - share) / size) / NORMAL.pdf(score)
     else:
-        first = max(round((1 - _WINDOW) * level * size), tied)
-        near = roots[first : math.ceil((1 + _WINDOW) * level * size)]
+        first, stop = _ranks(size, level)
+        first = max(first, tied)
+        near = roots[first:stop]
         low, high = (NORMAL.inv_cdf((first + each + 0.5) / (size + 1)) for each in (0, near.size))
         mean_score = (NORMAL.pdf(low) - NORMAL.pdf(high)) * (size + 1) / near.size
         value = normal + float(near.mean()) - mean_score

@@ -69,9 +69,10 @@ class Cells:
         right = np.maximum(right, left)
 
         terms: Counter[tuple[int, int, int]] = Counter()
-        for *kind, units in zip(
-            *totals([1.0 * entry, 1.0 * left, 1.0 * right], limits.units), strict=True
-        ):
+        kinds = totals(
+            [np.asarray(each, np.float64) for each in (entry, left, right)], limits.units
+        )
+        for *kind, units in zip(*kinds, strict=True):
             first, low, high = map(int, kind)
             ends = sorted({first, *range(low, high + 1), x.size - 1})
             for cell in pairwise(ends):

@@ -18,6 +18,7 @@ from .windows import Windows, totals
 
 # Multiples of this, modulo 1, are spread more evenly than random numbers, and need no seed.
 _GOLDEN = (5**0.5 - 1) / 2
+_SURE = 1 - 1e-15  # stands for a share of 1, whose hazard would be infinite
 _MOST_PARTS = 256  # units that share a window may be millions, and are imputed in so many parts
 
 
@@ -32,10 +33,10 @@ class Limits(NamedTuple):
 
 def limits_of(windows: Windows) -> Limits:
     """Find or impute the limits of every unit. A closed interval counts as an observed value."""
-    counts = windows.counts.astype(np.int64)
-    parts = np.minimum(counts, _MOST_PARTS)
-    lower, upper, entry, total, of = (np.repeat(x, parts) for x in (*windows[:3], counts, parts))
-    units = 1.0 * ((total + np.arange(total.size) % of) // of)  # whole, and as equal as may be
+    parts = np.minimum(windows.counts, _MOST_PARTS).astype(np.int64)
+    lower, upper, entry, total = (np.repeat(each, parts) for each in windows)
+    of = np.repeat(parts, parts)
+    units = (total + np.arange(total.size) % of) // of  # whole numbers, as equal as may be
     is_above = upper == np.inf
     is_below = (lower == entry) & ~is_above
     right = _stops(np.where(is_above, lower, upper), is_above, entry, units)
@@ -48,12 +49,11 @@ def _stops(times: Floats, is_stop: Mask, entry: Floats, units: Floats) -> Floats
     """Return the time at which each unit stopped, or else impute one that is not before its own."""
     stops, stopped = totals([times[is_stop]], units[is_stop])
     at_risk = _units_before(stops, entry, units) - _units_before(stops, times, units)
-    with np.errstate(divide="ignore"):  # a share of 1 is an infinite hazard, for which 50 stands
-        hazards = np.r_[
-            0.0, np.cumsum(-np.log1p(-stopped / np.maximum(at_risk, stopped)).clip(-50))
-        ]
-    draws = -np.log((0.5 + _GOLDEN * np.arange(times.size)) % 1)
-    reached = hazards[1:].searchsorted(hazards[stops.searchsorted(times)] + draws)
+    shares = stopped / np.maximum(at_risk, stopped)
+    hazards = np.r_[0.0, np.cumsum(-np.log1p(-shares.clip(max=_SURE)))]  # before each stop
+    # A unit runs on from its own time, until it has met an exponential amount of that hazard.
+    amounts = -np.log((0.5 + _GOLDEN * np.arange(times.size)) % 1)
+    reached = hazards[1:].searchsorted(hazards[stops.searchsorted(times)] + amounts)
     return np.where(is_stop, times, np.r_[stops, np.inf][reached])
 
 

@@ -92,6 +92,19 @@ def test_what_the_known_parameters_settle_has_no_width():
     assert (never.lower, never.upper, never.lower_is_open) == (0, 0, False)
 
 
+def test_a_tiny_quantile_is_not_taken_as_settled():
+    bounds = mcgen.fit(np.random.default_rng(1).weibull(0.3, 50), "weibull").quantile(1e-4)
+    assert 10 * bounds.lower < bounds.value < bounds.upper / 10 < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("dist", "known", "exact"),
+    [("weibull", {"shape": 2}, True), ("weibull", {"scale": 30}, False), ("gumbel_max", {}, True)],
+)
+def test_a_mean_is_exact_only_if_it_is_a_fixed_quantile(dist, known, exact):
+    assert mcgen.fit(LIFETIMES, dist, known_params=known, replicates=400).mean().exact == exact
+
+
 @pytest.mark.parametrize("data", [LIFETIMES, STOPPED])
 def test_one_seed_gives_the_same_bits_on_any_workers(data):
     def bounds(**options):
@@ -114,6 +127,7 @@ def test_one_seed_gives_the_same_bits_on_any_workers(data):
         (lambda: mcgen.fit(LIFETIMES, "weibull").probability(math.nan), "must be finite"),
         (lambda: mcgen.fit(LIFETIMES, "weibull").parameter("loc"), "loc is known"),
         (lambda: mcgen.fit(LIFETIMES, "weibull").parameter("beta"), "parameter of weibull"),
+        (lambda: mcgen.fit(Sample.complete(LIFETIMES).truncated(1), "pareto1"), "--param scale=1"),
         (lambda: mcgen.fit(LIFETIMES, "cauchy").mean(), "has no mean"),
         (lambda: mcgen.fit(LIFETIMES, "weibull", replicates=300).mean(), "at least 400"),
     ],

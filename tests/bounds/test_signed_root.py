@@ -5,7 +5,7 @@ import math
 import coverage_study
 import numpy as np
 import pytest
-from known_values import LIFETIMES, SIGMAS
+from known_values import LIFETIMES, SIGMAS, binomial
 from scipy import optimize, stats
 
 import mcgen
@@ -114,11 +114,53 @@ def test_the_standard_error_is_the_scatter_over_seeds():
     assert stats.chi2.ppf(1e-4, 29) / 29 < ratio < stats.chi2.isf(1e-4, 29) / 29
 
 
-def test_two_failures_have_nearly_the_bound_of_a_poisson_count():
-    """Replicates with fewer cannot be fitted, so the fit's own say nothing of this side."""
-    fit = mcgen.fit(Sample.type1([3, 7], 500, right=10), "exponential", bounds="lower")
-    least, most = 2 * 4990 / stats.chi2.ppf(0.95, [6, 4])
-    assert least < fit.mean().lower < most
+@pytest.mark.parametrize("failures", [7, 8, 16])
+def test_a_count_of_failures_has_the_bounds_of_its_mid_p_value(failures):
+    sample = Sample.type1(np.linspace(3.3, 96.1, failures), 1000, right=100)
+    bounds = mcgen.fit(sample, "exponential", confidence=0.9, resolution=0).probability(100)
+    for p, share in ((bounds.lower, 0.95), (bounds.upper, 0.05)):
+        mid_p = stats.binom.cdf([failures - 1, failures], 1000, p).mean()
+        assert binomial(mid_p, share, bounds.replicates)
+
+
+def test_the_fewest_failures_have_the_bound_of_their_count():
+    """A sample with one failure is refused, so two is the least that can be seen."""
+    fit = mcgen.fit(Sample.type1([33, 67], 1000, right=100), "exponential", bounds="upper")
+    count = stats.binom(1000, fit.probability(100).upper)
+    assert binomial(count.pmf(2) / count.sf(1), 0.05, 4000)
+
+
+def test_a_shape_at_its_limit_is_bounded_where_few_fits_would_be_there():
+    """A lognormal with a threshold is fitted by its normal limit if the skewness is negative."""
+    x = np.random.default_rng(2).normal(50, 5, 30)
+    bounds = mcgen.fit(x, "lognormal3", bounds="upper", confidence=0.975).parameter("sdlog")
+    drawn = np.random.default_rng(0).lognormal(0, bounds.upper, (40_000, 30))
+    assert binomial(np.mean(stats.skew(drawn, axis=1) < 0), 0.025, 4000, 40_000)
+    assert bounds.upper_error > 0.001
+
+
+def test_a_lognormal_above_a_deductible_may_be_a_power_law():
+    """The deviance of that limit is only 0.46, so nothing bounds sdlog from above."""
+    x = np.random.default_rng(1).lognormal(7, 1.5, 200)
+    fit = mcgen.fit(Sample.complete(x[x > 2000]).truncated(2000), "lognormal", replicates=800)
+    assert fit.parameter("sdlog").upper_is_open
+    assert fit.mean().lower_is_open
+
+
+def test_a_threshold_has_bounds_under_late_entry():
+    x = 10 + np.random.default_rng(1).exponential(5, 40)
+    entry = np.where(np.arange(40) % 2, -np.inf, x - 1)
+    bounds = mcgen.fit(Sample.intervals(x, x, entry), "exponential2").parameter("loc")
+    assert 9 < bounds.lower < bounds.upper <= x.min()
+
+
+def test_a_probability_far_beyond_the_fitted_end_agrees_with_a_quantile():
+    x = stats.genextreme(0.15).ppf(np.arange(1, 61) / 61)
+    fit = mcgen.fit(x, "gev", confidence=0.9)
+    point = fit.quantile(0.9999).upper
+    bounds = fit.probability(point)
+    assert bounds.value == 1
+    assert abs(bounds.lower - 0.9999) < SIGMAS * bounds.lower_error < 1e-4
 
 
 def test_three_cells_cannot_test_two_parameters_but_can_bound_them():
