@@ -36,7 +36,7 @@ def limits_of(windows: Windows) -> Limits:
     parts = np.minimum(windows.counts, _MOST_PARTS).astype(np.int64)
     lower, upper, entry, total = (np.repeat(each, parts) for each in windows)
     of = np.repeat(parts, parts)
-    units = (total + np.arange(total.size) % of) // of  # whole numbers, as equal as may be
+    units = np.floor_divide(total + np.arange(total.size) % of, of, dtype=np.float64)  # near equal
     is_above = upper == np.inf
     is_below = (lower == entry) & ~is_above
     right = _stops(np.where(is_above, lower, upper), is_above, entry, units)
