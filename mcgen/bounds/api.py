@@ -1,12 +1,12 @@
 """`fit` estimates a model, tests it, and gives confidence bounds for whatever follows from it."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import Parameters
@@ -162,11 +162,10 @@ class FittedModel:
             raise InputError(f"the fitted {self._model.name} has no mean: its tails are too heavy")
         return self._bounds(Mean(self._members))
 
-    def summary(
-        self, quantiles: Iterable[float] = (), values: Iterable[float] = ()
-    ) -> Listing[Bounds]:
+    def summary(self, quantiles: ArrayLike = (), values: ArrayLike = ()) -> Listing[Bounds]:
         """Bound each parameter, any mean, these quantiles, and the probabilities at the values."""
-        asked = [*map(self.quantile, quantiles), *map(self.probability, values)]
+        asked = [self.quantile(p) for p in np.ravel(quantiles).tolist()]
+        asked += [self.probability(x) for x in np.ravel(values).tolist()]
         estimated = [self.parameter(name) for name in self._model.free]
         if self._has_mean and "mean" not in self.parameters:
             estimated.append(self.mean())

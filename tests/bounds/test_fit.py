@@ -68,7 +68,7 @@ def test_means_and_quantiles_of_many_members(dist, values, mean):
 
 def test_a_summary_lists_the_parameters_the_mean_and_what_is_asked():
     fit = mcgen.fit(LIFETIMES, "weibull", replicates=1000)
-    rows = fit.summary([0.1], [10]).records()
+    rows = fit.summary(0.1, [10]).records()
     names = ["shape", "scale", "mean", "quantile 0.1", "probability at 10"]
     assert [row["quantity"] for row in rows] == names
     assert all(row["lower"] < row["value"] < row["upper"] for row in rows)
