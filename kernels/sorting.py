@@ -1,9 +1,11 @@
 """These kernels sort and merge the rows of buffers, in every lane at once.
 
-Only multiple censoring needs them. Every other pattern draws its points in order.
+Only units with limits of their own need them. Every other pattern draws its points in order.
 """
 
-from .lanes import Array, any_lane, lanes, maximum, minimum, put, routine, row, where
+import numpy as np
+
+from .lanes import Array, Lanes, any_lane, lanes, maximum, minimum, put, routine, row, where
 
 
 @routine
@@ -25,6 +27,26 @@ def sort_rows(z: Array, k: int) -> None:
                 break
             q, offset, distance = q // 2, p, q - p
         p //= 2
+
+
+@routine
+def sort_observed(z: Array, weights: Array, observed: Lanes) -> int:
+    """Sort each lane's `observed` points, from row 1 on, and return the most that any lane has.
+
+    Those rows get the weight 1. A lane's other rows get 0, and repeat its last point.
+    """
+    k = 1
+    while any_lane(observed > k):
+        k += 1
+    for j in range(1, k + 1):
+        put(z, j, where(j <= observed, row(z, j), np.inf))
+    sort_rows(z, k)
+    point = lanes(1.0)
+    for j in range(1, k + 1):
+        point = where(j <= observed, row(z, j), point)
+        put(z, j, point)
+        put(weights, j, where(j <= observed, 1.0, 0.0))
+    return k
 
 
 @routine

@@ -45,7 +45,7 @@ from ..lanes import (
 )
 from ..path import Path, Staircase, product_limit
 from ..solvers.newton import OPEN
-from ..sorting import sort_rows, weight_below
+from ..sorting import sort_observed, weight_below
 from ..streams import State, exponential, spawn
 from .double_bootstrap import CensoredAtTimes, Redraw
 from .pattern import Convert, inner_moved, most_failures
@@ -174,17 +174,7 @@ def _draw(
     ahead = _assign_times(path.n, study, assigned, exponential(spawn(generator)))
     failures = _draw_lives(study.hazards, assigned, ending, z[: room + 1], counts, ahead)
     failures = where(failures > room, 0.0, failures)  # it then counts as one that cannot be tested
-    k = 1
-    while any_lane(failures > k):
-        k += 1
-    for j in range(1, k + 1):
-        put(z, j, where(j <= failures, row(z, j), _NEVER))
-    sort_rows(z, k)
-    point = lanes(1.0)
-    for j in range(1, k + 1):
-        point = where(j <= failures, row(z, j), point)
-        put(z, j, point)
-        put(weights, j, where(j <= failures, 1.0, 0.0))
+    k = sort_observed(z, weights, failures)
     weight_below(study.hazards, counts, z[1 : k + 1], path.after[1:])
 
     survival = remaining = lanes(1.0)

@@ -14,14 +14,13 @@ import numpy as np
 
 from ..chain import Chain
 from ..draws import Draw
-from ..lanes import Array, Lanes, any_lane, lanes, maximum, put, routine, row, scatter, where
+from ..lanes import Array, Lanes, lanes, put, routine, row, scatter, where
 from ..path import Staircase
 from ..solvers.newton import OPEN
-from ..sorting import sort_rows
+from ..sorting import sort_observed
 from ..streams import exponential, spawn
 from .pattern import Pattern, most_failures
 
-_NEVER = 1e3  # a cumulative hazard that sorts after every draw
 _TYPICAL_DRAWS = 8  # of each unit, from which to find where the observed values usually lie
 
 
@@ -60,17 +59,7 @@ def _draw(
         if kinds.group_above[i] != OPEN:
             put(counts, kinds.group_above[i], row(counts, kinds.group_above[i]) + above)
     observed = where(observed > room, 0.0, observed)  # it then counts as one that cannot be fitted
-    k = 1
-    while any_lane(observed > k):
-        k += 1
-    for j in range(1, k + 1):
-        put(z, j, where(j <= observed, row(z, j), _NEVER))
-    sort_rows(z, k)
-    point = lanes(1.0)
-    for j in range(1, k + 1):
-        point = where(j <= observed, maximum(row(z, j), 1e-300), point)
-        put(z, j, point)
-        put(weights, j, where(j <= observed, 1.0, 0.0))
+    k = sort_observed(z, weights, observed)
     size[0], rows[1] = k, k + 1
     return observed
 

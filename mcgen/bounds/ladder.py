@@ -50,25 +50,19 @@ class Ladder:
         for _ in range(_MOST_LADDERS):
             falls_short = np.r_[self._sizes <= goal, False]  # a rung with NaN does not
             last = max(0, int(falls_short.argmin()) - 1)
-            distances, sizes, points = (
-                self._distances[last:],
-                self._sizes[last:],
-                self._points[:, last:],
-            )
             if self._has_levelled_off(last):
                 break
-            if sizes.size == 1:  # go further
+            distances, sizes = self._distances[last : last + 2], self._sizes[last : last + 2]
+            if sizes.size == 1:  # every rung fell short, so go further
                 self._climb(last, distances[0] * np.geomspace(1, _GROWTH, _RUNGS))
             elif sizes[1] - sizes[0] < _LINEAR:
                 share = (goal - sizes[0]) / (sizes[1] - sizes[0])
-                weights = np.array([[1 - share], [share]])
-                return self._start + self._error * (distances[:2] @ weights)[0], points[
-                    :, :2
-                ] @ weights
-            else:  # look closer
-                self._climb(
-                    last, np.linspace(distances[0], 2 * distances[1] - distances[0], _RUNGS)
-                )
+                weights = np.array([1 - share, share])
+                point = self._points[:, last : last + 2] @ weights[:, None]
+                return self._start + self._error * float(distances @ weights), point
+            else:  # look closer, and a little beyond, since a far rung's search may have gone wrong
+                near, far = distances
+                self._climb(last, np.linspace(near, 2 * far - near, _RUNGS))
         return math.copysign(math.inf, self._error), None
 
     def _has_levelled_off(self, rung: int) -> bool:

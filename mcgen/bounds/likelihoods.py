@@ -33,6 +33,7 @@ from .members import Members, Values
 # own likelihood it would shorten the bounds, so there the cells are finer.
 _CELLS, _FINE_CELLS = (0.5, 0.5), (0.3, 0.04)
 _FEW_VALUES = 5  # fewer get the cells of this many
+_COARSE = 0.02  # the mean probability of a closed interval, from which its width matters
 _COMMON_LIMIT = 0.1  # a limit that this share of the units have is made an edge of the cells
 # This share of each fit is mixed into every other member, so that a cell outside a member's support
 # does not make its likelihood 0.
@@ -165,12 +166,15 @@ def _chosen_edges(procedure: Procedure, members: Members, limits: Limits) -> Flo
 
 def of_data(procedure: Procedure, cells: Cells) -> Likelihood:
     """Return the likelihood from which the data's r is taken."""
-    fit = procedure.fit
+    fit, units = procedure.fit, procedure.windows
     # An exact value on a threshold, or a special rule of the fit, leaves no smooth maximum.
     is_irregular = fit.data.values.size and (fit.notes or any(fit.model.estimator.free_ends))
-    if procedure.can_be_redrawn or is_irregular:
+    is_closed = (units.lower > units.entry) & (units.upper < np.inf)
+    widths = _survival_at(fit, units.lower) - _survival_at(fit, units.upper)
+    is_coarse = np.average(widths * is_closed, weights=units.counts) > _COARSE
+    if procedure.can_be_redrawn or (is_irregular and not is_coarse):
         return cells.expected({name: np.array([x]) for name, x in fit.estimates.items()})
-    return _observed(procedure.windows, fit)
+    return _observed(units, fit)
 
 
 def _observed(windows: Windows, fit: Fit) -> Likelihood:

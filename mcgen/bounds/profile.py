@@ -20,7 +20,7 @@ from .replicates import Refitted
 _DIFFERENCE = 1e-5  # the step of a numerical derivative, in standard errors
 _MOST_STEPS, _MOST_RETURNS = 30, 10
 _ON_CONSTRAINT = 1e-3  # in standard errors of the quantity
-_STRIDE = 4.0  # in the same
+_STRIDE = 4.0  # the longest move towards the constraint, in those standard errors
 _FIRST_DAMPING, _MOST_DAMPING = 0.02, 1e6
 _HOLDING = 1e12  # so much information on a coordinate keeps it where it is
 
@@ -62,6 +62,12 @@ class Expansion(NamedTuple):
     normal: Floats  # its gradient
 
 
+class Step(NamedTuple):
+    along: Floats  # the constraint, towards the maximum
+    across: Floats  # the move that raises the excess by 1, at the least cost
+    error: Floats  # the standard error of the excess
+
+
 class Search(NamedTuple):
     """The likelihoods, and the constraint that the `excess` of each sample's member be 0.
 
@@ -82,8 +88,8 @@ class Search(NamedTuple):
         least, points, is_found = np.full(size, np.nan), start.copy(), np.zeros(size, np.bool_)
         samples, trial, damping = np.arange(size), start, np.full(size, _FIRST_DAMPING)
         here = there = self.expansion(start, samples)
-        is_on = self._is_on(here.excess, _step(here, damping)[2])
-        has_arrived = is_on
+        is_on = self._is_on(here.excess, _step(here, damping).error)
+        has_arrived = is_on  # a point is otherwise only on its way to the constraint
         for _ in range(_MOST_STEPS):
             is_better = is_on & np.isfinite(there.deviance) & ~(there.deviance >= least[samples])
             least[samples[is_better & has_arrived]] = there.deviance[is_better & has_arrived]
@@ -93,12 +99,7 @@ class Search(NamedTuple):
                 here = Expansion(*(np.where(is_better, *pair) for pair in pairs))
                 damping = np.where(is_better, damping / 4, np.maximum(8 * damping, 1.0))
 
-            step, across, error = _step(here, damping)
-            is_held = (points[0, samples] <= self.coordinates.least) & (step[0] < 0)
-            if is_held.any():  # the first coordinate is at its least, and would fall further
-                held = here.information.copy()
-                held[0, 0, is_held] = _HOLDING
-                step, across, error = _step(here._replace(information=held), damping)
+            step, across, error = self._step_from(points[:, samples], here, damping)
             gain = (here.score * step).sum(axis=0)
 
             is_done = (gain < tolerance) & ~np.isnan(least[samples])
@@ -111,10 +112,8 @@ class Search(NamedTuple):
             here = Expansion(*(each[..., go] for each in here))
             # A start that is far from the constraint goes there by strides.
             stride = here.excess.clip(-_STRIDE * error, _STRIDE * error)
-            trial, has_arrived = (
-                points[:, samples] + step[:, go] - across * stride,
-                stride == here.excess,
-            )
+            has_arrived = stride == here.excess
+            trial = points[:, samples] + step[:, go] - across * stride
             trial, is_on = self._returned(trial, samples, across, error, here.excess - stride)
             there = self.expansion(trial, samples)
         return least.clip(min=0), points, is_found
@@ -137,6 +136,16 @@ class Search(NamedTuple):
             normal=(excess[1:] - excess[0]) / steps,
         )
 
+    def _step_from(self, points: Floats, at: Expansion, damping: Floats) -> Step:
+        """Return the step, with the first coordinate held if it would fall below its least."""
+        step = _step(at, damping)
+        is_held = (points[0] <= self.coordinates.least) & (step.along[0] < 0)
+        if not is_held.any():
+            return step
+        information = at.information.copy()
+        information[0, 0, is_held] = _HOLDING
+        return _step(at._replace(information=information), damping)
+
     def _is_on(self, excess: Floats, error: Floats) -> Mask:
         return np.asarray(np.abs(excess) < np.minimum(_ON_CONSTRAINT * error, self.precision))
 
@@ -157,12 +166,12 @@ class Search(NamedTuple):
         return points, ~np.isin(np.arange(samples.size), off)
 
 
-def _step(at: Expansion, damping: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return the step along the constraint, the move that raises the excess by 1, and its error."""
+def _step(at: Expansion, damping: Floats) -> Step:
+    """Split the damped Gauss-Newton step by the constraint."""
     free, across = _solve(at.information, damping, np.stack([at.score, at.normal], axis=1))
     variance = (at.normal * across).sum(axis=0)
     across /= variance
-    return free - across * (at.normal * free).sum(axis=0), across, np.sqrt(variance)
+    return Step(free - across * (at.normal * free).sum(axis=0), across, np.sqrt(variance))
 
 
 def _solve(information: Floats, damping: Floats, sides: Floats) -> Floats:
