@@ -21,6 +21,7 @@ import numpy as np
 
 from ..checks import Floats, Integers
 from ..distribution import Distribution, log1mexp
+from ..families.member import Member
 from ..gof.procedures.cells import InCells
 from ..gof.procedures.procedure import Procedure
 from ..model import Fit
@@ -124,7 +125,8 @@ def _survival(dist: Distribution, edges: Floats) -> Floats:
     """Return 1 - F at rows of edges, of which the last is infinity, and the first may be -inf."""
     is_open = int(edges[0, 0] == -np.inf)
     # SciPy's sf can be far slower than its cdf, and only truncation needs its precision.
-    inner = 1 - dist.cdf(edges[1:-1]) if is_open else dist.sf(edges[:-1])
+    cdf = dist.quick_cdf if isinstance(dist, Member) else dist.cdf
+    inner = 1 - cdf(edges[1:-1]) if is_open else dist.sf(edges[:-1])
     s = np.zeros((*inner.shape[:-2], len(edges), inner.shape[-1]))
     s[..., 0, :], s[..., is_open:-1, :] = 1.0, inner
     return s

@@ -29,7 +29,6 @@ Tails: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
 # The density at an end of the support is a limit, as t goes to ±∞. This t stands for that.
 _FAR = 1e300
 _LEAST_PROBABILITY = float(np.finfo(np.float64).tiny)  # a quantile may need its reciprocal
-_FAR_TAIL = 1e-3  # down to this, 1 - F keeps thirteen digits, and is far quicker for the gamma
 # The mean is summed at these inverse sinhs of the logit of the probability. That is the tanh-sinh
 # rule, which keeps about eight digits even in a heavy tail. The last has a probability near 1e-290.
 _NODES = np.linspace(-7.2, 7.2, 49)
@@ -62,10 +61,14 @@ class Member:
     of_logs: bool = False  # t is log(u) / ξ
 
     def cdf(self, x: ArrayLike, /) -> Floats:
-        return self._tail(self.law.tails, x, side=0, below=0.0, above=1.0)
+        return np.exp(self.logcdf(x))
 
     def sf(self, x: ArrayLike, /) -> Floats:
-        return self._tail(self.law.tails, x, side=1, below=1.0, above=0.0)
+        return np.exp(self.logsf(x))
+
+    def quick_cdf(self, x: ArrayLike, /) -> Floats:
+        """The CDF as replicates have it: in about half the time, and to eleven digits or more."""
+        return self._tail(self.law.tails, x, side=0, below=0.0, above=1.0)
 
     def pdf(self, x: ArrayLike, /) -> Floats:
         return np.exp(self.logpdf(x))
@@ -216,11 +219,8 @@ class _StandardGamma:
     def tails(self, t: Floats) -> tuple[Floats, Floats]:
         from scipy import special
 
-        shape, t = np.broadcast_arrays(self.shape, t)
-        z = special.gammainc(shape, t)
-        s = np.asarray(1 - z)
-        s[s < _FAR_TAIL] = special.gammaincc(shape[s < _FAR_TAIL], t[s < _FAR_TAIL])
-        return z, s
+        z = special.gammainc(self.shape, t)
+        return z, 1 - z  # only `quick_cdf` asks, and it has no use for a far upper tail
 
     def log_tails(self, t: Floats) -> tuple[Floats, Floats]:
         from scipy import special
