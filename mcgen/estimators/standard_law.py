@@ -70,30 +70,26 @@ class Slot(NamedTuple):
 
     def value(self, parameter: Numbers) -> Numbers:
         """Return the slot's value for this parameter, or for each of an array of them."""
-        if not isinstance(parameter, np.ndarray):
-            return self.forward(parameter)
-        on_arrays = _ON_ARRAYS.get(self.forward) or np.vectorize(self.forward, [np.float64])
-        return np.asarray(on_arrays(parameter))
+        return applied(self.forward, parameter)
 
     def parameter(self, value: Numbers) -> Numbers:
         """Return the parameter for this value of the slot, or for each of an array of them."""
-        if not isinstance(value, np.ndarray):
-            return self.back(value)
-        if self.back is float:
-            return value
-        flat = value.ravel().tolist()
-        try:
-            return np.fromiter(map(self.back, flat), np.float64, value.size).reshape(value.shape)
-        except (OverflowError, ValueError):
-            return np.reshape([self._back_or_infinite(each) for each in flat], value.shape)
+        return applied(self.back, value)
 
-    def _back_or_infinite(self, value: float) -> float:
+
+def applied(function: Callable[[float], float], x: Numbers) -> Numbers:
+    """Apply a function of one number to x, or to each of its entries. Those may become infinite."""
+    if not isinstance(x, np.ndarray):
+        return function(x)
+
+    def or_infinite(each: float) -> float:
         try:
-            return self.back(value)
+            return function(each)
         except OverflowError:
             return math.inf
-        except ValueError:  # the log of 0
-            return -math.inf
+
+    with np.errstate(all="ignore"):
+        return np.asarray((_ON_ARRAYS.get(function) or np.vectorize(or_infinite, [np.float64]))(x))
 
 
 def reciprocal(value: float) -> float:

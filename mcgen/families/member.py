@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import Floats, Parameters
 from ..estimators.shape_map import ShapeMapForm
-from ..estimators.standard_law import Slot, StandardForm
+from ..estimators.standard_law import Slot, StandardForm, applied
 from ..kernels.laws.location_scale import LocationScale
 from ..kernels.solvers.shape_map import TINY
 
@@ -175,7 +175,7 @@ def member_of(form: StandardForm, /, **parameters: float) -> Member:
         # This may be a threshold that lies on a value, and exp(log scale) could round past it.
         scale = parameters[form.centre.name]
     else:
-        scale = Slot("scale", math.exp).value(_value(form.centre, parameters))
+        scale = applied(math.exp, _value(form.centre, parameters))
     return Member(form.law, origin, _positive(scale, spread), spread, of_logs=True)
 
 
