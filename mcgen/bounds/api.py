@@ -211,18 +211,24 @@ class FittedModel:
         with np.errstate(all="ignore"):
             return not np.isnan(self._members.mean(self._procedure.fit.estimates))
 
-    def _simulated(self, procedure: Procedure) -> Refitted:
-        return refitted(procedure, replace(self._request.effort, alphas=()), self._tail)
+    def _simulated(self, procedure: Procedure, for_pivots: bool = False) -> Refitted:
+        effort = replace(self._request.effort, alphas=())
+        return refitted(procedure, effort, self._tail, for_pivots)
 
     @cached_property
     def _replicates(self) -> Refitted:
-        return self._simulated(self._procedure)
+        return self._simulated(self._procedure, for_pivots=True)
 
     @cached_property
-    def _method(self) -> Pivots | SignedRoot:
-        if self._replicates.are_pivotal:
-            return Pivots(self._members, self._replicates)
-        return SignedRoot(self._procedure, self._members, self._replicates, self._simulated)
+    def _pivots(self) -> Pivots:
+        return Pivots(self._members, self._replicates)
+
+    @cached_property
+    def _signed_root(self) -> SignedRoot:
+        at_fit = self._replicates
+        if at_fit.are_pivotal:  # those are more than a bootstrap can afford
+            at_fit = self._simulated(self._procedure)
+        return SignedRoot(self._procedure, self._members, at_fit, self._simulated)
 
     def _possible(self, name: str) -> Range:
         """Return the values that the data allow. An end of the support cannot pass a unit."""
@@ -236,13 +242,15 @@ class FittedModel:
 
     @np.errstate(all="ignore")
     def _bounds(self, quantity: Quantity, possible: Range = _ANY) -> Bounds:
-        replicates, notes = self._replicates, list(self._warnings)
+        is_exact = self._replicates.are_pivotal and quantity.has_pivot(self._replicates.estimates)
+        method = self._pivots if is_exact else self._signed_root
+        replicates, notes = method.replicates, list(self._warnings)
         value = float(quantity.of(self._procedure.fit.estimates))
         fields: dict[str, Any] = {}
         for side, end in zip(_SIDES["both"], quantity.range, strict=True):
             bound, error, is_open = None, None, False
             if side in _SIDES[self.bounds]:
-                found = self._one_side(quantity, value, side) or Simulated(end, end, end)
+                found = self._one_side(method, quantity, value, side) or Simulated(end, end, end)
                 found = Simulated(*np.clip(found, *possible).tolist())
                 bound, error, is_open = (
                     found.value,
@@ -258,13 +266,14 @@ class FittedModel:
             notes.append(f"{lost:.0%} of the replicates could not be fitted, so bounds are rough.")
         return Bounds(
             quantity=quantity.name, value=value, **fields, confidence=self.confidence,
-            exact=replicates.are_pivotal and quantity.has_pivot(replicates.estimates),
-            replicates=replicates.fitted, notes=tuple(notes),
+            exact=is_exact, replicates=replicates.fitted, notes=tuple(notes),
         )  # fmt: skip
 
-    def _one_side(self, quantity: Quantity, value: float, side: str) -> Simulated | None:
+    def _one_side(
+        self, method: Pivots | SignedRoot, quantity: Quantity, value: float, side: str
+    ) -> Simulated | None:
         is_lower = side == "lower"
         at_that_end = value == (quantity.range.low if is_lower else quantity.range.high)
         if at_that_end or quantity.is_settled(self._replicates.estimates):
             return Simulated(value, value, value)
-        return self._method.bound(quantity, 1 - self._tail if is_lower else self._tail)
+        return method.bound(quantity, 1 - self._tail if is_lower else self._tail)

@@ -2,11 +2,11 @@
 
 Each replicate's fit is the true distribution, shifted and stretched. That shift and stretch have
 one law, whatever the true parameters. Undoing them on the data's own fit gives a distribution from
-which the data could have come in the same way. The quantiles of any quantity over those are its
-bounds.
+which the data could have come in the same way. If a quantity has a pivot, its quantiles over
+those are its bounds.
 
 For the p point y, this is the same as using the simulated pivot (ŷ - y) / σ̂, and for the scale the
-pivot σ̂ / σ. The mean of a law of log x has no pivot, and its bounds are then approximate.
+pivot σ̂ / σ.
 
 References
 ----------
@@ -33,6 +33,7 @@ class Pivots:
             for each in (fit.estimates, replicates.estimates)
         )
         factor = (true[1] - true[0]) / (fitted[1] - fitted[0])
+        self.replicates = replicates
         self._possible = estimator.moved(fit.estimates, true[0] - factor * fitted[0], factor)
 
     def bound(self, quantity: Quantity, level: float) -> Simulated:

@@ -43,12 +43,13 @@ class Refitted(NamedTuple):
         return next(iter(self.estimates.values())).size
 
 
-def refitted(procedure: Procedure, effort: Effort, tail: float) -> Refitted:
+def refitted(procedure: Procedure, effort: Effort, tail: float, for_pivots: bool) -> Refitted:
     """Simulate enough replicates for a bound that has this probability beyond it."""
     spec, model = _spec(procedure), procedure.model
     # A user's estimator can make a test exact even in a family with a shape, which has no pivots.
     are_pivotal = spec.exact and not (procedure.context.grid or model.estimator.null_depends_on)
-    usual = min(effort.first_target(spec), _FOR_PIVOTS if are_pivotal else _FOR_BOOTSTRAP)
+    most = _FOR_PIVOTS if are_pivotal and for_pivots else _FOR_BOOTSTRAP
+    usual = min(effort.first_target(spec), most)
     attempted = effort.replicates or max(usual, replicates_needed(tail, _BEYOND))
     if not replicates_needed(tail) <= attempted <= _MOST_REPLICATES:
         raise InputError(

@@ -51,7 +51,7 @@ class SignedRoot:
         at_fit: Refitted,
         simulate: Callable[[Procedure], Refitted],
     ) -> None:
-        self._procedure, self._at_fit, self._simulate = procedure, at_fit, simulate
+        self._procedure, self.replicates, self._simulate = procedure, at_fit, simulate
         self._estimates, self._cells = procedure.fit.estimates, Cells(procedure, members)
         self._coordinates = Coordinates(members, at_fit)
         self._data = of_data(procedure, self._cells)
@@ -64,7 +64,7 @@ class SignedRoot:
         start, point = quantity.on_line(self._estimates), self._coordinates.point(self._estimates)
         if not np.isfinite(start):
             return None
-        error = spread(quantity.on_line(self._at_fit.estimates)) or 1.0
+        error = spread(quantity.on_line(self.replicates.estimates)) or 1.0
         below, above = (
             Ladder(partial(self._of_data, quantity), start, step, point) for step in (-error, error)
         )
@@ -96,9 +96,9 @@ class SignedRoot:
 
     def _critical(self, quantity: Quantity, level: float, point: Floats) -> Simulated | None:
         """Return the quantile of r at this level, for the member at the point."""
-        at_fit = cache(partial(self._quantile, quantity, level, self._estimates, self._at_fit))
+        at_fit = cache(partial(self._quantile, quantity, level, self._estimates, self.replicates))
         normal = NORMAL.inv_cdf(level)
-        if self._at_fit.is_slow and (r := at_fit()) and abs(r.value - normal) < _NEARLY_NORMAL:
+        if self.replicates.is_slow and (r := at_fit()) and abs(r.value - normal) < _NEARLY_NORMAL:
             return r
         true = {name: float(x[0]) for name, x in self._coordinates.values(point).items()}
         with contextlib.suppress(InputError):  # the member may be too extreme to simulate
