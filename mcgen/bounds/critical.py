@@ -70,7 +70,9 @@ def smoothed_quantile(roots: Floats, level: float) -> Simulated:
         near = roots[first:stop]
         low, high = (NORMAL.inv_cdf((first + each + 0.5) / (size + 1)) for each in (0, near.size))
         mean_score = (NORMAL.pdf(low) - NORMAL.pdf(high)) * (size + 1) / near.size
-        value = normal + float(near.mean()) - mean_score
+        value = float(near.mean())
+        if value < 0:  # else nearly all roots have one sign, as for a threshold, and are not normal
+            value += normal - mean_score
         # The error of such a trimmed mean follows from the sd of the winsorised values.
         error = float(roots.clip(near[0], near[-1]).std()) * math.sqrt(size) / near.size
     return Simulated(value - 2 * error, value, value + 2 * error)

@@ -22,3 +22,8 @@ def test_an_extreme_atom_is_seen_through():
     roots = np.random.default_rng(0).normal(0.2, 1, 4000).clip(max=1.5)
     found = smoothed_quantile(roots, 0.975)
     assert abs(found.value - 2.16) < SIGMAS * found.error < 0.15
+
+
+def test_the_roots_of_a_threshold_are_not_taken_as_normal():
+    found = smoothed_quantile(stats.rayleigh.ppf(np.arange(1, 4001) / 4001), 0.05)
+    assert abs(found.value - stats.rayleigh.ppf(0.05)) < found.error
