@@ -270,7 +270,8 @@ def misses(name, trials, n_jobs=1):
     true = np.array([case.parameter[1], case.truth.ppf(case.p), case.truth.mean()])
     missed = np.stack([intervals[..., 0] > true, intervals[..., 1] < true], axis=-1)
     given = ~np.isnan(intervals)
-    return 100 * missed.sum(axis=0) / given.sum(axis=0).clip(1), 1 - given[:, 0].mean()
+    with np.errstate(invalid="ignore"):  # Wald's interval may never exist
+        return 100 * missed.sum(axis=0) / given.sum(axis=0), 1 - given[:, 0].mean()
 
 
 def row(name, trials, n_jobs=-1):
@@ -278,7 +279,7 @@ def row(name, trials, n_jobs=-1):
     (ours, walds), refused = misses(name, trials, n_jobs)
     marked = np.where((ours.round(1) < LEAST) | (ours.round(1) > MOST), "**{:.1f}**", "{:.1f}")
     cells = [", ".join(map(str.format, *pair)) for pair in zip(marked, ours, strict=True)]
-    cells += [f"{low:.1f}, {high:.1f}" for low, high in walds]
+    cells += ["None" if np.isnan(low) else f"{low:.1f}, {high:.1f}" for low, high in walds]
     return f"| {name} | {round(trials * (1 - refused)):,} | {' | '.join(cells)} |"
 
 
