@@ -187,7 +187,6 @@ CASES = {
     "GEV, shape 0.1, n = 15": gev(15, 0.1),
     "GEV, shape 0.1, n = 30": gev(30, 0.1),
     "GEV, shape -0.2, n = 30": gev(30, -0.2),
-    "GEV, shape 0.3, n = 50": gev(50, 0.3),
     "GEV, shape 0.1, L-moments, n = 30": gev(30, 0.1, estimator="lmoments"),
     "GPD, shape 0.2, n = 30": Case("gpd", stats.genpareto(0.2), complete(30), ("shape", 0.2), 0.99),
     "Pearson III, moments, n = 40": Case(
@@ -211,7 +210,6 @@ SHARES = {
     "Weibull, fleet, 17 of 150": 2,
     "Lognormal, three limits, 16 of 32": 2,
     "GEV, shape 0.1, n = 15": 2,
-    "Gamma, shape 0.7, three limits, 20 of 40": 0.5,
     "Pearson III, moments, n = 40": 0.5,
     "A user's family, n = 20": 0.5,
 }
