@@ -1,6 +1,6 @@
 """Confidence bounds for a fitted model. docs/bounds.md gives the methods and their coverage.
 
-One simulation refits many replicates of the fit, and every bound is read from their estimates.
+Every bound is read from the estimates of simulated replicates, each refitted as the data were.
 
 =============== =======================================================================
 `api`           `fit`, which takes the steps, and the `FittedModel` that it returns.

@@ -252,11 +252,8 @@ class FittedModel:
             if side in _SIDES[self.bounds]:
                 found = self._one_side(method, quantity, value, side) or Simulated(end, end, end)
                 found = Simulated(*np.clip(found, *possible).tolist())
-                bound, error, is_open = (
-                    found.value,
-                    found.error,
-                    found.value == end and value != end,
-                )
+                bound, error = found.value, found.error
+                is_open = bound == end and value != end
             if is_open:
                 notes.append(
                     f"No {side} bound was found for the {quantity.name}: that side is open."
