@@ -6,7 +6,8 @@ only the estimates and the CDF, costs the same for any n, and stays smooth and b
 density has a corner or a threshold. For a maximum likelihood fit in an exponential family, it tends
 to the usual likelihood as the cells get finer.
 
-Data that no design describes use their own likelihood, which knows how wide their intervals are.
+Data with intervals, several detection limits or late entry use their own likelihood, which knows
+how wide the intervals are.
 """
 
 import math
@@ -14,7 +15,6 @@ from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -27,13 +27,14 @@ from ..gof.procedures.procedure import Procedure
 from ..model import Fit
 from ..samples.limits import Limits, limits_of
 from ..samples.windows import Windows, totals
+from .critical import NORMAL
 from .members import Members, Values
 
 # The width of the cells in normal scores, and the values that are expected beyond the outermost.
 # The information that cells lose does not matter if the data's r loses it too. Beside the data's
 # own likelihood it would shorten the bounds, so there the cells are finer.
 _CELLS, _FINE_CELLS = (0.5, 0.5), (0.3, 0.04)
-_FEW_VALUES = 5  # fewer get the cells of this many
+_FEW_VALUES = 5  # a sample with fewer values gets as many cells as one with this many
 _COARSE = 0.02  # the mean probability of a closed interval, from which its width matters
 _COMMON_LIMIT = 0.1  # a limit that this share of the units have is made an edge of the cells
 # This share of each fit is mixed into every other member, so that a cell outside a member's support
@@ -150,10 +151,10 @@ def _chosen_edges(procedure: Procedure, members: Members, limits: Limits) -> Flo
     # As s falls, values accumulate at a rate that changes at each limit.
     points, changes = totals([-np.r_[left, right]], np.r_[units / entry, -units / entry])
     expected = np.r_[0.0, np.cumsum(np.cumsum(changes)[:-1].clip(min=0) * np.diff(points))]
-    normal, (width, beyond) = NormalDist(), _CELLS if procedure.can_be_redrawn else _FINE_CELLS
-    reach = -normal.inv_cdf(beyond / max(expected[-1], _FEW_VALUES))
+    width, beyond = _CELLS if procedure.can_be_redrawn else _FINE_CELLS
+    reach = -NORMAL.inv_cdf(beyond / max(expected[-1], _FEW_VALUES))
     scores = np.linspace(-reach, reach, 1 + math.ceil(2 * reach / width))
-    s = -np.interp(expected[-1] * np.array(list(map(normal.cdf, scores))), expected, points)
+    s = -np.interp(expected[-1] * np.array(list(map(NORMAL.cdf, scores))), expected, points)
 
     edges = [members.isf(fit.estimates, s), [limits.left.min(), limits.right.max()]]
     for each in limits[:3]:
@@ -168,15 +169,23 @@ def _chosen_edges(procedure: Procedure, members: Members, limits: Limits) -> Flo
 
 def of_data(procedure: Procedure, cells: Cells) -> Likelihood:
     """Return the likelihood from which the data's r is taken."""
-    fit, units = procedure.fit, procedure.windows
-    # An exact value on a threshold, or a special rule of the fit, leaves no smooth maximum.
-    is_irregular = fit.data.values.size and (fit.notes or any(fit.model.estimator.free_ends))
+    fit = procedure.fit
+    if procedure.can_be_redrawn or _needs_cells(procedure.windows, fit):
+        return cells.expected({name: np.array([x]) for name, x in fit.estimates.items()})
+    return _observed(procedure.windows, fit)
+
+
+def _needs_cells(units: Windows, fit: Fit) -> bool:
+    """Tell whether the data's own likelihood has no smooth maximum, and cells can stand in for it.
+
+    It has none if an exact value is on a threshold, or if the fit needed a special rule. Cells know
+    nothing of wide intervals, so they cannot stand in where there are such.
+    """
+    if not (fit.data.values.size and (fit.notes or any(fit.model.estimator.free_ends))):
+        return False
     is_closed = (units.lower > units.entry) & (units.upper < np.inf)
     widths = _survival_at(fit, units.lower) - _survival_at(fit, units.upper)
-    is_coarse = np.average(widths * is_closed, weights=units.counts) > _COARSE
-    if procedure.can_be_redrawn or (is_irregular and not is_coarse):
-        return cells.expected({name: np.array([x]) for name, x in fit.estimates.items()})
-    return _observed(units, fit)
+    return not np.average(widths * is_closed, weights=units.counts) > _COARSE
 
 
 def _observed(windows: Windows, fit: Fit) -> Likelihood:

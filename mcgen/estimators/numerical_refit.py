@@ -71,7 +71,7 @@ class NumericalRefit(Refit, SentByValue):
 
     @property
     def parent_rows(self) -> int:
-        return len(self.values)
+        return self.estimate_rows
 
     def cost(self, points: int, groups: int, per_point: float) -> float:
         return (2e5 + 2e3 * points) * (1 if self.is_pivotal else 10)
@@ -101,7 +101,7 @@ class TracedRefit(NumericalRefit):
 
     @property
     def parent_rows(self) -> int:
-        return len(self.values) if self.traced.moves_an_end else 0
+        return self.estimate_rows if self.traced.moves_an_end else 0
 
     def cost(self, points: int, groups: int, per_point: float) -> float:
         traced = self.traced

@@ -28,9 +28,8 @@ from .standard_law import Slot, StandardForm, StandardLawEstimator, StandardRefi
 
 _XI_RANGE = (-10.0, 20.0)  # the values at which the law's quantiles can be tabulated and refitted
 _TYPICAL_XI, _TYPICAL_POSITIVE_SHAPE = 0.1, 2
-_LOW_POINT = (
-    -4.0
-)  # a value of t near the least of a usual sample, whose quantile is well determined
+# A value of t near the least of a usual sample, whose quantile is well determined.
+_LOW_POINT = -4.0
 
 
 class LimitingFamily(NamedTuple):
@@ -154,7 +153,8 @@ class ShapeMapEstimator(StandardLawEstimator):
         """
         form, free = self.form, self.problem.free
         spread, centre = form.spread, form.centre
-        if not (form.law.positive and len(free) == 2 + isinstance(centre, Slot)):
+        are_all_free = len(free) == (3 if isinstance(centre, Slot) else 2)
+        if not (form.law.positive and are_all_free):
             return None
         assert isinstance(spread, Slot)
         t = 1.0 if form.law.base.has_threshold else _LOW_POINT

@@ -422,7 +422,7 @@ class StandardRefit(Refit):
 
     @property
     def parent_rows(self) -> int:
-        return self.law.estimates if isinstance(self.law, Mapped | Exponential) else 0
+        return self.estimate_rows if isinstance(self.law, Mapped | Exponential) else 0
 
     @property
     def draws_in_hazards(self) -> bool:

@@ -35,8 +35,9 @@ def limits_of(windows: Windows) -> Limits:
     """Find or impute the limits of every unit. A closed interval counts as an observed value."""
     parts = np.minimum(windows.counts, _MOST_PARTS).astype(np.int64)
     lower, upper, entry, total = (np.repeat(each, parts) for each in windows)
-    of = np.repeat(parts, parts)
-    units = np.floor_divide(total + np.arange(total.size) % of, of, dtype=np.float64)  # near equal
+    # Each window's units are shared among its parts, in whole numbers that differ by at most 1.
+    divisor = np.repeat(parts, parts)
+    units = np.floor_divide(total + np.arange(total.size) % divisor, divisor, dtype=np.float64)
     is_above = upper == np.inf
     is_below = (lower == entry) & ~is_above
     right = _stops(np.where(is_above, lower, upper), is_above, entry, units)
